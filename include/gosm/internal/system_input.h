@@ -1,0 +1,196 @@
+#ifndef GOSM_INTERNAL_SYSTEM_INPUT_H
+#define GOSM_INTERNAL_SYSTEM_INPUT_H
+
+#include <deal.II/base/types.h>
+
+#include <deal.II/dofs/dof_handler.h>
+
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/block_sparse_matrix.h>
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/sparse_matrix.h>
+
+#include <complex>
+#include <functional>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+// Erases the types of the user's matrix and constraints, so that the library
+// is compiled once. Nothing in gosm::internal is part of the interface.
+namespace gosm::internal
+{
+  using Complex = std::complex<double>;
+  using Dof     = dealii::types::global_dof_index;
+  using DofRow  = std::vector<std::pair<Dof, Complex>>;
+
+  template <typename Number>
+  inline constexpr bool is_real = std::is_floating_point_v<Number>;
+
+  struct ConstraintInput
+  {
+    std::function<bool()> is_closed;
+    // Whether the object can answer for this degree of freedom.
+    std::function<bool(Dof)> covers;
+    // Whether it is constrained; if so, its entries are appended to the row.
+    std::function<bool(Dof, DofRow &)> read;
+    // One more than the largest constrained index.
+    std::function<Dof()> extent;
+  };
+
+  struct AssembledInput
+  {
+    Dof n_rows    = 0;
+    Dof n_columns = 0;
+    // A serial matrix type, of which every rank holds a copy.
+    bool                               replicated = false;
+    std::function<bool(Dof)>           stores_row;
+    std::function<void(Dof, DofRow &)> read_row;
+  };
+
+  template <int dim>
+  struct SystemInput
+  {
+    using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+    bool            real_form = false;
+    ConstraintInput constraints;
+
+    // Exactly one of these three is set.
+    AssembledInput assembled;
+    std::function<void(const Cell &, dealii::FullMatrix<Complex> &)>
+      complex_cell;
+    std::function<void(const Cell &, dealii::FullMatrix<double> &)> real_cell;
+  };
+
+  template <typename Number>
+  std::true_type
+  is_serial_matrix(const dealii::SparseMatrix<Number> *);
+
+  template <typename Number>
+  std::true_type
+  is_serial_matrix(const dealii::BlockSparseMatrix<Number> *);
+
+  std::false_type
+  is_serial_matrix(const void *);
+
+  template <typename Number>
+  ConstraintInput
+  make_constraint_input(const dealii::AffineConstraints<Number> &constraints)
+  {
+    ConstraintInput input;
+    input.is_closed = [&constraints] {
+      return constraints.n_constraints() == 0 || constraints.is_closed();
+    };
+    input.covers = [&constraints](const Dof dof) {
+      return constraints.n_constraints() == 0 ||
+             constraints.can_store_line(dof);
+    };
+    input.read = [&constraints](const Dof dof, DofRow &row) {
+      if (constraints.n_constraints() == 0 || !constraints.is_constrained(dof))
+        return false;
+      for (const auto &[master, weight] :
+           *constraints.get_constraint_entries(dof))
+        row.emplace_back(master, Complex(weight));
+      return true;
+    };
+    input.extent = [&constraints] {
+      Dof extent = 0;
+      for (const auto &line : constraints.get_lines())
+        extent = std::max<Dof>(extent, line.index + 1);
+      return extent;
+    };
+    return input;
+  }
+
+  template <typename Matrix>
+  auto
+  stores_row(const Matrix &matrix, const Dof row, int /*preferred*/)
+    -> decltype(matrix.in_local_range(row))
+  {
+    return matrix.in_local_range(row);
+  }
+
+  template <typename Matrix>
+  bool
+  stores_row(const Matrix & /*matrix*/, const Dof /*row*/, long /*otherwise*/)
+  {
+    return true;
+  }
+
+  template <typename Matrix>
+  auto
+  append_row(const Matrix &matrix, const Dof row, DofRow &entries, long)
+  {
+    const auto end = matrix.end(row);
+    for (auto entry = matrix.begin(row); entry != end; ++entry)
+      entries.emplace_back(entry->column(), Complex(entry->value()));
+  }
+
+  // Block iterators cannot stop at the end of a rank's rows: go by blocks.
+  template <typename Matrix>
+  auto
+  append_row(const Matrix &matrix, const Dof row, DofRow &entries, int)
+    -> decltype(void(matrix.n_block_cols()))
+  {
+    const auto [block_row, local_row] =
+      matrix.get_row_indices().global_to_local(row);
+    for (unsigned int b = 0; b < matrix.n_block_cols(); ++b)
+      {
+        const std::size_t first = entries.size();
+        append_row(matrix.block(block_row, b), local_row, entries, 0L);
+        for (std::size_t e = first; e < entries.size(); ++e)
+          entries[e].first += matrix.get_column_indices().block_start(b);
+      }
+  }
+
+  template <typename Matrix>
+  AssembledInput
+  make_assembled_input(const Matrix &matrix)
+  {
+    AssembledInput input;
+    input.replicated = decltype(is_serial_matrix(&matrix))::value;
+    bool has_pattern = true;
+    if constexpr (decltype(is_serial_matrix(&matrix))::value)
+      has_pattern = !matrix.empty();
+    input.n_rows     = has_pattern ? matrix.m() : 0;
+    input.n_columns  = has_pattern ? matrix.n() : 0;
+    input.stores_row = [&matrix](const Dof row) {
+      return stores_row(matrix, row, 0);
+    };
+    input.read_row = [&matrix](const Dof row, DofRow &entries) {
+      append_row(matrix, row, entries, 0);
+    };
+    return input;
+  }
+
+  template <int dim, typename Number, typename System>
+  SystemInput<dim>
+  make_system_input(const dealii::AffineConstraints<Number> &constraints,
+                    System                                  &system)
+  {
+    using Cell = typename SystemInput<dim>::Cell;
+
+    SystemInput<dim> input;
+    input.constraints = make_constraint_input(constraints);
+    if constexpr (std::is_invocable_v<System &,
+                                      const Cell &,
+                                      dealii::FullMatrix<Complex> &>)
+      input.complex_cell = std::ref(system);
+    else if constexpr (std::is_invocable_v<System &,
+                                           const Cell &,
+                                           dealii::FullMatrix<double> &>)
+      {
+        input.real_cell = std::ref(system);
+        input.real_form = true;
+      }
+    else
+      {
+        input.assembled = make_assembled_input(system);
+        input.real_form = is_real<typename System::value_type>;
+      }
+    return input;
+  }
+} // namespace gosm::internal
+
+#endif

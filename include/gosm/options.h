@@ -1,0 +1,277 @@
+#ifndef GOSM_OPTIONS_H
+#define GOSM_OPTIONS_H
+
+#include <cstddef>
+#include <optional>
+
+/// @cond
+namespace dealii
+{
+  class ParameterHandler;
+}
+/// @endcond
+
+/** The generalized optimized Schwarz method for deal.II. */
+namespace gosm
+{
+  /** A switch that gosm sets itself unless told otherwise. */
+  enum class Toggle
+  {
+    automatic,
+    on,
+    off
+  };
+
+  /** How a rank's cells are split into subdomains. */
+  enum class Partitioner
+  {
+    /** Geometric on grids of axis-parallel boxes, METIS on other meshes. */
+    automatic,
+    /** METIS on the graph of face neighbours. */
+    metis,
+    /** Recursive cuts by coordinate planes. */
+    geometric
+  };
+
+  /** The time dependence that the matrix was assembled for. */
+  enum class TimeConvention
+  {
+    /** Read from the sign of the matrix's absorption. */
+    automatic,
+    /** exp(-iωt): absorbing walls add -iκ times a mass matrix. */
+    minus_i_omega_t,
+    /** exp(+iωt): absorbing walls add +iκ times a mass matrix. */
+    plus_i_omega_t
+  };
+
+  /**
+   * How complex cell matrices are condensed with the constraint matrix C. The
+   * two differ only for complex weights, such as Bloch phases.
+   */
+  enum class Condensation
+  {
+    /** CᵀAC, which is what AffineConstraints assembles. */
+    transpose,
+    /** CᴴAC, the Galerkin form of a Bloch problem. */
+    conjugate_transpose
+  };
+
+  /** The impedance T on the boundary of a subdomain. */
+  enum class ImpedanceKind
+  {
+    /** κ M + K / (4κ), with the surface mass M and the surface stiffness K. */
+    second_order,
+    /** The Schur complement of stiffness + κ² mass on layers of cells. */
+    layer,
+    /** κ M. */
+    despres
+  };
+
+  /** The preconditioner P of the conjugate gradients in the exchange. */
+  enum class ExchangePreconditioner
+  {
+    /** Neumann-Neumann for the layer impedance, relaxation for the others. */
+    automatic,
+    /** Rᵀ D T⁻¹ D R. */
+    neumann_neumann,
+    /** Ifpack2's Jacobi relaxation; needs a sparse impedance. */
+    relaxation,
+    /** Ifpack2's Chebyshev polynomial; needs a sparse impedance. */
+    chebyshev,
+    /** Ifpack2's incomplete LU on each rank; needs a sparse impedance. */
+    riluk
+  };
+
+  /** The iteration on the skeleton. */
+  enum class OuterIteration
+  {
+    /** Flexible GMRES on the transmission defect. */
+    flexible_gmres,
+    /** The relaxed fixed-point iteration of Claeys and Atchekzai. */
+    richardson
+  };
+
+  /** The sparse direct solver for the local and the coarse problems. */
+  enum class DirectSolver
+  {
+    /** MUMPS if gosm was built with it, otherwise UMFPACK. */
+    automatic,
+    mumps,
+    umfpack
+  };
+
+  /** The arithmetic of the factors. Residuals are always in double. */
+  enum class Precision
+  {
+    /** Single where it is faster, falling back to double if that stalls. */
+    automatic,
+    single_precision,
+    double_precision
+  };
+
+  /** Named configurations for Options::use_preset(). */
+  enum class Preset
+  {
+    /** The defaults: two levels, second-order impedance, flexible GMRES. */
+    fast,
+    /**
+     * The experiment of Claeys and Atchekzai: METIS, five layers that include
+     * the physical boundary, no phase, no coarse space, and Richardson's
+     * iteration with five recycled Neumann-Neumann steps.
+     */
+    paper
+  };
+
+  /** The wave speeds of an isotropic solid. Only their ratio is used. */
+  struct ElasticSpeeds
+  {
+    double pressure = 0; ///< sqrt((λ + 2μ) / ρ).
+    double shear    = 0; ///< sqrt(μ / ρ).
+  };
+
+  /** The transmission condition between subdomains. */
+  struct ImpedanceOptions
+  {
+    /** The operator T. */
+    ImpedanceKind kind = ImpedanceKind::second_order;
+    /** The depth of ImpedanceKind::layer, in cells. */
+    unsigned int n_layers = 2;
+    /** Whether traces cover the physical boundary besides the interfaces. */
+    bool include_physical_boundary = false;
+    /** θ in z = exp(iθ), with |θ| < π/2. Unset: chosen for the method. */
+    std::optional<double> phase;
+  };
+
+  /** The conjugate gradients that apply the exchange operator. */
+  struct ExchangeOptions
+  {
+    /**
+     * The cap k on the steps of one exchange; 0 means no cap. Unset: a few
+     * steps, or no cap if a tolerance is given.
+     */
+    std::optional<unsigned int> max_steps;
+    /** Stop at this residual relative to the right-hand side; 0: rounding. */
+    double tolerance = 0;
+    /** Start from the last exchange. Only Richardson can do without. */
+    bool recycle = true;
+    /** The preconditioner. */
+    ExchangePreconditioner preconditioner = ExchangePreconditioner::automatic;
+  };
+
+  /** The outer iteration. */
+  struct IterationOptions
+  {
+    /** The method. */
+    OuterIteration method = OuterIteration::flexible_gmres;
+    /** The number of steps after which flexible GMRES restarts. */
+    unsigned int restart = 60;
+    /** Richardson's α, between 0 and 1. */
+    double relaxation = 0.5;
+  };
+
+  /** The second level. */
+  struct CoarseOptions
+  {
+    /** Automatic: on with flexible GMRES. Richardson has no coarse space. */
+    Toggle enabled = Toggle::automatic;
+    /**
+     * Keep the surface modes with a wavenumber up to this multiple of κ.
+     * Unset: chosen by dimension, equation and problem size.
+     */
+    std::optional<double> bound;
+  };
+
+  /** The factorisations. */
+  struct LocalSolverOptions
+  {
+    /** The library. */
+    DirectSolver solver = DirectSolver::automatic;
+    /** The arithmetic. UMFPACK has double precision only. */
+    Precision precision = Precision::automatic;
+    /**
+     * Keep each subdomain's response to its traces as a dense block, so that
+     * a step needs no sparse solve. Automatic: where the block is small.
+     */
+    Toggle dense_scattering = Toggle::automatic;
+    /**
+     * MUMPS's first workspace, in percent of its own estimate. A
+     * factorisation that runs short is repeated with more.
+     */
+    unsigned int workspace_percent = 125;
+  };
+
+  /**
+   * The options that do not refer to cells; AdditionalData adds those that
+   * do. Only the wavenumber has to be set. All ranks must pass the same values.
+   */
+  struct Options
+  {
+    /**
+     * κ = ω / c in the mesh's units. For elasticity, c is the shear speed. In
+     * a varying medium see also AdditionalData::local_wavenumber.
+     */
+    double wavenumber = 0;
+
+    /**
+     * The number of subdomains over all ranks; 0 lets gosm choose, and 1 is a
+     * direct solve. Any other number is raised to one for each rank that owns
+     * cells, and lowered to the number of cells.
+     */
+    unsigned int n_subdomains = 0;
+
+    /** Set to declare the unknown a displacement with `dim` components. */
+    std::optional<ElasticSpeeds> elasticity;
+
+    /** How cells are split into subdomains. */
+    Partitioner partitioner = Partitioner::automatic;
+
+    /** The time dependence of the matrix. */
+    TimeConvention time_convention = TimeConvention::automatic;
+
+    /** How complex cell matrices are condensed. */
+    Condensation condensation = Condensation::transpose;
+
+    /**
+     * The bytes that one rank's process may occupy. 0 stands for its share of
+     * the machine, within the limits that the operating system sets.
+     */
+    std::size_t memory_limit = 0;
+
+    ImpedanceOptions   impedance; ///< The transmission condition.
+    ExchangeOptions    exchange;  ///< The inner iteration.
+    IterationOptions   iteration; ///< The outer iteration.
+    CoarseOptions      coarse;    ///< The second level.
+    LocalSolverOptions local;     ///< The factorisations.
+
+    /**
+     * Replace the partitioner and the five groups of method options by a named
+     * configuration. What describes the problem is kept.
+     */
+    void
+    use_preset(Preset preset);
+
+    /**
+     * Declare all options in the current subsection of @p prm. Each entry
+     * starts as `default`, which parse_parameters() skips.
+     */
+    static void
+    declare_parameters(dealii::ParameterHandler &prm);
+
+    /**
+     * Read the current subsection of @p prm: first the preset, then every
+     * other entry that is not `default`.
+     */
+    void
+    parse_parameters(dealii::ParameterHandler &prm);
+
+    /** Throw an Error if a value is out of range or two values conflict. */
+    void
+    validate() const;
+  };
+
+  /** Whether this build of gosm has MUMPS. */
+  bool
+  has_mumps();
+} // namespace gosm
+
+#endif

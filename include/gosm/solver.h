@@ -1,0 +1,110 @@
+#ifndef GOSM_SOLVER_H
+#define GOSM_SOLVER_H
+
+#include <deal.II/lac/solver_control.h>
+
+#include <gosm/schwarz_base.h>
+
+#include <vector>
+
+namespace gosm
+{
+  /**
+   * Solves a time-harmonic wave system A x = b by the generalized optimized
+   * Schwarz method, for `dim` 2 or 3.
+   *
+   * @code
+   * typename gosm::Solver<dim>::AdditionalData data;
+   * data.wavenumber = k;
+   *
+   * SolverControl     control(500, 1e-8 * rhs.l2_norm());
+   * gosm::Solver<dim> solver(control, data);
+   * solver.initialize(dof_handler, constraints, system_matrix);
+   * solver.solve(solution, rhs);
+   * constraints.distribute(solution);
+   * @endcode
+   *
+   * The SolverControl sees the Euclidean norm of b - A x. Values on the way
+   * may be estimates; success is declared on the true residual only.
+   */
+  template <int dim>
+  class Solver : public SchwarzBase<dim>
+  {
+  public:
+    /** The options; only the wavenumber has to be set. */
+    using AdditionalData = gosm::AdditionalData<dim>;
+
+    /** The @p control must outlive the solver. */
+    Solver(dealii::SolverControl &control, const AdditionalData &data);
+
+    /**
+     * Solve for @p rhs, with @p solution as the initial guess. Collective.
+     *
+     * The vectors are complex if the system was, and real in the real form.
+     * Distributed vectors must own the DoFHandler's locally owned indices. A
+     * serial vector on a parallel triangulation is a full copy on every rank.
+     *
+     * Throws NoConvergence, a `SolverControl::NoConvergence`, and leaves the
+     * last iterate in @p solution, if the control gives up or the residual
+     * stagnates. After any other exception @p solution is unchanged.
+     */
+    template <typename VectorType>
+    void
+    solve(VectorType &solution, const VectorType &rhs)
+    {
+      solve_all({internal::for_writing(solution)},
+                {internal::for_reading(rhs)});
+    }
+
+    /**
+     * Solve for several right-hand sides at once, which is faster than one by
+     * one. The control sees the largest residual, so all meet its tolerance.
+     */
+    template <typename VectorType>
+    void
+    solve(std::vector<VectorType>       &solutions,
+          const std::vector<VectorType> &rhs)
+    {
+      std::vector<internal::VectorAccess> x;
+      std::vector<internal::VectorAccess> b;
+      x.reserve(solutions.size());
+      b.reserve(rhs.size());
+      for (VectorType &vector : solutions)
+        x.push_back(internal::for_writing(vector));
+      for (const VectorType &vector : rhs)
+        b.push_back(internal::for_reading(vector));
+      solve_all(x, b);
+    }
+
+    /**
+     * Study Richardson's iteration on a system whose solution @p exact is
+     * known: run it from zero with the given @p exchange, and return the
+     * relative error of the traces in the T⁻¹ norm at step 0, 1, ... The
+     * control sees that error and decides when to stop; giving up is no
+     * failure here. Needs OuterIteration::richardson. Collective.
+     */
+    template <typename VectorType>
+    std::vector<double>
+    trace_errors(const VectorType      &exact,
+                 const VectorType      &rhs,
+                 const ExchangeOptions &exchange)
+    {
+      return study(
+        internal::for_reading(exact), internal::for_reading(rhs), exchange);
+    }
+
+  private:
+    void
+    solve_all(const std::vector<internal::VectorAccess> &solutions,
+              const std::vector<internal::VectorAccess> &rhs);
+
+    std::vector<double>
+    study(const internal::VectorAccess &exact,
+          const internal::VectorAccess &rhs,
+          const ExchangeOptions        &exchange);
+
+    dealii::SolverControl &solver_control;
+  };
+} // namespace gosm
+
+#endif

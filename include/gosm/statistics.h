@@ -1,0 +1,110 @@
+#ifndef GOSM_STATISTICS_H
+#define GOSM_STATISTICS_H
+
+#include <gosm/options.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <ostream>
+#include <string>
+#include <vector>
+
+namespace gosm
+{
+  /** The phases of initialize(), in order, and then the solve. */
+  enum class Phase
+  {
+    /** Reading mesh and matrix, partitioning and numbering. */
+    decomposition,
+    /** The subdomains' matrices. */
+    assembly,
+    /** The impedances and the exchange operator. */
+    impedance,
+    /** Ordering and factorising the local problems. */
+    factorization,
+    /** The coarse basis, its matrix and its factors. */
+    coarse_space,
+    /** The last solve. */
+    solve
+  };
+
+  /** A name for @p phase, for printing. */
+  std::string
+  to_string(Phase phase);
+
+  /** What one phase cost. */
+  struct PhaseStatistics
+  {
+    Phase       phase   = Phase::decomposition; ///< Which phase.
+    double      seconds = 0; ///< Wall time of the slowest rank.
+    std::size_t memory  = 0; ///< Resident bytes at its end, over all ranks.
+  };
+
+  /** gosm's own messages in a solve, without those inside MUMPS and Trilinos.
+   */
+  struct Traffic
+  {
+    std::uint64_t messages   = 0; ///< Point-to-point sends, over all ranks.
+    std::uint64_t bytes      = 0; ///< Their payload, over all ranks.
+    std::uint64_t reductions = 0; ///< Global reductions.
+  };
+
+  /** Figures of the last initialize() and solve. All ranks hold the same. */
+  struct Statistics
+  {
+    /** Complex unknowns, constrained ones included. */
+    std::uint64_t n_unknowns = 0;
+    /** Subdomains over all ranks. */
+    unsigned int n_subdomains = 0;
+    /** Unknowns on the skeleton, each counted once. */
+    std::uint64_t n_skeleton_unknowns = 0;
+    /** The dimension of the coarse space. */
+    std::uint64_t coarse_size = 0;
+    /** Whether all local matrices were factorised as symmetric. */
+    bool symmetric = false;
+    /** Whether partition, numbering and orderings were kept from before. */
+    bool reused_decomposition = false;
+    /** The convention in use; automatic after a direct solve, which has none.
+     */
+    TimeConvention time_convention = TimeConvention::automatic;
+    /** The arithmetic of the factors now, after any fall-back. */
+    Precision precision = Precision::automatic;
+    /** Factorisations that were repeated with a larger workspace. */
+    unsigned int workspace_retries = 0;
+    /** Bytes in the local factors, over all ranks. */
+    std::size_t factor_memory = 0;
+    /** Bytes of factors, dense blocks and coarse data that one step reads. */
+    std::size_t bytes_per_step = 0;
+    /** An estimate, from below, of cond(PL) in the exchange. */
+    double exchange_condition = 0;
+    /** ε = 2 ((√cond - 1) / (√cond + 1))^k for the cap k; 0 without a cap. */
+    double exchange_epsilon = 0;
+
+    /** Outer steps of the last solve. */
+    unsigned int outer_steps = 0;
+    /** Its conjugate gradient steps, over all exchanges. */
+    unsigned int inner_steps = 0;
+    /** How often it corrected the solution from a true residual. */
+    unsigned int refinement_cycles = 0;
+    /**
+     * Its residual norm at step 0, 1, ... The first and the last are true, the
+     * others may be estimates. For several right-hand sides, the largest.
+     */
+    std::vector<double> residual_history;
+    /** Its communication. */
+    Traffic traffic;
+
+    /** Time and memory of each phase that has run. */
+    std::vector<PhaseStatistics> phases;
+
+    /** The wall time of @p phase; 0 if it has not run. */
+    double
+    seconds(Phase phase) const;
+
+    /** Write a summary of a few lines. */
+    void
+    print(std::ostream &out) const;
+  };
+} // namespace gosm
+
+#endif
