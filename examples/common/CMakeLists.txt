@@ -1,0 +1,23 @@
+# What the examples share: the mesh reader and the decoding of text files.
+# Headers are included as <common/mesh.h>.
+
+foreach(feature DEAL_II_GMSH_WITH_API DEAL_II_WITH_METIS DEAL_II_WITH_MPI)
+  if(NOT ${feature})
+    message(FATAL_ERROR
+      "The mesh reader of the examples needs a deal.II with ${feature}.")
+  endif()
+endforeach()
+
+add_library(gosm_examples_common STATIC
+  child_process.cc
+  first_rank.cc
+  gmsh_input.cc
+  grid_in_input.cc
+  mesh.cc
+  mesh_repair.cc
+  text_file.cc
+  triangulation.cc)
+deal_ii_setup_target(gosm_examples_common)
+target_compile_features(gosm_examples_common PUBLIC cxx_std_17)
+target_include_directories(gosm_examples_common
+  PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/..)

@@ -1,0 +1,81 @@
+#ifndef GOSM_EXAMPLES_MESH_H
+#define GOSM_EXAMPLES_MESH_H
+
+#include <mpi.h>
+
+#include <array>
+#include <functional>
+#include <string>
+#include <vector>
+
+/** What the example programs share. None of it is part of the library. */
+namespace gosm_examples
+{
+  /** A cell or a face. */
+  struct Element
+  {
+    /** The first n_vertices entries count, in deal.II's order. */
+    std::array<unsigned int, 8> vertices{};
+    unsigned int                n_vertices = 0;
+    /**
+     * The material or boundary id: the number of the element's group, 0 if it
+     * is in none, and a number that no group has if it is in several.
+     */
+    unsigned int id = 0;
+  };
+
+  /** A physical group of cells or of faces. */
+  struct Group
+  {
+    unsigned int number = 0;
+    /** Empty for an unnamed group. */
+    std::string name;
+    /** The ids of its elements. Empty if all its faces are interior. */
+    std::vector<unsigned int> ids;
+  };
+
+  /**
+   * A mesh that deal.II accepts: only simplices or only quadrilaterals or
+   * hexahedra, of first order, positively oriented, with every vertex in use.
+   */
+  struct Mesh
+  {
+    unsigned int                       dim = 0;
+    std::vector<std::array<double, 3>> vertices;
+    std::vector<Element>               cells;
+    /** All faces on the boundary, with their vertices sorted by number. */
+    std::vector<Element> boundary_faces;
+    std::vector<Group>   regions;
+    std::vector<Group>   boundaries;
+    /** What the user should know about repairs and oddities, as sentences. */
+    std::vector<std::string> notes;
+
+    bool
+    has_simplices() const
+    {
+      return cells.front().n_vertices == dim + 1;
+    }
+  };
+
+  // The three functions below are collective. The first rank does the work and
+  // all ranks get the same mesh, or all throw a std::runtime_error that names
+  // the cause. They also work in a program that never starts MPI.
+
+  /** Read a Gmsh .msh, run a Gmsh .geo, or read a format of dealii::GridIn. */
+  Mesh
+  read_mesh(const std::string &path, MPI_Comm communicator);
+
+  /** Mesh the model that the Gmsh @p script, the text of a .geo, describes. */
+  Mesh
+  mesh_from_geo(const std::string &script, MPI_Comm communicator);
+
+  /**
+   * Mesh the model that @p build makes with Gmsh's API. It is called between
+   * gmsh::initialize() and gmsh::finalize(), and must synchronize its model.
+   * Unless it generates the mesh itself, that is done afterwards.
+   */
+  Mesh
+  mesh_from_gmsh(const std::function<void()> &build, MPI_Comm communicator);
+} // namespace gosm_examples
+
+#endif
