@@ -1,0 +1,37 @@
+# Every folder with a CMakeLists.txt is an example, which also builds alone
+# against an installed gosm.
+
+gosm_describe_missing_features(missing GMSH P4EST)
+if(missing)
+  message(FATAL_ERROR
+    "The examples cannot be built. ${missing} To do without them, pass -DGOSM_BUILD_EXAMPLES=OFF.")
+endif()
+
+file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */CMakeLists.txt)
+list(TRANSFORM examples REPLACE "/.*" "")
+if("common" IN_LIST examples)
+  list(REMOVE_ITEM examples common)
+  add_subdirectory(common)
+endif()
+foreach(example IN LISTS examples)
+  add_subdirectory(${example})
+endforeach()
+
+gosm_default_flavor(flavor)
+gosm_list_targets(targets "${CMAKE_CURRENT_SOURCE_DIR}")
+foreach(target IN LISTS targets)
+  get_target_property(type ${target} TYPE)
+  if(NOT type MATCHES "UTILITY|INTERFACE_LIBRARY")
+    gosm_apply_options(${target})
+    get_target_property(own_headers ${target} PRECOMPILE_HEADERS)
+    get_target_property(reused_headers ${target} PRECOMPILE_HEADERS_REUSE_FROM)
+    if(NOT own_headers AND NOT reused_headers)
+      target_precompile_headers(${target} REUSE_FROM gosm_mesh_headers_${flavor})
+    endif()
+  endif()
+endforeach()
+
+add_custom_target(gosm_examples)
+foreach(example IN LISTS examples)
+  add_dependencies(gosm_examples ${example})
+endforeach()

@@ -1,0 +1,62 @@
+# The library, once for each flavor.
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB mesh_sources CONFIGURE_DEPENDS *.cc input/*.cc)
+list(REMOVE_ITEM core_sources ${mesh_sources})
+if(NOT GOSM_WITH_MUMPS)
+  list(FILTER core_sources EXCLUDE REGEX "/local/mumps_[^/]*$")
+endif()
+
+foreach(flavor IN LISTS GOSM_FLAVORS)
+  # Only the sources that touch the mesh include deal.II's heavy headers.
+  gosm_add_precompiled_header(gosm_mesh_headers_${flavor} ${flavor}
+    deal.II/dofs/dof_accessor.h
+    deal.II/dofs/dof_handler.h
+    deal.II/fe/fe_values.h
+    deal.II/grid/tria.h
+    deal.II/hp/fe_values.h
+    deal.II/lac/affine_constraints.h
+    deal.II/lac/full_matrix.h)
+  gosm_add_precompiled_header(gosm_core_headers_${flavor} ${flavor}
+    algorithm array complex functional map memory mutex numeric optional sstream string vector
+    deal.II/base/exceptions.h
+    deal.II/base/types.h)
+
+  set(library gosm_${flavor})
+  add_library(${library} SHARED)
+  add_library(gosm::${flavor} ALIAS ${library})
+  gosm_setup_target(${library} ${flavor})
+
+  foreach(part core mesh)
+    set(objects gosm_${part}_${flavor})
+    add_library(${objects} OBJECT EXCLUDE_FROM_ALL ${${part}_sources} "${gosm_BINARY_DIR}/empty.cc")
+    gosm_setup_target(${objects} ${flavor})
+    gosm_use_private_headers(${objects})
+    set_target_properties(${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_precompile_headers(${objects} REUSE_FROM gosm_${part}_headers_${flavor})
+    target_sources(${library} PRIVATE $<TARGET_OBJECTS:${objects}>)
+  endforeach()
+
+  target_include_directories(${library} INTERFACE
+    "$<BUILD_INTERFACE:${gosm_SOURCE_DIR}/include>"
+    "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+  # UMFPACK, METIS, Trilinos, BLAS and LAPACK come with deal.II.
+  set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES ${CMAKE_DL_LIBS})
+  if(GOSM_WITH_MUMPS)
+    set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES
+      "${GOSM_ZMUMPS_LIBRARY}" "${GOSM_CMUMPS_LIBRARY}")
+  endif()
+  set_target_properties(${library} PROPERTIES
+    EXPORT_NAME ${flavor}
+    OUTPUT_NAME gosm$<$<STREQUAL:${flavor},debug>:.g>
+    VERSION ${gosm_VERSION}
+    SOVERSION ${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR}
+    INSTALL_RPATH_USE_LINK_PATH ON)
+  if(NOT gosm_IS_TOP_LEVEL AND NOT GOSM_INSTALL)
+    set_target_properties(${library} PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endforeach()
+
+add_library(gosm INTERFACE)
+add_library(gosm::gosm ALIAS gosm)
+gosm_link_matching_flavor(gosm ${GOSM_FLAVORS})

@@ -1,0 +1,68 @@
+# Compiler and linker settings that the library, examples and tests share.
+
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=lld GOSM_HAVE_LLD)
+
+if(GOSM_USE_CCACHE)
+  find_program(GOSM_CCACHE ccache REQUIRED)
+  # Without this sloppiness ccache passes over whatever uses a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+    env CCACHE_SLOPPINESS=pch_defines,time_macros "${GOSM_CCACHE}")
+endif()
+
+# Applies the GOSM_* options to a target that deal.II has set up.
+function(gosm_apply_options target)
+  if(GOSM_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(GOSM_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC ${sanitizers})
+  endif()
+  if(NOT GOSM_DEBUG_INFO)
+    gosm_drop_debug_info(${target})
+  endif()
+  if(GOSM_HAVE_LLD)
+    # deal.II names its linker in this property, and the last one named counts.
+    set_property(TARGET ${target} APPEND_STRING PROPERTY LINK_FLAGS " -fuse-ld=lld")
+  endif()
+endfunction()
+
+# Debug information takes a good part of the compile time. The sanitizers'
+# reports need line numbers, though.
+function(gosm_drop_debug_info target)
+  target_compile_options(${target} PRIVATE $<IF:$<BOOL:${GOSM_SANITIZE}>,-g1,-g0>)
+endfunction()
+
+# Sets up a target for a flavor of deal.II, whose flags it does not pass on.
+function(gosm_setup_target target flavor)
+  string(TOUPPER ${flavor} build)
+  deal_ii_setup_target(${target} ${build})
+  set_target_properties(${target} PROPERTIES
+    INTERFACE_COMPILE_OPTIONS "" INTERFACE_COMPILE_DEFINITIONS "" INTERFACE_LINK_LIBRARIES "")
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  gosm_apply_options(${target})
+endfunction()
+
+# Lets a target include the library's private headers.
+function(gosm_use_private_headers target)
+  target_include_directories(${target} PRIVATE
+    "${gosm_SOURCE_DIR}/include" "${gosm_SOURCE_DIR}/source")
+  if(GOSM_WITH_MUMPS)
+    target_compile_definitions(${target} PRIVATE GOSM_WITH_MUMPS)
+    target_include_directories(${target} SYSTEM PRIVATE "${GOSM_MUMPS_INCLUDE_DIR}")
+  endif()
+endfunction()
+
+# Adds a target that only precompiles the headers that follow, for others to
+# reuse. They must have the same flags, but may define more macros.
+function(gosm_add_precompiled_header target flavor)
+  set(source "${gosm_BINARY_DIR}/empty.cc")
+  file(CONFIGURE OUTPUT "${source}" CONTENT "")
+  add_library(${target} OBJECT EXCLUDE_FROM_ALL "${source}")
+  gosm_setup_target(${target} ${flavor})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  list(TRANSFORM ARGN REPLACE "(.+)" "<\\1>")
+  target_precompile_headers(${target} PRIVATE ${ARGN})
+endfunction()
