@@ -1,0 +1,219 @@
+#include <common/input_error.h>
+#include <common/raw_mesh.h>
+#include <common/text_file.h>
+#include <gmsh.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <unordered_map>
+
+namespace gosm_examples
+{
+  namespace
+  {
+    class GmshSession
+    {
+    public:
+      GmshSession()
+      {
+        gmsh::initialize(0, nullptr, /* readConfigFiles = */ false);
+        gmsh::option::setNumber("General.Terminal", 0);
+        // An exception from within Gmsh's OpenMP loops would end the program,
+        // so errors only stop the mesher and are taken from the log.
+        gmsh::option::setNumber("General.AbortOnError", 1);
+        // Otherwise Gmsh asks whether a very fine mesh is intended.
+        gmsh::option::setNumber("General.ExpertMode", 1);
+        gmsh::logger::start();
+      }
+
+      GmshSession(const GmshSession &) = delete;
+
+      GmshSession &
+      operator=(const GmshSession &) = delete;
+
+      ~GmshSession()
+      {
+        gmsh::logger::stop();
+        gmsh::finalize();
+      }
+
+      static void
+      refuse_after_error()
+      {
+        const std::string        prefix = "Error: ";
+        std::vector<std::string> log;
+        gmsh::logger::get(log);
+        for (const std::string &line : log)
+          if (line.rfind(prefix, 0) == 0)
+            refuse("Gmsh reports: ",
+                   line.substr(prefix.size()),
+                   ". Correct the file, or export it again.");
+      }
+    };
+
+    enum class GroupSource
+    {
+      physical_tags,
+      entity_tags
+    };
+
+    using VertexNumbers = std::unordered_map<std::size_t, unsigned int>;
+
+    // Vertices are numbered in the order of their tags, which unlike the order
+    // by entity is the same in all formats.
+    VertexNumbers
+    extract_vertices(RawMesh &raw)
+    {
+      std::vector<std::size_t> tags;
+      std::vector<double>      x;
+      std::vector<double>      unused;
+      gmsh::model::mesh::getNodes(tags, x, unused, -1, -1, false, false);
+
+      std::vector<std::pair<std::size_t, std::size_t>> order;
+      order.reserve(tags.size());
+      for (std::size_t i = 0; i < tags.size(); ++i)
+        order.emplace_back(tags[i], 3 * i);
+      std::sort(order.begin(), order.end());
+
+      VertexNumbers numbers(tags.size());
+      for (const auto &[tag, start] : order)
+        {
+          numbers.emplace(tag, raw.vertices.size());
+          raw.vertices.push_back({{x[start], x[start + 1], x[start + 2]}});
+        }
+      return numbers;
+    }
+
+    void
+    extract_elements(const int            dim,
+                     const int            entity,
+                     const unsigned int   group,
+                     const VertexNumbers &numbers,
+                     RawMesh             &raw)
+    {
+      std::vector<int>                      types;
+      std::vector<std::vector<std::size_t>> tags;
+      std::vector<std::vector<std::size_t>> nodes;
+      gmsh::model::mesh::getElements(types, tags, nodes, dim, entity);
+      for (std::size_t t = 0; t < types.size(); ++t)
+        {
+          std::string         name;
+          std::vector<double> local_nodes;
+          int                 type_dim  = 0;
+          int                 order     = 0;
+          int                 n_nodes   = 0;
+          int                 n_corners = 0;
+          gmsh::model::mesh::getElementProperties(
+            types[t], name, type_dim, order, n_nodes, local_nodes, n_corners);
+          if (n_corners <= dim || n_corners > 8)
+            refuse("Elements of the type \"",
+                   name,
+                   "\" are not supported. Mesh with simplices instead.");
+          raw.had_higher_order = raw.had_higher_order || order > 1;
+
+          Element element;
+          element.n_vertices = n_corners;
+          element.id         = group;
+          for (std::size_t start = 0; start < nodes[t].size(); start += n_nodes)
+            {
+              for (int v = 0; v < n_corners; ++v)
+                element.vertices[v] = numbers.at(nodes[t][start + v]);
+              raw.elements[dim].push_back(element);
+            }
+        }
+    }
+
+    RawMesh
+    extract(const GroupSource source)
+    {
+      GmshSession::refuse_after_error();
+      RawMesh             raw;
+      const VertexNumbers numbers = extract_vertices(raw);
+
+      gmsh::vectorpair entities;
+      gmsh::model::getEntities(entities);
+      for (const auto &[dim, entity] : entities)
+        {
+          raw.model_dim = std::max<unsigned int>(raw.model_dim, dim);
+          if (dim == 0)
+            continue;
+          std::vector<int> groups{entity};
+          if (source == GroupSource::physical_tags)
+            gmsh::model::getPhysicalGroupsForEntity(dim, entity, groups);
+          if (groups.empty())
+            groups.push_back(0);
+          for (const int signed_group : groups)
+            {
+              const int   group = std::abs(signed_group);
+              std::string name;
+              gmsh::model::getPhysicalName(dim, group, name);
+              raw.names[dim][group] = valid_utf8(name);
+              extract_elements(dim, entity, group, numbers, raw);
+            }
+        }
+      return raw;
+    }
+
+    // Once there are regions, Gmsh saves no cell outside them. A script must
+    // give the same mesh as the file that it would save.
+    void
+    drop_unsaved_cells(std::vector<Element> &cells)
+    {
+      double save_all = 0;
+      gmsh::option::getNumber("Mesh.SaveAll", save_all);
+      const auto ungrouped = [](const Element &cell) { return cell.id == 0; };
+      if (save_all == 0 && !std::all_of(cells.begin(), cells.end(), ungrouped))
+        cells.erase(std::remove_if(cells.begin(), cells.end(), ungrouped),
+                    cells.end());
+    }
+  } // namespace
+
+  RawMesh
+  read_with_gmsh(const std::string &path)
+  {
+    const GmshSession session;
+    gmsh::merge(path);
+    return extract(GroupSource::physical_tags);
+  }
+
+  // These versions give each element its group, but Gmsh keeps groups by
+  // entity. Other programs write one entity tag for all elements, which would
+  // put them all in every group. So the groups are read as entities.
+  RawMesh
+  read_old_msh(const std::string &path)
+  {
+    const GmshSession session;
+    gmsh::option::setNumber("Mesh.SwitchElementTags", 1);
+    gmsh::merge(path);
+    return extract(GroupSource::entity_tags);
+  }
+
+  RawMesh
+  run_gmsh_script(const std::string &path)
+  {
+    return run_gmsh([&path] { gmsh::open(path); });
+  }
+
+  RawMesh
+  run_gmsh(const std::function<void()> &build)
+  {
+    const GmshSession session;
+    build();
+    GmshSession::refuse_after_error();
+
+    const int dim = gmsh::model::getDimension();
+    if (dim < 2)
+      refuse("The model has no surface and no volume. Add a Plane Surface or "
+             "a Volume.");
+    std::vector<int> types;
+    gmsh::model::mesh::getElementTypes(types, dim);
+    if (types.empty())
+      gmsh::model::mesh::generate(dim);
+
+    RawMesh raw = extract(GroupSource::physical_tags);
+    if (raw.elements[dim].empty())
+      refuse("Gmsh made no cells. Check that the model's loops are closed.");
+    drop_unsaved_cells(raw.elements[dim]);
+    return raw;
+  }
+} // namespace gosm_examples

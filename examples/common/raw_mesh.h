@@ -1,0 +1,73 @@
+#ifndef GOSM_EXAMPLES_RAW_MESH_H
+#define GOSM_EXAMPLES_RAW_MESH_H
+
+#include <common/mesh.h>
+
+#include <map>
+
+namespace gosm_examples
+{
+  /**
+   * A mesh as a file has it. Elements list their corners in Gmsh's order and
+   * occur once for each of their groups, whose number is Element::id.
+   */
+  struct RawMesh
+  {
+    std::vector<std::array<double, 3>> vertices;
+    /** The elements, by dimension. */
+    std::array<std::vector<Element>, 4> elements;
+    /** The names of groups, by dimension and number. */
+    std::array<std::map<unsigned int, std::string>, 4> names;
+    /** The dimension of the geometry, if the file tells it. */
+    unsigned int model_dim = 0;
+    /** Whether nodes other than corners were dropped. */
+    bool had_higher_order = false;
+  };
+
+  /** Gmsh's corner of a square or cube for deal.II's, and the reverse. */
+  constexpr std::array<unsigned int, 8> other_corner{{0, 1, 3, 2, 4, 5, 7, 6}};
+
+  /** Make @p raw fit for deal.II, or refuse it with the cause. */
+  Mesh
+  repair(RawMesh raw);
+
+  /** The mesh in a file that Gmsh opens as data. */
+  RawMesh
+  read_with_gmsh(const std::string &path);
+
+  /** The mesh in an MSH file of version 1 or 2. */
+  RawMesh
+  read_old_msh(const std::string &path);
+
+  /** The mesh of the script in the file @p path. */
+  RawMesh
+  run_gmsh_script(const std::string &path);
+
+  /** The mesh of the model that @p build makes. */
+  RawMesh
+  run_gmsh(const std::function<void()> &build);
+
+  /** The formats that are read through dealii::GridIn. */
+  enum class GridInFormat
+  {
+    vtk,
+    vtu,
+    unv,
+    ucd,
+    abaqus,
+    dbmesh,
+    xda,
+    tecplot,
+    comsol,
+    assimp,
+    exodus
+  };
+
+  /** The mesh in the file @p path, if its cells have the dimension @p dim. */
+  RawMesh
+  read_with_grid_in(const std::string &path,
+                    GridInFormat       format,
+                    unsigned int       dim);
+} // namespace gosm_examples
+
+#endif
