@@ -1,0 +1,48 @@
+# Works inside gosm's build, and alone against an installed gosm.
+cmake_minimum_required(VERSION 3.16)
+
+if(NOT TARGET gosm::gosm)
+  find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+  deal_ii_initialize_cached_variables()
+  project(benchmark CXX)
+  find_package(gosm REQUIRED)
+endif()
+
+if(NOT TARGET gosm_examples_common)
+  add_subdirectory(../common common)
+endif()
+
+add_executable(benchmark
+  arguments.cc
+  benchmark.cc
+  case.cc
+  driver.cc
+  forms.cc
+  measure.cc
+  meshes.cc
+  peers.cc
+  plot.cc
+  problem.cc
+  process.cc
+  report.cc
+  suite.cc
+  worker.cc)
+deal_ii_setup_target(benchmark)
+target_link_libraries(benchmark gosm::gosm gosm_examples_common ${CMAKE_DL_LIBS})
+target_compile_definitions(benchmark PRIVATE BENCHMARK_MPIEXEC="${DEAL_II_MPIEXEC}")
+
+# The MUMPS peers. Inside gosm's build the three searches have been done already.
+if(GOSM_WITH_MUMPS)
+  set(hints HINTS ${DEAL_II_INCLUDE_DIRS} ${MUMPS_DIR} $ENV{MUMPS_DIR} PATH_SUFFIXES include lib)
+  find_path(GOSM_MUMPS_INCLUDE_DIR zmumps_c.h ${hints})
+  find_library(GOSM_ZMUMPS_LIBRARY zmumps ${hints})
+  find_library(GOSM_CMUMPS_LIBRARY cmumps ${hints})
+endif()
+if(GOSM_WITH_MUMPS AND GOSM_MUMPS_INCLUDE_DIR AND GOSM_ZMUMPS_LIBRARY AND GOSM_CMUMPS_LIBRARY)
+  target_sources(benchmark PRIVATE mumps.cc)
+  target_compile_definitions(benchmark PRIVATE BENCHMARK_WITH_MUMPS)
+  target_include_directories(benchmark SYSTEM PRIVATE "${GOSM_MUMPS_INCLUDE_DIR}")
+  target_link_libraries(benchmark "${GOSM_ZMUMPS_LIBRARY}" "${GOSM_CMUMPS_LIBRARY}")
+else()
+  message(STATUS "benchmark: no complex MUMPS, so UMFPACK is the only peer")
+endif()

@@ -1,0 +1,209 @@
+#include "arguments.h"
+
+#include <algorithm>
+#include <charconv>
+#include <functional>
+#include <map>
+#include <sstream>
+#include <stdexcept>
+
+namespace benchmark
+{
+  namespace
+  {
+    enum class Mode
+    {
+      driver,
+      worker,
+      both
+    };
+
+    struct Option
+    {
+      Mode                                     mode;
+      std::function<void(const std::string &)> read;
+    };
+
+    unsigned int
+    to_count(const std::string &text, const unsigned int largest = 1000000)
+    {
+      unsigned int      count = 0;
+      const char *const end   = text.data() + text.size();
+      if (std::from_chars(text.data(), end, count).ptr != end || count == 0 ||
+          count > largest)
+        throw std::invalid_argument("Give a whole number from 1 to " +
+                                    std::to_string(largest) + ".");
+      return count;
+    }
+
+    Size
+    to_size(const std::string &text)
+    {
+      if (text == "quick")
+        return Size::quick;
+      if (text == "full")
+        return Size::full;
+      if (text == "scaling")
+        return Size::scaling;
+      throw std::invalid_argument("Give quick, full or scaling.");
+    }
+
+    Setting
+    to_setting(const std::string &text)
+    {
+      const std::size_t equals = text.find('=');
+      if (equals == std::string::npos)
+        throw std::invalid_argument("Write it as Subsection/Entry=value.");
+      return {text.substr(0, equals), text.substr(equals + 1)};
+    }
+
+    void
+    append_names(std::vector<std::string> &names, const std::string &text)
+    {
+      std::istringstream list(text);
+      for (std::string name; std::getline(list, name, ',');)
+        names.push_back(name);
+    }
+
+    std::map<std::string, Option>
+    options_with_values(Arguments &all)
+    {
+      using Text = const std::string &;
+      Case &job  = all.job;
+      return {
+        {"--size", {Mode::driver, [&](Text t) { all.size = to_size(t); }}},
+        {"--ranks", {Mode::driver, [&](Text t) { all.ranks = to_count(t); }}},
+        {"--only", {Mode::driver, [&](Text t) { append_names(all.only, t); }}},
+        {"--timeout",
+         {Mode::driver, [&](Text t) { all.timeout_seconds = to_count(t); }}},
+        {"--output", {Mode::driver, [&](Text t) { all.output = t; }}},
+        {"--cells", {Mode::both, [&](Text t) { all.cells = to_count(t); }}},
+        {"--set",
+         {Mode::both, [&](Text t) { job.settings.push_back(to_setting(t)); }}},
+        {"--problem",
+         {Mode::worker, [&](Text t) { job.problem = problem_named(t); }}},
+        {"--solver",
+         {Mode::worker, [&](Text t) { job.solver = solver_named(t); }}},
+        {"--degree",
+         {Mode::worker, [&](Text t) { job.degree = to_count(t, 4); }}},
+        {"--copies", {Mode::worker, [&](Text t) { job.copies = to_count(t); }}},
+        {"--sources",
+         {Mode::worker, [&](Text t) { job.sources = to_count(t); }}}};
+    }
+
+    void
+    read_option(Arguments         &arguments,
+                const std::string &name,
+                const std::string *value)
+    {
+      const auto options = options_with_values(arguments);
+      const auto option  = options.find(name);
+      if (option == options.end())
+        throw std::invalid_argument("There is no option '" + name +
+                                    "'. See --help.");
+      if (option->second.mode ==
+          (arguments.worker ? Mode::driver : Mode::worker))
+        throw std::invalid_argument(
+          name + (arguments.worker ? " does not go with" : " needs") +
+          " --worker. See --help.");
+      if (value == nullptr)
+        throw std::invalid_argument(name + " needs a value. See --help.");
+      try
+        {
+          option->second.read(*value);
+        }
+      catch (const std::invalid_argument &error)
+        {
+          throw std::invalid_argument(name + " " + *value + ": " +
+                                      error.what());
+        }
+    }
+  } // namespace
+
+  Arguments
+  parse_arguments(const std::vector<std::string> &words)
+  {
+    Arguments arguments;
+    arguments.worker = std::count(words.begin(), words.end(), "--worker") > 0;
+    for (std::size_t i = 0; i < words.size(); ++i)
+      if (words[i] == "--help" || words[i] == "-h")
+        arguments.help = true;
+      else if (words[i] == "--verbose")
+        arguments.job.verbose = true;
+      else if (words[i] != "--worker")
+        {
+          read_option(arguments,
+                      words[i],
+                      i + 1 < words.size() ? &words[i + 1] : nullptr);
+          ++i;
+        }
+    arguments.job.cells = arguments.cells.value_or(arguments.job.cells);
+    return arguments;
+  }
+
+  std::vector<std::string>
+  worker_arguments(const Case &job)
+  {
+    std::vector<std::string> words = {"--worker"};
+    const auto add = [&](const std::string &name, const std::string &value) {
+      words.insert(words.end(), {name, value});
+    };
+    add("--problem", job.problem.name);
+    add("--solver", job.solver.name);
+    add("--cells", std::to_string(job.cells));
+    add("--copies", std::to_string(job.copies));
+    add("--sources", std::to_string(job.sources));
+    if (job.degree > 0)
+      add("--degree", std::to_string(job.degree));
+    for (const Setting &setting : job.settings)
+      add("--set", setting.name + '=' + setting.value);
+    if (job.verbose)
+      words.emplace_back("--verbose");
+    return words;
+  }
+
+  const char *
+  usage()
+  {
+    return R"(Compares gosm with direct solvers on the same systems and cores.
+
+benchmark [OPTIONS]                      runs a suite; start it without mpirun
+  --size quick|full|scaling
+                   quick (the default) takes about a minute. full needs 24 GB.
+                   scaling counts gosm's messages on 2, 4, 8 and 16 ranks.
+  --ranks N        ranks for the parallel solvers (2)
+  --only A,B,...   only these entries and solvers; mumps, blr and paper each
+                   stand for both of their variants
+  --cells N        cells along a side, in place of every entry's own number
+  --timeout S      end a run after this many seconds (1800)
+  --output PATH    write PATH.csv and PATH.svg (benchmark)
+
+mpirun -n N benchmark --worker [OPTIONS]     runs one case and prints one line
+  --problem NAME   cube-q1 (the default), cube-q2, square-q1, square-q2,
+                   tetrahedra, maxwell, elasticity
+  --solver NAME    gosm (the default)       default options
+                   umfpack                  SparseDirectUMFPACK, one process
+                   mumps-metis, mumps-amf   MUMPS, complex symmetric
+                   blr-metis, blr-amf       MUMPS, single precision and block
+                                            low rank at 1e-4, inside GMRES
+                   paper-exact, paper-recycled
+                                            gosm as in Claeys and Atchekzai
+  --cells N        cells along a side (32); a multiple of 4 keeps p4est's
+                   coarse mesh small
+  --degree P       the element's degree; 1 is the lowest, for Maxwell too
+  --copies N       join 2, 4, 8, ... squares or cubes into one box
+  --sources N      right-hand sides to solve for at once (1)
+
+Both take:
+  --set "Subsection/Entry=value"
+                   an option of gosm, or "ICNTL(i)=value" or "CNTL(i)=value"
+                   for the MUMPS peers; may be repeated
+  --verbose        print gosm's statistics and MUMPS's own report
+
+All problems have ten nodes a wavelength and absorbing walls, and are solved to
+a true relative residual of 1e-8. No time includes the mesh or the cell
+matrices. gosm's starts from the cell matrices, a peer's from its assembled
+matrix. Memory is the resident peak of the whole process, summed over the ranks.
+)";
+  }
+} // namespace benchmark

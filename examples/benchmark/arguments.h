@@ -1,0 +1,47 @@
+#ifndef GOSM_BENCHMARK_ARGUMENTS_H
+#define GOSM_BENCHMARK_ARGUMENTS_H
+
+#include "case.h"
+
+namespace benchmark
+{
+  enum class Size
+  {
+    quick,
+    full,
+    scaling
+  };
+
+  /** The command line. */
+  struct Arguments
+  {
+    bool help   = false;
+    bool worker = false;
+
+    /** The worker's case. The driver hands on its settings and verbosity. */
+    Case job;
+
+    Size                     size  = Size::quick;
+    unsigned int             ranks = 2;
+    std::vector<std::string> only;
+    /** Replaces the cell count of every entry. */
+    std::optional<unsigned int> cells;
+    unsigned int                timeout_seconds = 1800;
+    /** The path of the CSV and the SVG file, without the extension. */
+    std::string output = "benchmark";
+  };
+
+  /** Throws std::invalid_argument with a message for the user. */
+  Arguments
+  parse_arguments(const std::vector<std::string> &words);
+
+  /** The arguments that make a worker run @p job. */
+  std::vector<std::string>
+  worker_arguments(const Case &job);
+
+  /** The text of `--help`. */
+  const char *
+  usage();
+} // namespace benchmark
+
+#endif

@@ -1,0 +1,56 @@
+#ifndef GOSM_BENCHMARK_FORMS_H
+#define GOSM_BENCHMARK_FORMS_H
+
+#include <deal.II/fe/fe_values.h>
+
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/vector.h>
+
+#include <complex>
+
+#include "case.h"
+
+namespace benchmark
+{
+  using Complex = std::complex<double>;
+
+  /** The solid's pressure speed. Its shear speed and its density are 1. */
+  constexpr double pressure_speed = 2;
+
+  /** The weak form of an equation on one cell, for exp(-iωt). */
+  template <int dim>
+  class Forms
+  {
+  public:
+    using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+    Forms(Equation                          equation,
+          const dealii::FiniteElement<dim> &element,
+          double                            wavenumber);
+
+    /** Stiffness - κ² mass, and absorption on the faces in the bit set @p
+     * walls. */
+    dealii::FullMatrix<Complex>
+    matrix(const Cell &cell, unsigned int walls);
+
+    /** The load of a Gaussian of the given @p width, along no axis if a vector.
+     */
+    dealii::Vector<Complex>
+    load(const Cell &cell, const dealii::Point<dim> &center, double width);
+
+  private:
+    double
+    volume_term(unsigned int i, unsigned int j, unsigned int q) const;
+
+    double
+    wall_term(unsigned int i, unsigned int j, unsigned int q) const;
+
+    const Equation                           equation;
+    const double                             wavenumber;
+    const dealii::FEValuesExtractors::Vector field{0};
+    dealii::FEValues<dim>                    volume;
+    dealii::FEFaceValues<dim>                wall;
+  };
+} // namespace benchmark
+
+#endif

@@ -1,0 +1,24 @@
+#ifndef GOSM_BENCHMARK_MESHES_H
+#define GOSM_BENCHMARK_MESHES_H
+
+#include <deal.II/grid/tria.h>
+
+#include <memory>
+
+#include "case.h"
+
+namespace benchmark
+{
+  /** The boundary id of the sound-hard obstacle. All other walls absorb. */
+  constexpr dealii::types::boundary_id obstacle_id = 1;
+
+  /** Its radius, as a part of the cube's side. It lies at the centre. */
+  constexpr double obstacle_radius = 0.2;
+
+  /** The mesh of @p job on MPI_COMM_WORLD, with cells of size 1. Collective. */
+  template <int dim>
+  std::unique_ptr<dealii::Triangulation<dim>>
+  make_mesh(const Case &job);
+} // namespace benchmark
+
+#endif

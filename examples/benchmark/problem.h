@@ -1,0 +1,88 @@
+#ifndef GOSM_BENCHMARK_PROBLEM_H
+#define GOSM_BENCHMARK_PROBLEM_H
+
+#include <deal.II/dofs/dof_handler.h>
+
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/sparse_matrix.h>
+
+#include <memory>
+
+#include "forms.h"
+
+namespace benchmark
+{
+  using DistributedVector = dealii::LinearAlgebra::distributed::Vector<Complex>;
+
+  /** One vector for each source. */
+  using Vectors = std::vector<DistributedVector>;
+
+  /** The sum of this rank's cell matrices, in the global numbering. */
+  struct AssembledMatrix
+  {
+    dealii::SparsityPattern       pattern;
+    dealii::SparseMatrix<Complex> entries;
+  };
+
+  /**
+   * A complex symmetric system on MPI_COMM_WORLD: cells of size 1, ten nodes a
+   * wavelength and absorbing outer walls. It has no constraints.
+   */
+  template <int dim>
+  class Problem
+  {
+  public:
+    using Cell = typename Forms<dim>::Cell;
+
+    /** Meshes, numbers, and computes the cell matrices. Collective. */
+    explicit Problem(const Case &job);
+
+    double
+    wavenumber() const;
+
+    const dealii::DoFHandler<dim> &
+    dof_handler() const;
+
+    /** Small sources at scattered points, each of norm 1. */
+    const Vectors &
+    loads() const;
+
+    /** Copy the matrix of a locally owned cell into the sized @p matrix. */
+    void
+    fill_cell_matrix(const Cell                  &cell,
+                     dealii::FullMatrix<Complex> &matrix) const;
+
+    std::unique_ptr<AssembledMatrix>
+    assemble() const;
+
+    /** The largest relative residual, from the cell matrices. Collective. */
+    double
+    residual(const Vectors &solutions) const;
+
+  private:
+    void
+    compute_cell_matrices(Forms<dim> &forms);
+
+    void
+    compute_loads(Forms<dim> &forms);
+
+    /** Call `action(indices, matrix)` for each locally owned cell. */
+    template <typename Action>
+    void
+    for_each_cell(const Action &action) const;
+
+    const Case                                                 job;
+    const unsigned int                                         degree;
+    const std::unique_ptr<dealii::Triangulation<dim>>          triangulation;
+    dealii::DoFHandler<dim>                                    dofs;
+    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> ghosted_layout;
+    Vectors                                                    right_hand_sides;
+
+    /** The distinct cell matrices, one after the other. A grid has few. */
+    std::vector<Complex> matrix_entries;
+    /** Which of them each active cell has. */
+    std::vector<unsigned int> matrix_of_cell;
+  };
+} // namespace benchmark
+
+#endif
