@@ -5,32 +5,13 @@
 
 #include <deal.II/lac/solver_control.h>
 
+#include <gosm/cause.h>
+
 #include <ostream>
 #include <string>
 
 namespace gosm
 {
-  /** The kinds of failure that a program may want to tell apart. */
-  enum class Cause
-  {
-    /** An option is out of range, or two options contradict each other. */
-    invalid_option,
-    /** A matrix, vector or constraint set is unusable as it stands. */
-    invalid_input,
-    /** The input is valid, but outside what gosm solves. */
-    unsupported,
-    /** A function was called before a successful initialize(). */
-    not_initialized,
-    /** A matrix that has to be factorised is singular. */
-    singular_matrix,
-    /** The problem does not fit in the memory limit. */
-    out_of_memory,
-    /** MUMPS, UMFPACK, METIS or LAPACK reported an error of another kind. */
-    library_failure,
-    /** Another rank threw an exception that is not an Error. */
-    other_rank
-  };
-
   /**
    * A failure, with a message that names its cause and the remedy. It is
    * thrown on all ranks, in release mode too.

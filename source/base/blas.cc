@@ -1,0 +1,241 @@
+#include <base/blas.h>
+#include <base/fail.h>
+
+using gosm::internal::Complex;
+using gosm::internal::SingleComplex;
+
+namespace
+{
+  template <typename T>
+  using Gemm = void(const char *,
+                    const char *,
+                    const int *,
+                    const int *,
+                    const int *,
+                    const T *,
+                    const T *,
+                    const int *,
+                    const T *,
+                    const int *,
+                    const T *,
+                    T *,
+                    const int *);
+
+  template <typename T>
+  using Gemv = void(const char *,
+                    const int *,
+                    const int *,
+                    const T *,
+                    const T *,
+                    const int *,
+                    const T *,
+                    const int *,
+                    const T *,
+                    T *,
+                    const int *);
+} // namespace
+
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+Gemm<float>         sgemm_;
+Gemm<double>        dgemm_;
+Gemm<SingleComplex> cgemm_;
+Gemm<Complex>       zgemm_;
+Gemv<float>         sgemv_;
+Gemv<double>        dgemv_;
+Gemv<SingleComplex> cgemv_;
+Gemv<Complex>       zgemv_;
+
+void
+zaxpy_(const int     *n,
+       const Complex *a,
+       const Complex *x,
+       const int     *incx,
+       Complex       *y,
+       const int     *incy);
+
+void
+dsygvd_(const int  *type,
+        const char *job,
+        const char *triangle,
+        const int  *n,
+        double     *a,
+        const int  *lda,
+        double     *b,
+        const int  *ldb,
+        double     *eigenvalues,
+        double     *work,
+        const int  *n_work,
+        int        *integer_work,
+        const int  *n_integer_work,
+        int        *info);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace gosm::internal
+{
+  namespace
+  {
+    constexpr int unit_stride = 1;
+
+    template <typename T>
+    std::pair<Gemm<T> *, Gemv<T> *>
+    blas_routines()
+    {
+      if constexpr (std::is_same_v<T, float>)
+        return {sgemm_, sgemv_};
+      else if constexpr (std::is_same_v<T, double>)
+        return {dgemm_, dgemv_};
+      else if constexpr (std::is_same_v<T, SingleComplex>)
+        return {cgemm_, cgemv_};
+      else
+        return {zgemm_, zgemv_};
+    }
+
+    int
+    leading_dimension(const std::size_t stride)
+    {
+      return std::max(1, static_cast<int>(stride));
+    }
+  } // namespace
+
+  template <typename T>
+  void
+  multiply(const View<T>                           c,
+           const Op                                op_a,
+           const View<const std::common_type_t<T>> a,
+           const Op                                op_b,
+           const View<const std::common_type_t<T>> b)
+  {
+    const auto m = static_cast<int>(c.rows);
+    const auto n = static_cast<int>(c.cols);
+    const auto k = static_cast<int>(op_a == Op::plain ? a.cols : a.rows);
+    if (m == 0 || n == 0)
+      return;
+
+    const auto [gemm, gemv] = blas_routines<T>();
+    const auto trans_a      = static_cast<char>(op_a);
+    const auto trans_b      = static_cast<char>(op_b);
+    const int  lda          = leading_dimension(a.stride);
+    const int  ldb          = leading_dimension(b.stride);
+    const int  ldc          = leading_dimension(c.stride);
+    const T    one(1);
+    const T    zero(0);
+
+    // gemm would copy the whole matrix for a single vector.
+    if (n == 1 && k > 0 && op_b == Op::plain)
+      {
+        const auto rows = static_cast<int>(a.rows);
+        const auto cols = static_cast<int>(a.cols);
+        gemv(&trans_a,
+             &rows,
+             &cols,
+             &one,
+             a.data,
+             &lda,
+             b.data,
+             &unit_stride,
+             &zero,
+             c.data,
+             &unit_stride);
+      }
+    else
+      gemm(&trans_a,
+           &trans_b,
+           &m,
+           &n,
+           &k,
+           &one,
+           a.data,
+           &lda,
+           b.data,
+           &ldb,
+           &zero,
+           c.data,
+           &ldc);
+  }
+
+  template void
+    multiply(View<float>, Op, View<const float>, Op, View<const float>);
+  template void
+    multiply(View<double>, Op, View<const double>, Op, View<const double>);
+  template void multiply(View<SingleComplex>,
+                         Op,
+                         View<const SingleComplex>,
+                         Op,
+                         View<const SingleComplex>);
+  template void
+    multiply(View<Complex>, Op, View<const Complex>, Op, View<const Complex>);
+
+  Complex
+  dot(const Index n, const Complex *x, const Complex *y)
+  {
+    // Through gemv, since Fortran's complex return values are not portable.
+    const auto    rows = static_cast<int>(n);
+    const int     lda  = leading_dimension(n);
+    const Complex one(1);
+    const Complex zero(0);
+    Complex       sum;
+    zgemv_("C",
+           &rows,
+           &unit_stride,
+           &one,
+           x,
+           &lda,
+           y,
+           &unit_stride,
+           &zero,
+           &sum,
+           &unit_stride);
+    return sum;
+  }
+
+  void
+  add_scaled(const Index n, const Complex a, const Complex *x, Complex *y)
+  {
+    const auto count = static_cast<int>(n);
+    zaxpy_(&count, &a, x, &unit_stride, y, &unit_stride);
+  }
+
+  void
+  add_scaled(Block &y, const Complex a, const Block &x)
+  {
+    for (Index c = 0; c < y.cols(); ++c)
+      add_scaled(y.rows(), a, x.column(c), y.column(c));
+  }
+
+  std::vector<double>
+  solve_eigenproblem(Matrix<double> &a, Matrix<double> &b)
+  {
+    const auto          n              = static_cast<int>(a.rows());
+    const int           lda            = leading_dimension(a.rows());
+    const int           type           = 1;
+    const int           n_work         = 1 + 70 * n + 2 * n * n;
+    const int           n_integer_work = 3 + 5 * n;
+    std::vector<double> eigenvalues(n);
+    std::vector<double> work(n_work);
+    std::vector<int>    integer_work(n_integer_work);
+    int                 info = 0;
+    dsygvd_(&type,
+            "V",
+            "L",
+            &n,
+            a.column(0),
+            &lda,
+            b.column(0),
+            &lda,
+            eigenvalues.data(),
+            work.data(),
+            &n_work,
+            integer_work.data(),
+            &n_integer_work,
+            &info);
+    if (info != 0)
+      fail(Cause::library_failure,
+           "LAPACK could not compute a subdomain's surface modes (status ",
+           info,
+           "). Check the mesh for degenerate cells, or set coarse.enabled to "
+           "off.");
+    return eigenvalues;
+  }
+} // namespace gosm::internal

@@ -1,0 +1,190 @@
+#ifndef GOSM_BASE_MATRIX_H
+#define GOSM_BASE_MATRIX_H
+
+#include <base/types.h>
+
+#include <type_traits>
+
+namespace gosm::internal
+{
+  /** Part of a dense matrix that is stored by columns. */
+  template <typename T>
+  struct View
+  {
+    T          *data   = nullptr;
+    Index       rows   = 0;
+    Index       cols   = 0;
+    std::size_t stride = 0;
+
+    T &
+    operator()(const std::size_t i, const std::size_t j) const
+    {
+      return data[i + j * stride];
+    }
+
+    T *
+    column(const std::size_t j) const
+    {
+      return data + j * stride;
+    }
+
+    View
+    row_range(const Index first, const Index count) const
+    {
+      return {data + first, count, cols, stride};
+    }
+
+    View
+    column_range(const Index first, const Index count) const
+    {
+      return {column(first), rows, count, stride};
+    }
+
+    operator View<const T>() const // NOLINT(google-explicit-constructor)
+    {
+      return {data, rows, cols, stride};
+    }
+  };
+
+  /** A dense matrix, stored by columns. Shrinking it keeps its storage. */
+  template <typename T>
+  class Matrix
+  {
+  public:
+    Matrix() = default;
+
+    Matrix(const Index rows, const Index cols)
+    {
+      reinit(rows, cols);
+    }
+
+    /** Set the size, and leave the entries unspecified. */
+    void
+    resize(const Index rows, const Index cols)
+    {
+      n_rows = rows;
+      n_cols = cols;
+      if (values.size() < size())
+        values.resize(size());
+    }
+
+    /** Set the size, and all entries to zero. */
+    void
+    reinit(const Index rows, const Index cols)
+    {
+      resize(rows, cols);
+      std::fill_n(values.begin(), size(), T());
+    }
+
+    Index
+    rows() const
+    {
+      return n_rows;
+    }
+
+    Index
+    cols() const
+    {
+      return n_cols;
+    }
+
+    std::size_t
+    size() const
+    {
+      return std::size_t(n_rows) * n_cols;
+    }
+
+    std::size_t
+    bytes() const
+    {
+      return size() * sizeof(T);
+    }
+
+    T *
+    column(const std::size_t j)
+    {
+      return values.data() + j * n_rows;
+    }
+
+    const T *
+    column(const std::size_t j) const
+    {
+      return values.data() + j * n_rows;
+    }
+
+    T &
+    operator()(const std::size_t i, const std::size_t j = 0)
+    {
+      return values[i + j * n_rows];
+    }
+
+    const T &
+    operator()(const std::size_t i, const std::size_t j = 0) const
+    {
+      return values[i + j * n_rows];
+    }
+
+    View<T>
+    view()
+    {
+      return {values.data(), n_rows, n_cols, n_rows};
+    }
+
+    View<const T>
+    view() const
+    {
+      return {values.data(), n_rows, n_cols, n_rows};
+    }
+
+  private:
+    Index          n_rows = 0;
+    Index          n_cols = 0;
+    std::vector<T> values;
+  };
+
+  /** Complex vectors side by side: one column for each right-hand side. */
+  using Block = Matrix<Complex>;
+
+  /** Set each entry of @p dst to f(entry of @p src), converting the type. */
+  template <typename To, typename From, typename Function>
+  void
+  transform(const View<To> dst, const View<From> src, const Function &f)
+  {
+    for (Index j = 0; j < dst.cols; ++j)
+      for (Index i = 0; i < dst.rows; ++i)
+        dst(i, j) = static_cast<To>(f(src(i, j)));
+  }
+
+  /** Fill @p dst from the leading rows and columns of @p src. */
+  template <typename To, typename From>
+  void
+  copy(const View<To> dst, const View<From> src)
+  {
+    transform(dst, src, [](const From value) { return value; });
+  }
+
+  template <typename To, typename From>
+  void
+  copy_transposed(const View<To> dst, const View<From> src)
+  {
+    // Tiles keep the strided side in the cache.
+    constexpr Index tile = 32;
+    for (Index first = 0; first < dst.cols; first += tile)
+      for (Index i = 0; i < dst.rows; ++i)
+        for (Index j = first; j < std::min(first + tile, dst.cols); ++j)
+          dst(i, j) = static_cast<To>(src(j, i));
+  }
+
+  /** A complex matrix as a real one with twice the rows. */
+  template <typename Real>
+  View<Real>
+  as_real(const View<std::complex<Real>> view)
+  {
+    return {reinterpret_cast<Real *>(view.data),
+            2 * view.rows,
+            view.cols,
+            2 * view.stride};
+  }
+} // namespace gosm::internal
+
+#endif

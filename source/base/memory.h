@@ -1,0 +1,68 @@
+#ifndef GOSM_BASE_MEMORY_H
+#define GOSM_BASE_MEMORY_H
+
+#include <cstddef>
+
+namespace gosm::internal
+{
+  /** The bytes of this process that are in memory; 0 if the system won't say.
+   */
+  std::size_t
+  resident_bytes();
+
+  /** Hand the heap's free pages back to the operating system. */
+  void
+  release_free_memory();
+
+  /** What one rank may occupy, and the refusal of what would not fit. */
+  class MemoryBudget
+  {
+  public:
+    /** A @p stated_limit of 0 stands for this rank's share of the machine. */
+    MemoryBudget(std::size_t stated_limit, int n_ranks_on_machine);
+
+    /** Throw unless @p bytes more fit; @p what is "the local factors", say. */
+    void
+    require(std::size_t bytes, const char *what) const;
+
+  private:
+    std::size_t limit;
+    bool        is_stated;
+  };
+
+  /** Anonymous pages whose tail can be given back without moving the head. */
+  class Pages
+  {
+  public:
+    Pages()              = default;
+    Pages(const Pages &) = delete;
+    Pages &
+    operator=(const Pages &) = delete;
+    ~Pages();
+
+    /** Map @p bytes afresh, of which the first @p n_kept will stay in use. */
+    void
+    allocate(std::size_t bytes, std::size_t n_kept);
+
+    /** Free the memory behind @p offset. It stays mapped, and reads as zero. */
+    void
+    discard_from(std::size_t offset);
+
+    void *
+    data() const
+    {
+      return first;
+    }
+
+  private:
+    void
+    release();
+
+    void       *mapping      = nullptr;
+    std::size_t mapped_bytes = 0;
+    void       *first        = nullptr;
+    std::size_t size         = 0;
+  };
+} // namespace gosm::internal
+
+#endif

@@ -1,0 +1,70 @@
+#ifndef GOSM_DECOMPOSITION_CELL_FORMS_H
+#define GOSM_DECOMPOSITION_CELL_FORMS_H
+
+#include <base/matrix.h>
+
+#include <functional>
+
+namespace gosm::internal
+{
+  /** Surface forms of one face, on CellForms::face_functions(). */
+  struct FaceForms
+  {
+    /** κ M and K / κ: the pencil whose low modes span the coarse space. */
+    Matrix<double> mass;
+    Matrix<double> stiffness;
+    /** The first-order absorbing condition: κ M, or its elastic counterpart. */
+    Matrix<double> absorption;
+    /** The integral of κ^(dim - 1) over the face. */
+    double phase_measure = 0;
+
+    /**
+     * For Maxwell, ∫ ∇ψ · φ with the nodal functions ψ of the face (rows), the
+     * mesh-wide names of those nodes, and ∫ κ ψ: the weak surface divergence.
+     */
+    Matrix<double>           divergence;
+    std::vector<GlobalIndex> nodes;
+    std::vector<double>      node_mass;
+  };
+
+  /**
+   * Matrices of single cells and faces, in the order of
+   * MeshTables::cell_unknowns. This is all that the algebraic core knows of
+   * elements and mappings. A result is valid until the next call.
+   */
+  class CellForms
+  {
+  public:
+    CellForms()                  = default;
+    CellForms(const CellForms &) = delete;
+    CellForms &
+    operator=(const CellForms &) = delete;
+    virtual ~CellForms()         = default;
+
+    /** Stiffness + @p mass_sign κ² mass, for a coefficient of one. */
+    virtual const Matrix<double> &
+    volume(Index cell, double mass_sign) = 0;
+
+    /** The shape functions of the cell that belong to a face. */
+    virtual const std::vector<Index> &
+    face_functions(Index cell, unsigned int face) = 0;
+
+    virtual const FaceForms &
+    surface(Index cell, unsigned int face) = 0;
+
+    /** Write the coefficients of a constant field, for edge elements. */
+    virtual void
+    constant_field(Index cell, std::vector<double> &coefficients) = 0;
+  };
+
+  /** The user's own cell and face matrices, in the same order. */
+  struct UserForms
+  {
+    std::function<const Matrix<Complex> &(Index cell)> system;
+    std::function<const Matrix<double> &(Index cell)>  cell_impedance;
+    std::function<const Matrix<double> &(Index cell, unsigned int face)>
+      face_impedance;
+  };
+} // namespace gosm::internal
+
+#endif

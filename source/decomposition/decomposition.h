@@ -1,0 +1,65 @@
+#ifndef GOSM_DECOMPOSITION_DECOMPOSITION_H
+#define GOSM_DECOMPOSITION_DECOMPOSITION_H
+
+#include <decomposition/cell_forms.h>
+#include <decomposition/partition.h>
+#include <decomposition/skeleton.h>
+
+#include <optional>
+
+namespace gosm::internal
+{
+  /** Where a subdomain has traces. */
+  enum class Traces
+  {
+    on_interfaces,
+    on_whole_boundary
+  };
+
+  /** This rank's subdomains and their skeleton. It outlasts a change of matrix.
+   */
+  struct Decomposition
+  {
+    /** Collective. */
+    Decomposition(const Layout     &unknowns,
+                  const MeshTables &mesh,
+                  CellForms        &forms,
+                  const Partition  &partition,
+                  Traces            traces);
+
+    Index
+    n_local() const
+    {
+      return static_cast<Index>(subdomains.size());
+    }
+
+    /**
+     * The faces on which subdomain @p j has its traces. The @p numbering must
+     * hold its traces and nothing else.
+     */
+    std::vector<FacePart>
+    trace_faces(Index             j,
+                const MeshTables &mesh,
+                CellForms        &forms,
+                LocalNumbering   &numbering) const;
+
+    std::vector<Subdomain> subdomains;
+    std::vector<Index>     subdomain_of_cell;
+    /** The ranges of the ranks in the numbering of all subdomains. */
+    std::vector<GlobalIndex> offsets;
+    GlobalIndex              first_subdomain = 0;
+    /** Always there once the constructor has returned. */
+    std::optional<Skeleton> skeleton;
+  };
+
+  /**
+   * A nested dissection of the subdomain's unknowns that cuts its cells by
+   * coordinate planes: far cheaper than METIS, and as good on grids and in 2D.
+   */
+  std::vector<Index>
+  dissect_by_planes(const MeshTables &mesh,
+                    const Subdomain  &subdomain,
+                    LocalNumbering   &numbering);
+} // namespace gosm::internal
+
+#endif

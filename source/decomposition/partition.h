@@ -1,0 +1,47 @@
+#ifndef GOSM_DECOMPOSITION_PARTITION_H
+#define GOSM_DECOMPOSITION_PARTITION_H
+
+#include <gosm/options.h>
+
+#include <decomposition/mesh_tables.h>
+
+namespace gosm::internal
+{
+  /** The cells of each part, in ascending order. No part is empty. */
+  using Partition = Ragged<Index>;
+
+  /** At most @p n_parts parts of this rank's cells. They may be disconnected.
+   */
+  Partition
+  partition_cells(const MeshTables &mesh, Index n_parts, Partitioner method);
+
+  /** One part for each distinct label, in the order of the labels. */
+  Partition
+  partition_by_labels(const std::vector<Index> &labels);
+
+  /**
+   * Reorder @p cells so that a coordinate plane separates about
+   * @p n_left_parts / @p n_parts of them from the rest, and return their
+   * number. The plane is normal to @p axis, between two layers of cells if it
+   * can.
+   */
+  Index
+  cut_by_plane(const MeshTables &mesh,
+               Span<Index>       cells,
+               unsigned int      axis,
+               Index             n_left_parts,
+               Index             n_parts);
+
+  /** The sides of the bounding box of the cells' centres. */
+  std::array<double, 3>
+  extents(const MeshTables &mesh, Span<Index> cells);
+
+  /**
+   * Distribute @p n_parts over the ranks in proportion to their cells: at least
+   * one to a rank that has cells, and no more than it has.
+   */
+  std::vector<Index>
+  apportion(const std::vector<GlobalIndex> &n_cells, GlobalIndex n_parts);
+} // namespace gosm::internal
+
+#endif

@@ -1,0 +1,148 @@
+#include <decomposition/skeleton.h>
+
+namespace gosm::internal
+{
+  Skeleton::Skeleton(const Layout                 &unknowns,
+                     const std::vector<bool>      &is_trace,
+                     const std::vector<Subdomain> &subdomains)
+    : skeleton_layout(number_traces(unknowns, is_trace, subdomains))
+  {}
+
+  Layout
+  Skeleton::number_traces(const Layout                 &unknowns,
+                          const std::vector<bool>      &is_trace,
+                          const std::vector<Subdomain> &subdomains)
+  {
+    // The owner of an unknown also owns it on the skeleton.
+    const Communicator      &comm    = unknowns.communicator();
+    const auto               n_owned = static_cast<Index>(std::count(
+      is_trace.begin(), is_trace.begin() + unknowns.n_owned(), true));
+    std::vector<GlobalIndex> offsets = comm.offsets(n_owned);
+    const GlobalIndex        first   = offsets[comm.rank()];
+
+    Matrix<GlobalIndex> number(unknowns.n_local(), 1);
+    GlobalIndex         next = first;
+    for (Index u = 0; u < unknowns.n_owned(); ++u)
+      if (is_trace[u])
+        number(u) = next++;
+    unknowns.update_ghosts(number);
+
+    std::vector<GlobalIndex> ghosts;
+    for (const Subdomain &subdomain : subdomains)
+      for (Index i = 0; i < subdomain.n_traces; ++i)
+        if (subdomain.unknowns[i] >= unknowns.n_owned())
+          ghosts.push_back(number(subdomain.unknowns[i]));
+    sort_unique(ghosts);
+
+    for (const Subdomain &subdomain : subdomains)
+      {
+        for (Index i = 0; i < subdomain.n_traces; ++i)
+          {
+            const Index u = subdomain.unknowns[i];
+            index_of_trace.push_back(u < unknowns.n_owned() ?
+                                       static_cast<Index>(number(u) - first) :
+                                       n_owned +
+                                         position_in(ghosts, number(u)));
+          }
+        first_trace.push_back(static_cast<Index>(index_of_trace.size()));
+      }
+    return {comm, std::move(offsets), std::move(ghosts)};
+  }
+
+  void
+  Skeleton::sum(Block                     &dst,
+                const Block               &src,
+                const std::vector<double> *weights) const
+  {
+    dst.reinit(skeleton_layout.n_local(), src.cols());
+    for (Index c = 0; c < src.cols(); ++c)
+      for (Index t = 0; t < n_traces(); ++t)
+        dst(index_of_trace[t], c) +=
+          (weights != nullptr ? (*weights)[t] : 1.) * src(t, c);
+    skeleton_layout.add_to_owners(dst);
+  }
+
+  void
+  Skeleton::spread(Block                     &dst,
+                   Block                     &src,
+                   const std::vector<double> *weights) const
+  {
+    dst.resize(n_traces(), src.cols());
+    skeleton_layout.update_ghosts(src);
+    for (Index c = 0; c < src.cols(); ++c)
+      for (Index t = 0; t < n_traces(); ++t)
+        dst(t, c) =
+          (weights != nullptr ? (*weights)[t] : 1.) * src(index_of_trace[t], c);
+  }
+
+  std::vector<double>
+  Skeleton::totals(const std::vector<double> &values) const
+  {
+    Matrix<double> sums(skeleton_layout.n_local(), 1);
+    for (Index t = 0; t < n_traces(); ++t)
+      sums(index_of_trace[t]) += values[t];
+    skeleton_layout.accumulate(sums);
+
+    std::vector<double> result(n_traces());
+    for (Index t = 0; t < n_traces(); ++t)
+      result[t] = sums(index_of_trace[t]);
+    return result;
+  }
+
+  std::vector<std::vector<Interface>>
+  Skeleton::find_interfaces(const GlobalIndex first_subdomain) const
+  {
+    // Each copy reports to the owner, who tells it of all copies.
+    struct Copy
+    {
+      GlobalIndex entry;
+      GlobalIndex subdomain;
+      Index       trace;
+      int         rank;
+    };
+    const Communicator &comm = communicator();
+    const auto n_subdomains  = static_cast<Index>(first_trace.size() - 1);
+
+    Mail<Copy> reports;
+    for (Index j = 0; j < n_subdomains; ++j)
+      for (Index t = first_trace[j]; t < first_trace[j + 1]; ++t)
+        reports[skeleton_layout.owner(index_of_trace[t])].push_back(
+          {skeleton_layout.global_index(index_of_trace[t]),
+           first_subdomain + j,
+           t - first_trace[j],
+           comm.rank()});
+    reports = comm.exchange(std::move(reports));
+    const Ragged<Copy> copies =
+      group<Copy>(skeleton_layout.n_owned(), [&](const auto &add) {
+        for (const auto &[rank, list] : reports)
+          for (const Copy &copy : list)
+            add(copy.entry - skeleton_layout.first_owned(), copy);
+      });
+
+    struct Contact
+    {
+      GlobalIndex subdomain;
+      GlobalIndex neighbor;
+      GlobalIndex trace;
+    };
+    Mail<Contact> contacts;
+    for (Index entry = 0; entry < copies.size(); ++entry)
+      for (const Copy &copy : copies[entry])
+        for (const Copy &other : copies[entry])
+          contacts[copy.rank].push_back(
+            {copy.subdomain, other.subdomain, copy.trace});
+
+    // Mail arrives by rank and then by entry, so in ascending global index.
+    std::vector<std::map<GlobalIndex, std::vector<Index>>> shared(n_subdomains);
+    for (const auto &[rank, list] : comm.exchange(std::move(contacts)))
+      for (const Contact &contact : list)
+        shared[contact.subdomain - first_subdomain][contact.neighbor].push_back(
+          static_cast<Index>(contact.trace));
+
+    std::vector<std::vector<Interface>> interfaces(n_subdomains);
+    for (Index j = 0; j < n_subdomains; ++j)
+      for (auto &[neighbor, traces] : shared[j])
+        interfaces[j].push_back({neighbor, std::move(traces)});
+    return interfaces;
+  }
+} // namespace gosm::internal

@@ -1,0 +1,110 @@
+#ifndef GOSM_DECOMPOSITION_SKELETON_H
+#define GOSM_DECOMPOSITION_SKELETON_H
+
+#include <decomposition/layout.h>
+#include <decomposition/subdomain.h>
+
+namespace gosm::internal
+{
+  /** The traces that a subdomain shares with another one, or with itself. */
+  struct Interface
+  {
+    GlobalIndex neighbor;
+    /** In an order on which both sides agree. */
+    std::vector<Index> traces;
+  };
+
+  /**
+   * The two trace spaces and the map R between them. A multi-trace vector holds
+   * the traces of this rank's subdomains one after another. A skeleton vector
+   * holds each shared unknown once, in the layout().
+   */
+  class Skeleton
+  {
+  public:
+    /** Collective. @p is_trace marks, for all of @p unknowns, the skeleton. */
+    Skeleton(const Layout                 &unknowns,
+             const std::vector<bool>      &is_trace,
+             const std::vector<Subdomain> &subdomains);
+
+    const Layout &
+    layout() const
+    {
+      return skeleton_layout;
+    }
+
+    const Communicator &
+    communicator() const
+    {
+      return skeleton_layout.communicator();
+    }
+
+    /** The length of a multi-trace vector on this rank. */
+    Index
+    n_traces() const
+    {
+      return first_trace.back();
+    }
+
+    Index
+    first_trace_of(const Index subdomain) const
+    {
+      return first_trace[subdomain];
+    }
+
+    /** Where entry @p trace of a multi-trace vector lies in a skeleton vector.
+     */
+    Index
+    skeleton_index(const Index trace) const
+    {
+      return index_of_trace[trace];
+    }
+
+    /** One subdomain's rows of multi-trace vectors. */
+    template <typename Vectors>
+    auto
+    part(Vectors &multi_trace, const Index subdomain) const
+    {
+      return multi_trace.view().row_range(first_trace[subdomain],
+                                          first_trace[subdomain + 1] -
+                                            first_trace[subdomain]);
+    }
+
+    /** dst = Rᵀ W src for diagonal @p weights W, if given; only owned entries
+     * are right. Collective. */
+    void
+    sum(Block                     &dst,
+        const Block               &src,
+        const std::vector<double> *weights = nullptr) const;
+
+    /** dst = W R src. It updates the ghosts of @p src first. Collective. */
+    void
+    spread(Block                     &dst,
+           Block                     &src,
+           const std::vector<double> *weights = nullptr) const;
+
+    /** R Rᵀ values: for each trace, the sum over all its copies. Collective. */
+    std::vector<double>
+    totals(const std::vector<double> &values) const;
+
+    /**
+     * The interfaces of each subdomain, by ascending neighbour. Collective.
+     * This rank's subdomains are numbered from @p first_subdomain.
+     */
+    std::vector<std::vector<Interface>>
+    find_interfaces(GlobalIndex first_subdomain) const;
+
+  private:
+    std::vector<Index> first_trace = {0};
+    std::vector<Index> index_of_trace;
+    Layout             skeleton_layout;
+
+    /** Fills the two tables above on the way. */
+    Layout
+    number_traces(const Layout                 &unknowns,
+                  const std::vector<bool>      &is_trace,
+                  const std::vector<Subdomain> &subdomains);
+  };
+} // namespace gosm::internal
+
+#endif

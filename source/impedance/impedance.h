@@ -1,0 +1,94 @@
+#ifndef GOSM_IMPEDANCE_IMPEDANCE_H
+#define GOSM_IMPEDANCE_IMPEDANCE_H
+
+#include <base/sparse.h>
+#include <decomposition/skeleton.h>
+#include <local/sparse_factors.h>
+
+namespace gosm::internal
+{
+  /**
+   * One subdomain's impedance T_j: the Schur complement, onto its first
+   * n_traces() unknowns, of a sparse positive definite matrix H. For the
+   * surface impedances H has no other unknowns, and T_j = H.
+   */
+  class LocalImpedance
+  {
+  public:
+    LocalImpedance(Csr<double>               h,
+                   Index                     n_traces,
+                   const LocalSolverOptions &options);
+
+    /** dst = T_j src. */
+    void
+    vmult(View<Complex> dst, View<const Complex> src) const;
+
+    /** Factorise for solve(), unless that has been done. */
+    void
+    prepare_inverse();
+
+    /** dst = T_j⁻¹ src. The two may be the same. */
+    void
+    solve(View<Complex> dst, View<const Complex> src) const;
+
+    /** The diagonal of T_j, or an upper bound where that would be costly. */
+    double
+    diagonal(Index i) const;
+
+    const Csr<double> &
+    extended() const
+    {
+      return h;
+    }
+
+    Index
+    n_traces() const
+    {
+      return n_outer;
+    }
+
+    Index
+    n_inner() const
+    {
+      return h.n_rows() - n_outer;
+    }
+
+  private:
+    /** Factorise the block of H from row @p first on. */
+    std::unique_ptr<SparseFactors>
+    factorize(Index first) const;
+
+    Csr<double>                    h;
+    Index                          n_outer;
+    LocalSolverOptions             options;
+    std::unique_ptr<SparseFactors> inner_factors;
+    std::unique_ptr<SparseFactors> all_factors;
+    /** A small layer impedance is quicker to apply as a dense matrix. */
+    Matrix<double> dense;
+    Matrix<double> dense_inverse;
+    mutable Block  extension;
+    mutable Block  product;
+  };
+
+  /** T = diag(T_j), on multi-trace vectors. Nothing here communicates. */
+  struct Impedance
+  {
+    void
+    vmult(Block &dst, const Block &src) const;
+
+    void
+    prepare_inverse();
+
+    /** vectors = T⁻¹ vectors. */
+    void
+    solve(Block &vectors) const;
+
+    std::vector<double>
+    diagonal() const;
+
+    const Skeleton             &skeleton;
+    std::vector<LocalImpedance> blocks;
+  };
+} // namespace gosm::internal
+
+#endif

@@ -1,0 +1,30 @@
+#ifndef GOSM_INPUT_SHARED_ROWS_H
+#define GOSM_INPUT_SHARED_ROWS_H
+
+#include <input/matrix_rows.h>
+#include <input/model_fit.h>
+
+namespace gosm::internal
+{
+  /**
+   * Splits the rows of the traces in an assembled matrix among the subdomains.
+   * Each first takes α m, its fitted model, which is nearly its Neumann matrix.
+   * What is left of an entry is shared equally among the subdomains whose cells
+   * couple that pair. In the rows marked by @p keeps_row_sum, the diagonal is
+   * then corrected so that the leftover's row sum is shared equally too.
+   *
+   * The models in @p fit are overwritten with the result. Collective.
+   */
+  void
+  split_shared_rows(const SplitSystem       &system,
+                    const MeshTables        &mesh,
+                    const MatrixRows        &rows,
+                    const DofMap            &dofs,
+                    const std::vector<bool> &keeps_row_sum,
+                    ModelFit                &fit);
+
+  [[noreturn]] void
+  fail_on_unexplained_entry(Dof row);
+} // namespace gosm::internal
+
+#endif

@@ -1,0 +1,158 @@
+#include <base/blas.h>
+#include <iterations/flexible_gmres.h>
+
+#include <optional>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    void
+    normalize(Block &vectors, const Index column, const double norm)
+    {
+      const double factor = norm > 0 ? 1 / norm : 0;
+      for (Index i = 0; i < vectors.rows(); ++i)
+        vectors(i, column) *= factor;
+    }
+
+    /** The largest ratio between two lists of norms. */
+    double
+    worst_ratio(const std::vector<double> &now,
+                const std::vector<double> &before)
+    {
+      double ratio = 0;
+      for (std::size_t c = 0; c < now.size(); ++c)
+        ratio = before[c] > 0 ? std::max(ratio, now[c] / before[c]) : ratio;
+      return ratio;
+    }
+  } // namespace
+
+  std::vector<double>
+  FlexibleGmres::start_basis()
+  {
+    Block              &first = basis[0];
+    std::vector<double> norms(first.cols());
+    for (Index c = 0; c < first.cols(); ++c)
+      norms[c] = dot(first.rows(), first.column(c), first.column(c)).real();
+    comm.sum(norms.data(), norms.size());
+
+    problems.resize(first.cols());
+    for (Index c = 0; c < first.cols(); ++c)
+      {
+        norms[c] = std::sqrt(norms[c]);
+        normalize(first, c, norms[c]);
+        problems[c].reset(norms[c]);
+      }
+    return norms;
+  }
+
+  bool
+  FlexibleGmres::orthogonalize(const unsigned int j, Block &hessenberg)
+  {
+    Block &w = basis[j];
+    products.resize(j + 1, w.cols());
+    for (Index c = 0; c < w.cols(); ++c)
+      for (unsigned int i = 0; i <= j; ++i)
+        products(i, c) = dot(w.rows(), basis[i].column(c), w.column(c));
+    comm.sum(products.column(0), products.size());
+
+    bool has_cancelled = false;
+    for (Index c = 0; c < w.cols(); ++c)
+      {
+        // Pythagoras gives the new length without a second reduction.
+        double square = products(j, c).real();
+        for (unsigned int i = 0; i < j; ++i)
+          {
+            add_scaled(
+              w.rows(), -products(i, c), basis[i].column(c), w.column(c));
+            hessenberg(i, c) += products(i, c);
+            square -= std::norm(products(i, c));
+          }
+        hessenberg(j, c) = std::sqrt(std::max(square, 0.));
+        has_cancelled = has_cancelled || square < 1e-4 * products(j, c).real();
+      }
+    return has_cancelled;
+  }
+
+  std::vector<double>
+  FlexibleGmres::extend_basis(const Operator    &f,
+                              const Operator    &preconditioner,
+                              const unsigned int j,
+                              const bool         twice)
+  {
+    preconditioner(directions[j], basis[j]);
+    f(basis[j + 1], directions[j]);
+
+    Block hessenberg(j + 2, basis[0].cols());
+    if (orthogonalize(j + 1, hessenberg) || twice)
+      orthogonalize(j + 1, hessenberg);
+
+    std::vector<double> norms(hessenberg.cols());
+    for (Index c = 0; c < hessenberg.cols(); ++c)
+      {
+        normalize(basis[j + 1], c, hessenberg(j + 1, c).real());
+        norms[c] =
+          problems[c].append({hessenberg.column(c), hessenberg.column(c + 1)});
+      }
+    return norms;
+  }
+
+  void
+  FlexibleGmres::solve(const Operator    &f,
+                       const Operator    &preconditioner,
+                       Block             &q,
+                       const Block       &y,
+                       const StepMonitor &monitor)
+  {
+    q.reinit(y.rows(), y.cols());
+    basis.resize(std::max<std::size_t>(basis.size(), 1));
+    basis[0]                     = y;
+    std::vector<double> at_start = start_basis();
+    bool goes_on = *std::max_element(at_start.begin(), at_start.end()) > 0;
+
+    while (goes_on)
+      {
+        std::vector<double> norms = at_start;
+        for (unsigned int j = 0; j < restart && goes_on; ++j)
+          {
+            // The first step allocates the work vectors, and so may throw
+            // anywhere.
+            std::optional<Communicator::Trust> trust;
+            if (j > 0)
+              trust.emplace(comm);
+            if (j == directions.size())
+              {
+                directions.emplace_back(y.rows(), y.cols());
+                basis.emplace_back(y.rows(), y.cols());
+                comm.agree();
+              }
+
+            // One pass loses orthogonality with the square of the reduction.
+            norms = extend_basis(
+              f, preconditioner, j, worst_ratio(norms, at_start) < 1e-5);
+            goes_on = monitor(norms);
+          }
+
+        for (Index c = 0; c < q.cols(); ++c)
+          {
+            const std::vector<Complex> coefficients = problems[c].solution();
+            for (unsigned int j = 0; j < coefficients.size(); ++j)
+              add_scaled(q.rows(),
+                         coefficients[j],
+                         directions[j].column(c),
+                         q.column(c));
+          }
+        if (!goes_on)
+          return;
+
+        f(basis[1], q);
+        basis[0] = y;
+        add_scaled(basis[0], -1., basis[1]);
+        const std::vector<double> before =
+          std::exchange(at_start, start_basis());
+        goes_on = *std::max_element(at_start.begin(), at_start.end()) <
+                  std::pow(0.9999, restart) *
+                    *std::max_element(before.begin(), before.end());
+      }
+  }
+} // namespace gosm::internal

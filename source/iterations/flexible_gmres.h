@@ -1,0 +1,64 @@
+#ifndef GOSM_ITERATIONS_FLEXIBLE_GMRES_H
+#define GOSM_ITERATIONS_FLEXIBLE_GMRES_H
+
+#include <gosm/internal/least_squares.h>
+
+#include <decomposition/communicator.h>
+#include <iterations/corrector.h>
+
+#include <deque>
+
+namespace gosm::internal
+{
+  /**
+   * Restarted flexible GMRES for F q = y on multi-trace vectors. The columns
+   * are independent systems that advance together, to share the local solves.
+   */
+  class FlexibleGmres
+  {
+  public:
+    using Operator = std::function<void(Block &dst, const Block &src)>;
+
+    FlexibleGmres(const Communicator &communicator, const unsigned int restart)
+      : comm(communicator)
+      , restart(restart)
+    {}
+
+    /** From q = 0, until the monitor says so or a restart gains nothing.
+     * Collective. */
+    void
+    solve(const Operator    &f,
+          const Operator    &preconditioner,
+          Block             &q,
+          const Block       &y,
+          const StepMonitor &monitor);
+
+  private:
+    /** Start a basis from the first vector; returns its columns' norms. */
+    std::vector<double>
+    start_basis();
+
+    /** Returns the new residual norms. */
+    std::vector<double>
+    extend_basis(const Operator &f,
+                 const Operator &preconditioner,
+                 unsigned int    j,
+                 bool            twice);
+
+    /**
+     * One pass of classical Gram-Schmidt on basis vector @p j, with one
+     * reduction. Returns whether it lost most of some column's length.
+     */
+    bool
+    orthogonalize(unsigned int j, Block &hessenberg);
+
+    const Communicator       &comm;
+    const unsigned int        restart;
+    std::deque<Block>         basis;
+    std::deque<Block>         directions;
+    std::vector<LeastSquares> problems;
+    Block                     products;
+  };
+} // namespace gosm::internal
+
+#endif

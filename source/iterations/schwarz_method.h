@@ -1,0 +1,116 @@
+#ifndef GOSM_ITERATIONS_SCHWARZ_METHOD_H
+#define GOSM_ITERATIONS_SCHWARZ_METHOD_H
+
+#include <iterations/corrector.h>
+#include <iterations/flexible_gmres.h>
+#include <iterations/richardson.h>
+#include <operators/defect_preconditioner.h>
+#include <settings.h>
+
+namespace gosm::internal
+{
+  /**
+   * The generalized optimized Schwarz method: it owns the operators, and runs
+   * the outer iteration on them. The set-up is the constructor and then the
+   * next two functions, in this order. Everything is collective.
+   */
+  class SchwarzMethod final : public Corrector
+  {
+  public:
+    /** Assemble the impedances, and order the unknowns where cells can tell
+     * how. */
+    SchwarzMethod(const SplitSystem &system,
+                  Decomposition     &decomposition,
+                  Scaling            scaling,
+                  const MeshTables  &mesh,
+                  CellForms         &forms,
+                  const UserForms   &user,
+                  const Settings    &settings);
+
+    void
+    factorize(const MemoryBudget &memory_budget);
+
+    /** The @p factors will hold the coarse matrix, if the settings ask for one.
+     */
+    void
+    build_coarse_space(GlobalFactors &factors);
+
+    void
+    correct(Block             &correction,
+            Block             &residual,
+            const StepMonitor &monitor) override;
+
+    Precision
+    precision() const override
+    {
+      return settings.local.precision;
+    }
+
+    bool
+    raise_precision() override;
+
+    void
+    report(Statistics &statistics) override;
+
+    /**
+     * Run Richardson's iteration for @p load, and give the monitor the relative
+     * T⁻¹ distance of each iterate from the traces of the solution @p exact.
+     */
+    void
+    study(const Block                       &exact,
+          const Block                       &load,
+          const ExchangeOptions             &options,
+          const std::function<bool(double)> &monitor);
+
+    /** The T⁻¹ norm of the first column. */
+    double
+    dual_norm(const Block &q);
+
+    const Settings &
+    chosen_settings() const
+    {
+      return settings;
+    }
+
+    // The operators are public for the tests of their identities.
+    const Complex z;
+    const Scaling scaling;
+    /** The partition of unity D, in proportion to the coefficient. */
+    const std::vector<double>  weights;
+    Impedance                  impedance;
+    LocalProblems              local_problems;
+    std::optional<Exchange>    exchange;
+    std::optional<Defect>      defect;
+    std::optional<CoarseSpace> coarse;
+
+  private:
+    /** Run @p action; if a single-precision factor is singular, again in
+     * double. */
+    template <typename Action>
+    void
+    with_fallback(const Action &action);
+
+    void
+    factorize_local_problems();
+
+    void
+    factorize_coarse_problem();
+
+    const SplitSystem          &system;
+    Decomposition              &decomposition;
+    const Communicator         &comm;
+    Settings                    settings;
+    std::optional<MemoryBudget> budget;
+    std::vector<SurfacePencil>  pencils;
+    GlobalFactors              *coarse_factors     = nullptr;
+    double                      condition_estimate = 1;
+
+    std::optional<DefectPreconditioner> preconditioner;
+    FlexibleGmres                       gmres;
+    Block                               q;
+    Block                               u;
+    Block                               y;
+  };
+} // namespace gosm::internal
+
+#endif

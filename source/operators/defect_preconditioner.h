@@ -1,0 +1,58 @@
+#ifndef GOSM_OPERATORS_DEFECT_PRECONDITIONER_H
+#define GOSM_OPERATORS_DEFECT_PRECONDITIONER_H
+
+#include <operators/coarse_space.h>
+#include <operators/defect.h>
+#include <operators/exchange.h>
+
+namespace gosm::internal
+{
+  /**
+   * Turns a defect into a correction of the incoming traces:
+   *
+   *     one level   C y = z T ψ + T R PCG_k(0, φ - z RᵀT ψ)
+   *     two levels  Z c + C (y - F Z c),     c = E⁻¹ W y.
+   *
+   * With an exact exchange, C y is half the residual of the skeleton equation.
+   * Starting the CG from zero here is the same as starting the paper's from the
+   * average of the current traces, so the exchange is always recycled.
+   */
+  class DefectPreconditioner
+  {
+  public:
+    /** @p coarse may be null. */
+    DefectPreconditioner(const Impedance   &impedance,
+                         const Defect      &defect,
+                         Exchange          &exchange,
+                         const CoarseSpace *coarse,
+                         const Complex      z)
+      : impedance(impedance)
+      , skeleton(impedance.skeleton)
+      , defect(defect)
+      , exchange(exchange)
+      , coarse(coarse)
+      , z(z)
+    {}
+
+    /** Collective. */
+    void
+    vmult(Block &q, const Block &y);
+
+  private:
+    const Impedance   &impedance;
+    const Skeleton    &skeleton;
+    const Defect      &defect;
+    Exchange          &exchange;
+    const CoarseSpace *coarse;
+    const Complex      z;
+
+    Block phi;
+    Block psi;
+    Block v;
+    Block u;
+    Block p;
+    Block scratch;
+  };
+} // namespace gosm::internal
+
+#endif

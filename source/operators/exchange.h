@@ -1,0 +1,54 @@
+#ifndef GOSM_OPERATORS_EXCHANGE_H
+#define GOSM_OPERATORS_EXCHANGE_H
+
+#include <impedance/impedance.h>
+#include <operators/conjugate_gradients.h>
+
+namespace gosm::internal
+{
+  /**
+   * The non-local part of the exchange Π = 2 T R L⁻¹ Rᵀ - I: a few conjugate
+   * gradient steps on L = RᵀTR. Everything is collective.
+   */
+  class Exchange
+  {
+  public:
+    using Start = ConjugateGradients::Start;
+
+    /** @p weights is the partition of unity D. */
+    Exchange(Impedance                 &impedance,
+             const std::vector<double> &weights,
+             const ExchangeOptions     &options);
+
+    /** Use other @p options, in which nothing is automatic or unset. */
+    void
+    configure(const ExchangeOptions &options);
+
+    /** p = PCG_k(start, b), for skeleton vectors. */
+    void
+    solve(Block &p, const Block &b, Start start);
+
+    /** dst = Π src, from a start of zero; exact only without a cap. */
+    void
+    vmult(Block &dst, const Block &src);
+
+    double
+    estimate_condition();
+
+    /** Conjugate gradient steps so far. */
+    unsigned int n_steps = 0;
+
+  private:
+    ConjugateGradients::Rows
+    assemble() const;
+
+    Impedance                 &impedance;
+    const Skeleton            &skeleton;
+    const std::vector<double> &weights;
+    ConjugateGradients         cg;
+    Block                      traces;
+    Block                      fluxes;
+  };
+} // namespace gosm::internal
+
+#endif

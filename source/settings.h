@@ -1,0 +1,53 @@
+#ifndef GOSM_SETTINGS_H
+#define GOSM_SETTINGS_H
+
+#include <gosm/options.h>
+
+#include <operators/surface_modes.h>
+
+namespace gosm::internal
+{
+  /** What the automatic choices depend on. All ranks hold the same. */
+  struct ProblemSummary
+  {
+    unsigned int dim             = 0;
+    Equation     equation        = Equation::helmholtz;
+    unsigned int degree          = 1;
+    unsigned int n_polarizations = 1;
+    bool         is_cartesian    = false;
+    GlobalIndex  n_unknowns      = 0;
+    /** The number of ranks that own cells. */
+    GlobalIndex n_ranks = 1;
+  };
+
+  /** The number of subdomains, over all ranks, that should be fastest. */
+  GlobalIndex
+  choose_n_subdomains(const ProblemSummary &problem);
+
+  /** The options, with every automatic value chosen. */
+  struct Settings
+  {
+    Settings(const Options        &options,
+             const ProblemSummary &problem,
+             GlobalIndex           n_subdomains);
+
+    /** Fill in what @p options leaves open, for these settings' impedance. */
+    ExchangeOptions
+    complete(ExchangeOptions options) const;
+
+    /** 0 for a surface impedance. */
+    unsigned int n_layers = 0;
+    /** The factor of K / κ in a surface impedance. */
+    double             stiffness_weight = 0;
+    double             phase            = 0;
+    ExchangeOptions    exchange;
+    IterationOptions   iteration;
+    bool               has_coarse_space = false;
+    ModeSelection      modes;
+    LocalSolverOptions local;
+    bool               may_raise_precision = false;
+    bool               orders_by_planes    = false;
+  };
+} // namespace gosm::internal
+
+#endif
