@@ -35,3 +35,6 @@ add_custom_target(gosm_examples)
 foreach(example IN LISTS examples)
   add_dependencies(gosm_examples ${example})
 endforeach()
+
+# For examples/run: the launcher of the MPI that deal.II links.
+file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/mpiexec.txt" "${DEAL_II_MPIEXEC}\n")

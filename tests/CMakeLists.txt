@@ -35,12 +35,16 @@ foreach(flavor IN LISTS GOSM_FLAVORS)
 endforeach()
 
 # Test programs are no part of the default target. tests/run builds those that
-# it is about to run; a plain ctest builds them all through this first test.
+# it is about to run; a plain ctest builds them all through a first test.
 add_custom_target(gosm_tests)
-cmake_host_system_information(RESULT n_cores QUERY NUMBER_OF_LOGICAL_CORES)
-add_test(NAME build
-  COMMAND "${CMAKE_COMMAND}" --build "${gosm_BINARY_DIR}" --target gosm_tests --parallel ${n_cores})
-set_tests_properties(build PROPERTIES FIXTURES_SETUP programs RUN_SERIAL ON TIMEOUT 7200)
+option(GOSM_CTEST_BUILDS "Let ctest build the test programs first" ON)
+mark_as_advanced(GOSM_CTEST_BUILDS)
+if(GOSM_CTEST_BUILDS)
+  cmake_host_system_information(RESULT n_cores QUERY NUMBER_OF_LOGICAL_CORES)
+  add_test(NAME build
+    COMMAND "${CMAKE_COMMAND}" --build "${gosm_BINARY_DIR}" --target gosm_tests --parallel ${n_cores})
+  set_tests_properties(build PROPERTIES FIXTURES_SETUP programs RUN_SERIAL ON TIMEOUT 7200)
+endif()
 
 file(GLOB test_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
   */*.output */CMakeLists.txt)

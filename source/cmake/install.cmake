@@ -18,3 +18,25 @@ install(FILES
   source/cmake/gosmFeatures.cmake
   source/cmake/gosmFlavors.cmake
   DESTINATION "${package_directory}")
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_SOURCE_GENERATOR TGZ)
+  set(CPACK_SOURCE_IGNORE_FILES "/[.]git/" "/[.]build/" "${gosm_SOURCE_DIR}/build[^/]*/")
+  set(CPACK_VERBATIM_VARIABLES ON)
+  set(CPACK_PACKAGE_CONTACT "The gosm project")
+  set(CPACK_PACKAGE_DESCRIPTION
+    "Libraries, headers and CMake package of gosm, which solves Helmholtz, Maxwell
+and elastic wave systems by the generalized optimized Schwarz method.")
+  set(CPACK_DEBIAN_PACKAGE_NAME libgosm-dev)
+  set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+  # What the libraries link is found by dpkg-shlibdeps. It cannot see that the
+  # headers need this very deal.II, or that the reference BLAS is too slow.
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libdeal.ii-dev (<< ${DEAL_II_VERSION}.1), libopenblas0")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake (>= 3.21), g++, make")
+  include(CPack)
+endif()

@@ -1,6 +1,10 @@
 # The environment and time limit of every test.
 
 set(GOSM_TEST_TIME_LIMIT 600)
+if(GOSM_SANITIZE)
+  set(GOSM_TEST_TIME_LIMIT 3000)
+endif()
+
 set(GOSM_TEST_ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT=1
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

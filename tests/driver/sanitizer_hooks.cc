@@ -1,0 +1,46 @@
+// Linked into the tests and examples of a build with GOSM_SANITIZE, so that the
+// sanitizers report gosm's faults and not the leaks of Open MPI.
+
+extern "C" {
+// A leak cannot be traced to one of Open MPI's plugins once that is unloaded.
+int
+dlclose(void * /*library*/) noexcept
+{
+  return 0;
+}
+
+// The stack is often lost in the C library, hence the functions of it that
+// only Open MPI calls.
+const char *
+__lsan_default_suppressions()
+{
+  return "leak:libmpi.so\n"
+         "leak:libopen-pal.so\n"
+         "leak:libopen-rte.so\n"
+         "leak:libpmix.so\n"
+         "leak:libhwloc.so\n"
+         "leak:libevent\n"
+         "leak:/mca_\n"
+         "leak:/libmca_\n"
+         "leak:vasprintf\n";
+}
+
+const char *
+__lsan_default_options()
+{
+  return "print_suppressions=0";
+}
+
+// Running out of memory is an error that gosm reports itself.
+const char *
+__asan_default_options()
+{
+  return "allocator_may_return_null=1";
+}
+
+const char *
+__ubsan_default_options()
+{
+  return "print_stacktrace=1";
+}
+}
