@@ -28,6 +28,8 @@ add_executable(benchmark
   suite.cc
   worker.cc)
 deal_ii_setup_target(benchmark)
+# Most of the compile time goes into the same deal.II headers.
+set_target_properties(benchmark PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(benchmark gosm::gosm gosm_examples_common ${CMAKE_DL_LIBS})
 target_compile_definitions(benchmark PRIVATE BENCHMARK_MPIEXEC="${DEAL_II_MPIEXEC}")
 

@@ -228,6 +228,8 @@ namespace benchmark
             icntl(35) = 2; // compressed factors, in the solve too
             icntl(36) = 1; // compress before the triangular solves
             cntl(7)   = Real(1e-4);
+            icntl(13) = 1; // ScaLAPACK would leave the root uncompressed
+            cntl(1)   = 0; // no pivoting saves work, and GMRES mends its errors
           }
         for (const Setting &setting : job.settings)
           if (setting.is_for_mumps())

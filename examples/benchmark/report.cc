@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <iomanip>
 #include <iostream>
+#include <utility>
 
 namespace benchmark
 {
@@ -184,12 +185,18 @@ namespace benchmark
 
     std::cout
       << "\nTime and memory are ratios to gosm's first row in the entry.\n";
+    if (size == Size::full)
+      std::cout << "In 3D, MUMPS runs with METIS only: AMF needs twice the "
+                   "operations at the quick size.\n";
     for (std::size_t i = 1; i < rows.size(); ++i)
       print_better_ordering(rows[i - 1], rows[i]);
-    std::cout << "\ngosm's cost, and what its iteration reads against the "
-                 "memory's bandwidth:\n";
+    const char *heading = "\ngosm's cost, and what its iteration reads against "
+                          "the memory's bandwidth:\n";
     for (const Row &row : rows)
       if (row.run.job.solver.method == Method::gosm && row.failure.empty())
-        print_gosm_figures(row);
+        {
+          std::cout << std::exchange(heading, "");
+          print_gosm_figures(row);
+        }
   }
 } // namespace benchmark

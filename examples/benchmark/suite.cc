@@ -55,6 +55,11 @@ namespace benchmark
               {"paper", "square-q1", 64, {exact, recycled}}};
     }
 
+    /**
+     * The 3D entries leave AMF out: at the quick size it needs 1.9 to 2.7 times
+     * the operations of METIS on each of them (see MUMPS's report with
+     * `--verbose`). In 2D the two are level, and both run.
+     */
     std::vector<Plan>
     full_plans()
     {

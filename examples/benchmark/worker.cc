@@ -11,8 +11,8 @@
 #include <thread>
 
 #include "measure.h"
-#include "ranks.h"
 #include "peers.h"
+#include "ranks.h"
 
 namespace benchmark
 {

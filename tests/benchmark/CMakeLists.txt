@@ -1,0 +1,19 @@
+# Runs the benchmark at a tiny size, and checks residuals and files, never times.
+
+if(NOT TARGET benchmark)
+  return()
+endif()
+
+set(checks problems solvers scaling bad_arguments)
+if(GOSM_WITH_MUMPS)
+  list(APPEND checks failing_peers)
+endif()
+
+foreach(check IN LISTS checks)
+  file(MAKE_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/${check}")
+  add_test(NAME benchmark/${check}
+    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/check.sh"
+      $<TARGET_FILE:benchmark> $<BOOL:${GOSM_WITH_MUMPS}> ${check}
+    WORKING_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/${check}")
+  gosm_register_test(benchmark/${check} RANKS 2 TARGETS benchmark)
+endforeach()
