@@ -22,34 +22,40 @@ namespace gosm::internal
                                  ExchangePreconditioner::neumann_neumann :
                                  ExchangePreconditioner::relaxation;
     if (!options.max_steps)
-      options.max_steps =
-        options.tolerance > 0 ?
-          0 :
-          static_cast<unsigned>(
-            tune("K", iteration.method == OuterIteration::richardson ? 8 : 3));
+      options.max_steps = options.tolerance > 0 ?
+                            0 :
+                            static_cast<unsigned>(tune(
+                              "K",
+                              iteration.method == OuterIteration::richardson ?
+                                8 :
+                                (n_layers > 0 ? 4 : 2)));
     return options;
   }
 
   Settings::Settings(const Options        &options,
                      const ProblemSummary &problem,
                      const GlobalIndex     n_subdomains)
-    : iteration(options.iteration)
+    : impedance_kind(options.impedance.kind)
+    , iteration(options.iteration)
     , local(options.local)
   {
     const bool is_richardson = iteration.method == OuterIteration::richardson;
     n_layers                 = options.impedance.kind == ImpedanceKind::layer ?
                                  options.impedance.n_layers :
                                  0;
-    stiffness_weight = options.impedance.kind == ImpedanceKind::second_order ?
-                         tune("KW", 0.25) :
-                         0;
-    exchange         = complete(options.exchange);
+
+    exchange = complete(options.exchange);
 
     has_coarse_space = !is_richardson && options.coarse.enabled != Toggle::off;
-    phase            = options.impedance.phase.value_or(
-      is_richardson ? 0. : (has_coarse_space ? tune("PHASE", 1.) : 0.5));
-    modes.bound         = options.coarse.bound.value_or(tune("BOUND", 1.3));
-    modes.at_least      = problem.n_polarizations * (problem.dim == 2 ? 5 : 9);
+    // The phase damps evanescent waves. Maxwell's need the opposite sign in 2D,
+    // and both signs at once in 3D.
+    const double sign =
+      problem.equation != Equation::maxwell ? 1 : (problem.dim == 2 ? -1 : 0);
+    phase = options.impedance.phase.value_or(
+      is_richardson ? 0. : tune("PHASE", sign * (has_coarse_space ? 1. : 0.5)));
+    modes.bound = options.coarse.bound.value_or(tune("BOUND", 1.3));
+    modes.at_least =
+      problem.n_polarizations * tune("LEAST", problem.dim == 2 ? 5 : 9);
     modes.largest_share = problem.dim == 2 ? 0.5 : 0.25;
 
     if (local.solver == DirectSolver::automatic)

@@ -36,10 +36,9 @@ namespace gosm::internal
     complete(ExchangeOptions options) const;
 
     /** 0 for a surface impedance. */
-    unsigned int n_layers = 0;
-    /** The factor of K / κ in a surface impedance. */
-    double             stiffness_weight = 0;
-    double             phase            = 0;
+    unsigned int       n_layers = 0;
+    ImpedanceKind      impedance_kind;
+    double             phase = 0;
     ExchangeOptions    exchange;
     IterationOptions   iteration;
     bool               has_coarse_space = false;

@@ -15,8 +15,10 @@ namespace gosm::internal
     Matrix<double> stiffness;
     /** The first-order absorbing condition: κ M, or its elastic counterpart. */
     Matrix<double> absorption;
-    /** The integral of κ^(dim - 1) over the face. */
-    double phase_measure = 0;
+    double         wavenumber = 0;
+    /** The length or area of the face, and the distance between its nodes. */
+    double measure = 0;
+    double spacing = 0;
 
     /**
      * For Maxwell, ∫ ∇ψ · φ with the nodal functions ψ of the face (rows), the

@@ -124,8 +124,9 @@ namespace gosm::internal
           return leaf_of[first];
         }
       const Span<Index> range = {cells.data() + first, cells.data() + last};
-      const std::array<double, 3> sides = extents(mesh, range);
-      const auto                  axis  = static_cast<unsigned int>(
+      const std::array<double, 3> sides =
+        extents(mesh, {range.first, range.last});
+      const auto axis = static_cast<unsigned int>(
         std::max_element(sides.begin(), sides.end()) - sides.begin());
       const Index middle = first + cut_by_plane(mesh, range, axis, 1, 2);
       const Index left   = self(self, first, middle);

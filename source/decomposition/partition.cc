@@ -97,8 +97,9 @@ namespace gosm::internal
           return;
         }
 
-      const std::array<double, 3> sides = extents(mesh, cells);
-      const auto                  axis  = static_cast<unsigned int>(
+      const std::array<double, 3> sides =
+        extents(mesh, {cells.first, cells.last});
+      const auto axis = static_cast<unsigned int>(
         std::max_element(sides.begin(), sides.end()) - sides.begin());
       const auto split = [&](const auto       &self,
                              const Span<Index> slabs,
@@ -127,7 +128,7 @@ namespace gosm::internal
   } // namespace
 
   std::array<double, 3>
-  extents(const MeshTables &mesh, const Span<Index> cells)
+  extents(const MeshTables &mesh, const Span<const Index> cells)
   {
     std::array<double, 3> low  = mesh.centers[cells[0]];
     std::array<double, 3> high = low;

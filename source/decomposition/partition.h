@@ -34,7 +34,7 @@ namespace gosm::internal
 
   /** The sides of the bounding box of the cells' centres. */
   std::array<double, 3>
-  extents(const MeshTables &mesh, Span<Index> cells);
+  extents(const MeshTables &mesh, Span<const Index> cells);
 
   /**
    * Distribute @p n_parts over the ranks in proportion to their cells: at least

@@ -148,11 +148,6 @@ namespace gosm::internal
       multiply_symmetric(dst, dense_inverse, src, extension);
   }
 
-  double
-  LocalImpedance::diagonal(const Index i) const
-  {
-    return dense.size() > 0 ? dense(i, i) : h(i, i);
-  }
 
   void
   Impedance::vmult(Block &dst, const Block &src) const
@@ -176,13 +171,5 @@ namespace gosm::internal
       blocks[j].solve(skeleton.part(vectors, j), skeleton.part(vectors, j));
   }
 
-  std::vector<double>
-  Impedance::diagonal() const
-  {
-    std::vector<double> entries;
-    for (const LocalImpedance &block : blocks)
-      for (Index i = 0; i < block.n_traces(); ++i)
-        entries.push_back(block.diagonal(i));
-    return entries;
-  }
+
 } // namespace gosm::internal

@@ -31,9 +31,6 @@ namespace gosm::internal
     void
     solve(View<Complex> dst, View<const Complex> src) const;
 
-    /** The diagonal of T_j, or an upper bound where that would be costly. */
-    double
-    diagonal(Index i) const;
 
     const Csr<double> &
     extended() const
@@ -83,8 +80,6 @@ namespace gosm::internal
     void
     solve(Block &vectors) const;
 
-    std::vector<double>
-    diagonal() const;
 
     const Skeleton             &skeleton;
     std::vector<LocalImpedance> blocks;

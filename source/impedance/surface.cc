@@ -1,3 +1,4 @@
+#include <base/tune.h>
 #include <impedance/surface.h>
 
 #include <unordered_map>
@@ -33,7 +34,7 @@ namespace gosm::internal
       void
       add(const FaceForms         &forms,
           const std::vector<Term> &terms,
-          const double             fraction)
+          const double             weight)
       {
         for (Index a = 0; a < forms.nodes.size(); ++a)
           {
@@ -43,11 +44,11 @@ namespace gosm::internal
                          static_cast<Index>(number_of_node.size()))
                 .first->second;
             node_mass.resize(number_of_node.size(), 0.);
-            node_mass[node] += fraction * forms.node_mass[a];
+            node_mass[node] += weight * forms.node_mass[a];
             for (const Term &term : terms)
               divergence.add(node,
                              term.local,
-                             fraction * term.real_weight() *
+                             weight * term.real_weight() *
                                forms.divergence(a, term.function));
           }
       }
@@ -77,6 +78,40 @@ namespace gosm::internal
       CsrBuilder<double>                     divergence;
     };
 
+    /** T = absorption (κ M) + stiffness (K / κ). */
+    struct Weights
+    {
+      double absorption;
+      double stiffness;
+    };
+
+    /**
+     * T stands in for the Dirichlet-to-Neumann map on the surface modes between
+     * the coarse space and the grid. At ten points a wavelength that is κ M + K
+     * / (4κ).
+     */
+    Weights
+    second_order_weights(const FaceForms &forms,
+                         const double     diameter,
+                         const Equation   equation)
+    {
+      // In a subdomain much smaller than the wavelength, its size sets the
+      // scale.
+      const double lowest =
+        std::max(forms.wavenumber,
+                 tune("LOW", 3) / std::max(diameter, 2 * forms.spacing));
+      const double ratio = forms.wavenumber / lowest;
+      // The geometric mean of the range of modes, relative to ten points.
+      const double range = std::pow(
+        std::min(1., lowest * forms.spacing / (2 * pi / 10)), tune("POW", 0.5));
+      // On surface gradients, Maxwell's map falls with the wavenumber of the
+      // mode.
+      if (equation == Equation::maxwell)
+        return {tune("MW", 0.5) * range * ratio,
+                tune("KW", 0.1) * range * ratio};
+      return {tune("MW", 1) / ratio, tune("KW", 0.25) * range * ratio};
+    }
+
     Csr<double>
     select(const Csr<Entry> &entries, double Entry::*const member)
     {
@@ -99,16 +134,11 @@ namespace gosm::internal
   } // namespace
 
   Surface
-  assemble_surface(const SubdomainGeometry &geometry,
-                   const double             stiffness_weight)
+  assemble_surface(const SubdomainGeometry &geometry, const ImpedanceKind kind)
   {
     const Index n = geometry.subdomain().n_traces;
     geometry.numbering.reset(geometry.subdomain().unknowns, n);
-    std::vector<double> root_scale(n);
-    std::transform(geometry.coefficient,
-                   geometry.coefficient + n,
-                   root_scale.begin(),
-                   [](const double x) { return std::sqrt(x); });
+
 
     Surface           surface;
     CsrBuilder<Entry> builder;
@@ -126,8 +156,24 @@ namespace gosm::internal
           geometry.user.face_impedance ?
             &geometry.user.face_impedance(part.cell, part.face) :
             nullptr;
-        surface.pencil.mode_density += part.fraction * forms.phase_measure;
-        divergence.add(forms, terms, part.fraction);
+        surface.pencil.mode_density +=
+          part.fraction * forms.measure *
+          std::pow(forms.wavenumber, geometry.mesh.dim - 1);
+
+        // A node on a jump of the coefficient has that of the stiffer side.
+        double scale    = std::numeric_limits<double>::max();
+        double diameter = 0;
+        for (const Term &term : terms)
+          {
+            scale = std::min(scale, geometry.coefficient[term.local]);
+            diameter +=
+              geometry.diameter[term.local] / static_cast<double>(terms.size());
+          }
+        const Weights weights =
+          kind == ImpedanceKind::despres ?
+            Weights{1, 0} :
+            second_order_weights(forms, diameter, geometry.mesh.equation);
+        divergence.add(forms, terms, part.fraction * scale);
 
         for (const Term &row : terms)
           {
@@ -149,13 +195,12 @@ namespace gosm::internal
                 const double impedance =
                   own != nullptr ?
                     geometry.user_scale * (*own)(i, k) :
-                    root_scale[row.local] * root_scale[column.local] *
-                      (forms.absorption(i, k) +
-                       stiffness_weight * forms.stiffness(i, k));
+                    scale * (weights.absorption * forms.absorption(i, k) +
+                             weights.stiffness * forms.stiffness(i, k));
                 builder.add(row.local,
                             column.local,
-                            {weight * forms.mass(i, k),
-                             weight * forms.stiffness(i, k),
+                            {weight * scale * forms.mass(i, k),
+                             weight * scale * forms.stiffness(i, k),
                              weight * impedance});
               }
           }
@@ -164,8 +209,8 @@ namespace gosm::internal
     // A trace that meets its neighbour in a point or a line gets an impedance
     // as large as its stiffness, and an eigenvalue beyond the coarse space.
     for (Index i = 0; i < n; ++i)
-      if (const double size = geometry.model_size[i]; !has_face[i])
-        builder.add(i, i, {size / 5, size, geometry.coefficient[i] * size});
+      if (const double size = geometry.row_size[i]; !has_face[i])
+        builder.add(i, i, {size / 5, size, size});
 
     const Csr<Entry> entries = builder.finish(n);
     surface.impedance        = select(entries, &Entry::impedance);
@@ -178,5 +223,30 @@ namespace gosm::internal
       geometry.mesh.n_polarizations / (is_curve ? pi : 4 * pi);
     surface.pencil.exponent = is_curve ? 0.5 : 1.;
     return surface;
+  }
+
+  std::vector<double>
+  mean_diameters(const Decomposition &decomposition, const MeshTables &mesh)
+  {
+    std::vector<double> own;
+    for (const Subdomain &subdomain : decomposition.subdomains)
+      {
+        const std::array<double, 3> sides =
+          extents(mesh,
+                  {subdomain.cells.data(),
+                   subdomain.cells.data() + subdomain.cells.size()});
+        own.insert(own.end(),
+                   subdomain.n_traces,
+                   *std::max_element(sides.begin(), sides.end()));
+      }
+    std::vector<double>       means = decomposition.skeleton->totals(own);
+    const std::vector<double> multiplicity =
+      decomposition.skeleton->totals(std::vector<double>(own.size(), 1.));
+    std::transform(means.begin(),
+                   means.end(),
+                   multiplicity.begin(),
+                   means.begin(),
+                   std::divides<>());
+    return means;
   }
 } // namespace gosm::internal

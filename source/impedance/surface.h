@@ -1,6 +1,8 @@
 #ifndef GOSM_IMPEDANCE_SURFACE_H
 #define GOSM_IMPEDANCE_SURFACE_H
 
+#include <gosm/options.h>
+
 #include <decomposition/decomposition.h>
 
 namespace gosm::internal
@@ -18,7 +20,9 @@ namespace gosm::internal
     /** Per trace: the scale of the model's forms, and the size of its row
      * there. */
     const double *coefficient;
-    const double *model_size;
+    const double *row_size;
+    /** Per trace: the mean diameter of the subdomains that share it. */
+    const double *diameter;
     /** The scale of the user's own impedance forms. */
     double user_scale;
 
@@ -42,12 +46,16 @@ namespace gosm::internal
   struct Surface
   {
     SurfacePencil pencil;
-    /** T = absorption + stiffness_weight K / κ, or the user's face matrices. */
+    /** T, of the given kind or from the user's face matrices. */
     Csr<double> impedance;
   };
 
   Surface
-  assemble_surface(const SubdomainGeometry &geometry, double stiffness_weight);
+  assemble_surface(const SubdomainGeometry &geometry, ImpedanceKind kind);
+
+  /** The multi-trace vector for SubdomainGeometry::diameter. Collective. */
+  std::vector<double>
+  mean_diameters(const Decomposition &decomposition, const MeshTables &mesh);
 } // namespace gosm::internal
 
 #endif

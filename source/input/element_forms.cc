@@ -345,7 +345,8 @@ namespace gosm::internal
           table->reset(static_cast<Index>(selected.size()));
         if (equation == Equation::maxwell)
           start_divergence(cell, face, e, forms);
-        forms.phase_measure = 0;
+        forms.wavenumber = wavenumber;
+        forms.measure    = 0;
         for (const unsigned int q : e.face->quadrature_point_indices())
           {
             const Tensor<1, dim> normal = e.face->normal_vector(q);
@@ -354,8 +355,7 @@ namespace gosm::internal
             fields.add_surface_mass(mass, wavenumber * ds, equation, normal);
             fields.add_surface_stiffness(
               stiffness, ds / wavenumber, equation, normal);
-            forms.phase_measure +=
-              (dim == 2 ? wavenumber : wavenumber * wavenumber) * ds;
+            forms.measure += ds;
 
             if (equation == Equation::elasticity)
               {
@@ -380,6 +380,11 @@ namespace gosm::internal
                     ds;
               }
           }
+        const double square =
+          (cells[cell]->reference_cell().is_hyper_cube() ? 1 : 2) *
+          forms.measure;
+        forms.spacing =
+          (dim == 2 ? forms.measure : std::sqrt(square)) / e.fe.degree;
         mass.integrate(forms.mass);
         stiffness.integrate(forms.stiffness);
         if (equation == Equation::elasticity)

@@ -135,8 +135,8 @@ namespace gosm::internal
     const Complex typical = typical_value(comm, coefficients);
     const double  typical_size =
       typical_value(comm, {model_size.begin(), model_size.end()}).real();
-    scaling.factor     = typical * typical_size;
-    scaling.model_size = model_size;
+    scaling.factor = typical * typical_size;
+
     for (const Complex alpha : coefficients)
       {
         // A small deviation is noise of the fit, not a property of the medium.
@@ -145,6 +145,8 @@ namespace gosm::internal
         scaling.coefficient.push_back(
           (ratio == 0 || (ratio < noise && ratio * noise > 1) ? 1 : ratio) /
           typical_size);
+        scaling.row_size.push_back(scaling.coefficient.back() *
+                                   model_size[scaling.row_size.size()]);
       }
     return scaling;
   }

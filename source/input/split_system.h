@@ -64,8 +64,9 @@ namespace gosm::internal
     bool    conjugate = false;
     /** For each trace, what turns the model's forms into the method's units. */
     std::vector<double> coefficient;
-    /** For each trace, the largest entry of its row in the model. */
-    std::vector<double> model_size;
+    /** For each trace, the largest entry of its row in the model, in those
+     * units. */
+    std::vector<double> row_size;
   };
 } // namespace gosm::internal
 

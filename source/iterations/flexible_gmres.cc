@@ -118,7 +118,7 @@ namespace gosm::internal
             // The first step allocates the work vectors, and so may throw
             // anywhere.
             std::optional<Communicator::Trust> trust;
-            if (j > 0)
+            if (j > 0 && operators_agree)
               trust.emplace(comm);
             if (j == directions.size())
               {

@@ -19,9 +19,13 @@ namespace gosm::internal
   public:
     using Operator = std::function<void(Block &dst, const Block &src)>;
 
-    FlexibleGmres(const Communicator &communicator, const unsigned int restart)
+    /** @p operators_agree: they follow whatever may throw by an agree(). */
+    FlexibleGmres(const Communicator &communicator,
+                  const unsigned int  restart,
+                  const bool          operators_agree)
       : comm(communicator)
       , restart(restart)
+      , operators_agree(operators_agree)
     {}
 
     /** From q = 0, until the monitor says so or a restart gains nothing.
@@ -54,6 +58,7 @@ namespace gosm::internal
 
     const Communicator       &comm;
     const unsigned int        restart;
+    const bool                operators_agree;
     std::deque<Block>         basis;
     std::deque<Block>         directions;
     std::vector<LeastSquares> problems;

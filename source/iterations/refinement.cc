@@ -76,7 +76,7 @@ namespace gosm::internal
     return true;
   }
 
-  void
+  bool
   Refinement::run_cycle(Block &x, SolverControl &control, const double target)
   {
     const double start = largest(norms);
@@ -98,6 +98,7 @@ namespace gosm::internal
         }
       return consult(control, estimate) == SolverControl::iterate;
     });
+    return estimate <= goal;
   }
 
   Refinement::Outcome
@@ -125,33 +126,45 @@ namespace gosm::internal
     const double target = std::max(control.tolerance(), reduction * norm);
     calibration         = tune("CAL", 1.2);
 
-    State state = consult(control, norm);
+    State        state         = consult(control, norm);
+    double       best          = norm;
+    unsigned int n_idle_cycles = 0;
     while (state == SolverControl::iterate && norm > 0)
       {
-        run_cycle(x, control, target);
-        const double before = std::exchange(norm, measure(x, b));
-        state               = consult(control, norm);
-        if (state != SolverControl::iterate || norm <= target)
+        const bool   met_goal = run_cycle(x, control, target);
+        const double before   = std::exchange(norm, measure(x, b));
+        state                 = consult(control, norm);
+        if (state != SolverControl::iterate)
+          break;
+
+        // A mismatch after a deep cycle is more likely rounding than a bad
+        // estimate.
+        const bool is_deep = estimate < 1e-3 * before;
+        if (estimate > 0)
+          calibration *=
+            1.1 * std::clamp(norm / estimate, 0.1, is_deep ? 3. : 100.);
+
+        const bool has_progressed = norm < 0.7 * best;
+        best                      = std::min(best, norm);
+        n_idle_cycles             = has_progressed ? 0 : n_idle_cycles + 1;
+        const bool has_stalled =
+          n_idle_cycles >= (met_goal && !is_deep ? 4 : 1);
+        if (has_progressed && !(is_deep && norm > 3e-2 * before))
           continue;
 
-        if (estimate > 0 && norm < 4 * estimate)
-          calibration *= 1.1 * std::max(norm / estimate, 0.1);
-        const bool has_stalled = !(norm < 0.7 * before) &&
-                                 !(norm < 4 * estimate && estimate <= target);
-        const bool lacks_precision =
-          norm > 30 * estimate && norm > 1e-2 * before;
-        if (!has_stalled && !lacks_precision)
-          continue;
-        if (norm < 2 * system.rounding_level(
-                         x,
-                         static_cast<Index>(
-                           std::max_element(norms.begin(), norms.end()) -
-                           norms.begin())))
+        const auto worst_column = static_cast<Index>(
+          std::max_element(norms.begin(), norms.end()) - norms.begin());
+        if (norm < 2 * system.rounding_level(x, worst_column))
           {
-            if (has_stalled)
+            if (has_stalled || n_idle_cycles >= 2)
               return Outcome::at_rounding_level;
           }
-        else if (!corrector.raise_precision() && has_stalled)
+        else if ((has_stalled || is_deep) && corrector.raise_precision())
+          {
+            n_idle_cycles = 0;
+            best          = norm;
+          }
+        else if (has_stalled)
           return Outcome::stagnated;
       }
     return state == SolverControl::failure ? Outcome::out_of_steps :

@@ -58,8 +58,11 @@ namespace gosm::internal
     bool
     correct(Block &x, const StepMonitor &monitor);
 
-    /** One correction, to the target or as far as the precision carries. */
-    void
+    /**
+     * One correction, to the target or as far as the precision carries. Returns
+     * whether the estimate got there.
+     */
+    bool
     run_cycle(Block &x, dealii::SolverControl &control, double target);
 
     const SplitSystem  &system;

@@ -35,9 +35,10 @@ namespace gosm::internal
     , decomposition(decomposition)
     , comm(system.layout.communicator())
     , settings(settings)
-    , gmres(comm, settings.iteration.restart)
+    , gmres(comm, settings.iteration.restart, settings.n_layers == 0)
   {
-    LocalNumbering numbering(mesh);
+    const std::vector<double> diameters = mean_diameters(decomposition, mesh);
+    LocalNumbering            numbering(mesh);
     for (Index j = 0; j < decomposition.n_local(); ++j)
       {
         Subdomain  &subdomain = decomposition.subdomains[j];
@@ -49,12 +50,13 @@ namespace gosm::internal
                                          user,
                                          numbering,
                                          scaling.coefficient.data() + first,
-                                         scaling.model_size.data() + first,
+                                         scaling.row_size.data() + first,
+                                         diameters.data() + first,
                                          1 / std::abs(scaling.factor)};
 
         Surface surface;
         if (settings.n_layers == 0 || settings.has_coarse_space)
-          surface = assemble_surface(geometry, settings.stiffness_weight);
+          surface = assemble_surface(geometry, settings.impedance_kind);
         impedance.blocks.emplace_back(
           settings.n_layers > 0 ? assemble_layer(geometry, settings.n_layers) :
                                   std::move(surface.impedance),
@@ -67,7 +69,7 @@ namespace gosm::internal
             dissect_by_planes(mesh, subdomain, numbering);
       }
 
-    defect.emplace(impedance, weights, z);
+    defect.emplace(impedance, weights, scaling.row_size, z);
     condition_estimate = exchange.emplace(impedance, weights, settings.exchange)
                            .estimate_condition();
   }
@@ -124,8 +126,12 @@ namespace gosm::internal
           decomposition, std::exchange(pencils, {}), settings.modes, factors);
         with_fallback([&] { factorize_coarse_problem(); });
       }
-    preconditioner.emplace(
-      impedance, *defect, *exchange, coarse ? &*coarse : nullptr, z);
+    preconditioner.emplace(impedance,
+                           settings.n_layers == 0 ? &weights : nullptr,
+                           *defect,
+                           *exchange,
+                           coarse ? &*coarse : nullptr,
+                           z);
   }
 
   bool

@@ -4,12 +4,13 @@ namespace gosm::internal
 {
   Defect::Defect(const Impedance           &impedance,
                  const std::vector<double> &weights,
+                 const std::vector<double> &row_size,
                  const Complex              z)
     : impedance(impedance)
     , skeleton(impedance.skeleton)
     , weights(weights)
     , z(z)
-    , sigma(skeleton.totals(impedance.diagonal()))
+    , sigma(skeleton.totals(row_size))
   {
     for (Index t = 0; t < skeleton.n_traces(); ++t)
       sigma[t] *= weights[t];

@@ -11,16 +11,19 @@ namespace gosm::internal
    *
    *     flux imbalance  φ = Rᵀ (q + i z T u)
    *     jump            ψ = -i (I - R RᵀD) u
-   *     defect          y = D R φ + Σ ψ,       Σ = D diag(R diag(L))
+   *     defect          y = D R φ + Σ ψ,       Σ = D diag(R Rᵀ a)
    *
-   * Unlike the residual of the skeleton equation it has no L⁻¹ in it, so it is
-   * exact whatever the exchange does. Everything is collective.
+   * Here a is the size of each trace's row in its subdomain's matrix, which
+   * makes the norm of y a close estimate of the residual of the averaged
+   * solution. Unlike the residual of the skeleton equation it has no L⁻¹ in it,
+   * so it is exact whatever the exchange does. Everything is collective.
    */
   class Defect
   {
   public:
     Defect(const Impedance           &impedance,
            const std::vector<double> &weights,
+           const std::vector<double> &row_size,
            Complex                    z);
 
     void

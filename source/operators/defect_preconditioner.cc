@@ -35,5 +35,11 @@ namespace gosm::internal
     skeleton.spread(scratch, p);
     add_scaled(v, 1., scratch);
     impedance.vmult(q, v);
+
+    if (weights == nullptr)
+      return;
+    exchange.subtract_product(phi, p);
+    skeleton.spread(scratch, phi, weights);
+    add_scaled(q, 1., scratch);
   }
 } // namespace gosm::internal

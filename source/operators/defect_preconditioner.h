@@ -16,18 +16,25 @@ namespace gosm::internal
    * With an exact exchange, C y is half the residual of the skeleton equation.
    * Starting the CG from zero here is the same as starting the paper's from the
    * average of the current traces, so the exchange is always recycled.
+   *
+   * With a surface impedance, the residual r of the CG is added as D R r. On a
+   * face between two equal impedances T R L⁻¹ is D R, so the exchange is then
+   * exact away from cross points, however few the steps.
    */
   class DefectPreconditioner
   {
   public:
-    /** @p coarse may be null. */
-    DefectPreconditioner(const Impedance   &impedance,
-                         const Defect      &defect,
-                         Exchange          &exchange,
-                         const CoarseSpace *coarse,
-                         const Complex      z)
+    /** @p coarse may be null; so may @p weights, which is D for the last term.
+     */
+    DefectPreconditioner(const Impedance           &impedance,
+                         const std::vector<double> *weights,
+                         const Defect              &defect,
+                         Exchange                  &exchange,
+                         const CoarseSpace         *coarse,
+                         const Complex              z)
       : impedance(impedance)
       , skeleton(impedance.skeleton)
+      , weights(weights)
       , defect(defect)
       , exchange(exchange)
       , coarse(coarse)
@@ -39,12 +46,13 @@ namespace gosm::internal
     vmult(Block &q, const Block &y);
 
   private:
-    const Impedance   &impedance;
-    const Skeleton    &skeleton;
-    const Defect      &defect;
-    Exchange          &exchange;
-    const CoarseSpace *coarse;
-    const Complex      z;
+    const Impedance           &impedance;
+    const Skeleton            &skeleton;
+    const std::vector<double> *weights;
+    const Defect              &defect;
+    Exchange                  &exchange;
+    const CoarseSpace         *coarse;
+    const Complex              z;
 
     Block phi;
     Block psi;

@@ -17,12 +17,8 @@ namespace gosm::internal
           impedance.blocks.begin(),
           impedance.blocks.end(),
           [](const LocalImpedance &block) { return block.n_inner() > 0; })))
-      cg.set_matrix([this](Block &dst, Block &src) {
-        skeleton.spread(traces, src);
-        this->impedance.vmult(fluxes, traces);
-        skeleton.communicator().agree();
-        skeleton.sum(dst, fluxes);
-      });
+      cg.set_matrix(
+        [this](Block &dst, Block &src) { apply_unassembled(dst, src); });
     else
       cg.set_matrix(assemble());
     configure(options);
@@ -39,13 +35,27 @@ namespace gosm::internal
         cg.set_preconditioner([this](Block &dst, Block &src) {
           skeleton.spread(traces, src, &weights);
           impedance.solve(traces);
-          skeleton.communicator().agree();
           skeleton.sum(dst, traces, &weights);
         });
       }
     else
       cg.set_preconditioner(options.preconditioner);
     cg.set_stopping_rule(*options.max_steps, options.tolerance);
+  }
+
+  void
+  Exchange::apply_unassembled(Block &dst, Block &src)
+  {
+    skeleton.spread(traces, src);
+    impedance.vmult(fluxes, traces);
+    skeleton.sum(dst, fluxes);
+  }
+
+  void
+  Exchange::subtract_product(Block &b, Block &p)
+  {
+    apply_unassembled(product, p);
+    add_scaled(b, -1., product);
   }
 
   ConjugateGradients::Rows

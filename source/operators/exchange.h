@@ -28,6 +28,10 @@ namespace gosm::internal
     void
     solve(Block &p, const Block &b, Start start);
 
+    /** b -= L p, on the owned entries. */
+    void
+    subtract_product(Block &b, Block &p);
+
     /** dst = Π src, from a start of zero; exact only without a cap. */
     void
     vmult(Block &dst, const Block &src);
@@ -39,6 +43,10 @@ namespace gosm::internal
     unsigned int n_steps = 0;
 
   private:
+    /** dst = L src, subdomain by subdomain. */
+    void
+    apply_unassembled(Block &dst, Block &src);
+
     ConjugateGradients::Rows
     assemble() const;
 
@@ -48,6 +56,7 @@ namespace gosm::internal
     ConjugateGradients         cg;
     Block                      traces;
     Block                      fluxes;
+    Block                      product;
   };
 } // namespace gosm::internal
 
