@@ -1,9 +1,9 @@
 #include <common/first_rank.h>
+#include <common/input_error.h>
 
 #include <algorithm>
 #include <cstdint>
 #include <new>
-#include <stdexcept>
 
 namespace gosm_examples
 {
@@ -60,7 +60,7 @@ namespace gosm_examples
     const char verdict = outcome.back();
     outcome.pop_back();
     if (verdict != succeeded)
-      throw std::runtime_error(outcome);
+      throw InputError(outcome);
     return outcome;
   }
 

@@ -10,7 +10,7 @@ namespace gosm_examples
 {
   /**
    * Run @p task on the first rank and return its result on all. If it throws,
-   * all ranks throw a std::runtime_error with its message. Collective; also
+   * all ranks throw an InputError with its message. Collective; also
    * works if MPI has not been started.
    */
   std::string

@@ -7,6 +7,12 @@
 
 namespace gosm_examples
 {
+  /** A fault of the input. All ranks throw it together. */
+  struct InputError : std::runtime_error
+  {
+    using std::runtime_error::runtime_error;
+  };
+
   /** The @p parts, written one after the other. */
   template <typename... Parts>
   std::string
@@ -22,7 +28,7 @@ namespace gosm_examples
   [[noreturn]] void
   refuse(const Parts &...parts)
   {
-    throw std::runtime_error(text_of(parts...));
+    throw InputError(text_of(parts...));
   }
 } // namespace gosm_examples
 

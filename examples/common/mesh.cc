@@ -17,16 +17,6 @@ namespace gosm_examples
   {
     namespace fs = std::filesystem;
 
-    void
-    replace_all(std::string       &text,
-                const std::string &from,
-                const std::string &to)
-    {
-      for (auto at = text.find(from); at != std::string::npos;
-           at      = text.find(from, at + to.size()))
-        text.replace(at, from.size(), to);
-    }
-
     bool
     contains(const std::string &text, const char *word)
     {
@@ -95,10 +85,11 @@ namespace gosm_examples
         // A script runs where it is if it can, as it may name other files.
         const std::string text     = decode_text(bytes, path);
         const fs::path    original = fs::absolute(path);
-        const bool in_place = text == bytes && original.extension() == ".geo";
+        const bool        in_place = text == bytes && text.back() == '\n' &&
+                              original.extension() == ".geo";
         if (!in_place)
           {
-            write_bytes(copy, text);
+            write_bytes(copy, text + "\n"); // Gmsh needs the last line end
             std::error_code ignored;
             for (const auto &sibling :
                  fs::directory_iterator(original.parent_path(), ignored))
@@ -206,6 +197,10 @@ namespace gosm_examples
           contains(lower_case(bytes.substr(0, 400)), "binary");
         if (!is_binary)
           bytes = decode_text(std::move(bytes), path) + "\n";
+        // GridIn takes an empty line of an Abaqus file for a node or a cell.
+        if (grid_in_format() == GridInFormat::abaqus)
+          while (contains(bytes, "\n\n"))
+            replace_all(bytes, "\n\n", "\n");
         write_bytes(copy, bytes);
 
         std::string causes;

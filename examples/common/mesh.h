@@ -58,7 +58,7 @@ namespace gosm_examples
   };
 
   // The three functions below are collective. The first rank does the work and
-  // all ranks get the same mesh, or all throw a std::runtime_error that names
+  // all ranks get the same mesh, or all throw an InputError that names
   // the cause. They also work in a program that never starts MPI.
 
   /** Read a Gmsh .msh, run a Gmsh .geo, or read a format of dealii::GridIn. */

@@ -162,4 +162,13 @@ namespace gosm_examples
         c = static_cast<char>(c - 'A' + 'a');
     return text;
   }
+
+  void
+  replace_all(std::string &text, const std::string &from, const std::string &to)
+  {
+    for (auto at = text.find(from); at != std::string::npos;
+         at      = text.find(from, at + to.size()))
+      text.replace(at, from.size(), to);
+  }
+
 } // namespace gosm_examples

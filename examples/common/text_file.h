@@ -29,6 +29,12 @@ namespace gosm_examples
   /** @p text with its ASCII letters in lower case. */
   std::string
   lower_case(std::string text);
+
+  /** Replace each occurrence of @p from in @p text. */
+  void
+  replace_all(std::string       &text,
+              const std::string &from,
+              const std::string &to);
 } // namespace gosm_examples
 
 #endif

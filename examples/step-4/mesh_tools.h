@@ -1,0 +1,55 @@
+#ifndef GOSM_STEP_4_MESH_TOOLS_H
+#define GOSM_STEP_4_MESH_TOOLS_H
+
+#include <common/mesh.h>
+
+#include "speed_table.h"
+
+namespace Step4
+{
+  using gosm_examples::Element;
+  using gosm_examples::Group;
+  using gosm_examples::Mesh;
+
+  /**
+   * Equal cells of at most @p cell_size on the box of @p table. Its sides are
+   * left, right, bottom and top, and in 3D front and back along y.
+   */
+  Mesh
+  mesh_box(const SpeedTable &table, double cell_size);
+
+  /** Refuse a mesh of @p n_cells that cannot fit in this machine's memory. */
+  void
+  check_mesh_fits(double n_cells);
+
+  /** The lowest and the highest corner of the box around @p mesh. */
+  std::array<Position, 2>
+  bounding_box(const Mesh &mesh);
+
+  Position
+  centre(const Mesh &mesh, const Element &element);
+
+  double
+  longest_edge(const Mesh &mesh, const Element &cell);
+
+  /** The centre of the cell that is nearest to the middle of the mesh. */
+  Position
+  inner_point(const Mesh &mesh);
+
+  /** `12 "outer"`, for a message. */
+  std::string
+  label(const Group &group);
+
+  /**
+   * The ids of the group with this name or number; 0 names the @p elements
+   * without a group. A message starts with @p where, and calls it a @p kind.
+   */
+  std::vector<unsigned int>
+  ids_of_group(const std::string          &name,
+               std::vector<Group>          groups,
+               const std::vector<Element> &elements,
+               const std::string          &where,
+               const std::string          &kind);
+} // namespace Step4
+
+#endif

@@ -1,0 +1,698 @@
+// @sect3{Include files}
+
+// The usual parts of a program with continuous elements, on simplices as well
+// as on quadrilaterals and hexahedra:
+#include <deal.II/distributed/shared_tria.h>
+
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_values.h>
+
+#include <deal.II/lac/affine_constraints.h>
+
+// What the examples share, and the solver:
+#include <common/triangulation.h>
+#include <common/tutorial.h>
+#include <gosm/solver.h>
+
+#include <chrono>
+#include <filesystem>
+#include <iomanip>
+
+// Reading and checking the user's files takes more code than solving, and has
+// nothing to teach about gosm. It is in the files beside this one, and ends in
+// a `Model`: a mesh, a medium for each material id, a wall for each boundary
+// id, and the sources.
+#include "field_files.h"
+#include "model.h"
+#include "solver_options.h"
+
+namespace Step4
+{
+  using namespace dealii;
+  using gosm_examples::on_first_rank;
+  using Tutorial::print;
+
+  constexpr Complex imaginary_unit(0, 1);
+
+  // @sect3{Showing progress}
+
+  // gosm prints nothing by itself. It reports the phases of the set-up through
+  // `on_phase`, and each step to the `SolverControl`, like any deal.II solver.
+  // This control prints a line when two seconds have passed, so that a short
+  // solve stays quiet and a long one does not look stuck.
+  class ProgressControl : public SolverControl
+  {
+  public:
+    ProgressControl(const unsigned int max_steps, const double tolerance)
+      : SolverControl(max_steps, tolerance, false, false)
+    {}
+
+    State
+    check(const unsigned int step, const double residual) override
+    {
+      const auto now = std::chrono::steady_clock::now();
+      if (step > 0 && now - last_line < std::chrono::seconds(2))
+        return SolverControl::check(step, residual);
+      if (step > 0)
+        print("  step ", step, ": residual ", residual);
+      last_line = now;
+      return SolverControl::check(step, residual);
+    }
+
+  private:
+    std::chrono::steady_clock::time_point last_line;
+  };
+
+  // @sect3{The discrete problem}
+
+  // This class turns the model into cell matrices and right-hand sides for a
+  // given angular frequency. It knows nothing of the solver.
+  //
+  // The triangulation is shared: each rank has all cells and owns some. gosm
+  // then accepts plain `Vector`s as full copies on every rank, which keeps
+  // sources, receivers and pictures free of communication. The matrices and
+  // their factors, which take far more memory, are distributed all the same.
+  template <int dim>
+  class Discretization
+  {
+  public:
+    using Cell = typename DoFHandler<dim>::active_cell_iterator;
+
+    explicit Discretization(const Model &model);
+
+    void
+    cell_matrix(double omega, const Cell &cell, FullMatrix<Complex> &matrix);
+
+    Vector<Complex>
+    right_hand_side(double omega, const Excitation &excitation);
+
+    double
+    speed(const Cell &cell, const Point<dim> &point) const
+    {
+      return model.speed(cell->material_id(), to_position(point));
+    }
+
+    const Model                                    &model;
+    const std::unique_ptr<const FiniteElement<dim>> fe;
+    const Mapping<dim>                             &mapping;
+    parallel::shared::Triangulation<dim>            triangulation;
+    DoFHandler<dim>                                 dof_handler;
+    AffineConstraints<Complex>                      constraints;
+    std::map<Position, Probe>                       probes;
+
+  private:
+    static std::unique_ptr<FiniteElement<dim>>
+    make_element(const Model &model)
+    {
+      if (model.mesh.has_simplices())
+        return std::make_unique<FE_SimplexP<dim>>(model.degree);
+      return std::make_unique<FE_Q<dim>>(model.degree);
+    }
+
+    Complex
+    wavenumber(const double      omega,
+               const Cell       &cell,
+               const Point<dim> &point) const
+    {
+      return Complex(1, model.media.at(cell->material_id()).loss) * omega /
+             speed(cell, point);
+    }
+
+    const Wall &
+    wall(const Cell &cell, const unsigned int face) const
+    {
+      return model.walls.at(cell->face(face)->boundary_id());
+    }
+
+    void
+    constrain_soft_walls();
+
+    Complex
+    wall_load(double        omega,
+              const Source &source,
+              const Cell   &cell,
+              const Wall   &wall,
+              unsigned int  q) const;
+
+    std::vector<std::pair<Cell, unsigned int>> boundary_faces;
+    FEValues<dim>                              fe_values;
+    FEFaceValues<dim>                          face_values;
+  };
+
+  template <int dim>
+  Discretization<dim>::Discretization(const Model &model)
+    : model(model)
+    , fe(make_element(model))
+    , mapping(fe->reference_cell().template get_default_linear_mapping<dim>())
+    , triangulation(MPI_COMM_WORLD,
+                    Triangulation<dim>::none,
+                    false,
+                    parallel::shared::Triangulation<dim>::partition_metis)
+    , dof_handler(triangulation)
+    , fe_values(mapping,
+                *fe,
+                fe->reference_cell().template get_gauss_type_quadrature<dim>(
+                  fe->degree + 1),
+                update_values | update_gradients | update_quadrature_points |
+                  update_JxW_values)
+    , face_values(
+        mapping,
+        *fe,
+        fe->reference_cell()
+          .face_reference_cell(0)
+          .template get_gauss_type_quadrature<dim - 1>(fe->degree + 1),
+        update_values | update_normal_vectors | update_quadrature_points |
+          update_JxW_values)
+  {
+    gosm_examples::fill_triangulation(model.mesh, triangulation);
+    triangulation.refine_global(model.settings.n_refinements);
+    dof_handler.distribute_dofs(*fe);
+
+    for (const Cell &cell : dof_handler.active_cell_iterators())
+      for (const unsigned int face : cell->face_indices())
+        if (cell->at_boundary(face))
+          boundary_faces.emplace_back(cell, face);
+    constrain_soft_walls();
+
+    // Points are looked up now, so that a misplaced receiver is refused before
+    // the first solve and not after it.
+    std::vector<Coordinates> points;
+    for (const Excitation &excitation : model.excitations)
+      for (const Source &source : excitation.sources)
+        if (source.type == SourceType::point)
+          points.push_back(source.vector);
+    for (const Receiver &receiver : model.settings.receivers)
+      points.push_back(receiver.position);
+    probes = make_probes(mapping, dof_handler, points);
+  }
+
+  // A soft wall has p = 0. That is the only essential condition here.
+  template <int dim>
+  void
+  Discretization<dim>::constrain_soft_walls()
+  {
+    std::vector<types::global_dof_index> dofs(fe->n_dofs_per_face(0));
+    for (const auto &[cell, face] : boundary_faces)
+      if (wall(cell, face).type == WallType::soft)
+        {
+          cell->face(face)->get_dof_indices(dofs);
+          for (const types::global_dof_index dof : dofs)
+            constraints.add_line(dof);
+        }
+    constraints.close();
+  }
+
+  // @sect4{The matrix of a cell}
+
+  // The weak form of the introduction: (∇p·∇φ − k² p φ) / ρ in the cell, and
+  // −i k p φ / ρ on an absorbing wall, with ω / (c ζ) in place of k on a wall
+  // of impedance ζ. No global matrix is ever assembled from these.
+  template <int dim>
+  void
+  Discretization<dim>::cell_matrix(const double         omega,
+                                   const Cell          &cell,
+                                   FullMatrix<Complex> &matrix)
+  {
+    const double density = model.media.at(cell->material_id()).density;
+    fe_values.reinit(cell);
+    for (const unsigned int q : fe_values.quadrature_point_indices())
+      {
+        const Complex k =
+          wavenumber(omega, cell, fe_values.quadrature_point(q));
+        const Complex k_squared = k * k;
+        const double  dx        = fe_values.JxW(q) / density;
+        for (const unsigned int i : fe_values.dof_indices())
+          for (const unsigned int j : fe_values.dof_indices())
+            matrix(i, j) +=
+              (fe_values.shape_grad(i, q) * fe_values.shape_grad(j, q) -
+               k_squared *
+                 (fe_values.shape_value(i, q) * fe_values.shape_value(j, q))) *
+              dx;
+      }
+
+    for (const unsigned int face : cell->face_indices())
+      {
+        if (!cell->at_boundary(face))
+          continue;
+        const Wall &here = wall(cell, face);
+        if (here.type != WallType::absorbing &&
+            here.type != WallType::impedance)
+          continue;
+        face_values.reinit(cell, face);
+        for (const unsigned int q : face_values.quadrature_point_indices())
+          {
+            const Complex k =
+              wavenumber(omega, cell, face_values.quadrature_point(q));
+            const Complex factor =
+              -imaginary_unit *
+              (here.type == WallType::absorbing ? k : k.real() / here.value) *
+              face_values.JxW(q) / density;
+            for (const unsigned int i : face_values.dof_indices())
+              for (const unsigned int j : face_values.dof_indices())
+                matrix(i, j) += factor * (face_values.shape_value(i, q) *
+                                          face_values.shape_value(j, q));
+          }
+      }
+  }
+
+  // @sect4{The right-hand side}
+
+  // Two kinds of source act on walls. A wall that moves with the velocity v
+  // gives −i ω v. A plane wave gives what it leaves over in the condition of an
+  // absorbing wall, (∂ₙ − i k) p / ρ, so that the wall absorbs only the
+  // scattered field.
+  template <int dim>
+  Complex
+  Discretization<dim>::wall_load(const double       omega,
+                                 const Source      &source,
+                                 const Cell        &cell,
+                                 const Wall        &wall,
+                                 const unsigned int q) const
+  {
+    if (source.type == SourceType::moving_wall &&
+        wall.type == WallType::velocity && source.name == source_name(wall))
+      return -imaginary_unit * omega * source.amplitude;
+    if (source.type != SourceType::plane_wave ||
+        wall.type != WallType::absorbing)
+      return 0;
+
+    Tensor<1, dim> direction;
+    for (unsigned int d = 0; d < dim; ++d)
+      direction[d] = source.vector.x[d];
+    const Point<dim> &x  = face_values.quadrature_point(q);
+    const Complex     ik = imaginary_unit * wavenumber(omega, cell, x);
+    return ik * (direction * face_values.normal_vector(q) - 1) *
+           source.amplitude * std::exp(ik * (direction * x)) /
+           model.media.at(cell->material_id()).density;
+  }
+
+  // A point source loads the shape functions that do not vanish at its place.
+  // Every rank computes the whole vector; it costs only a walk along the walls.
+  template <int dim>
+  Vector<Complex>
+  Discretization<dim>::right_hand_side(const double      omega,
+                                       const Excitation &excitation)
+  {
+    Vector<Complex> rhs(dof_handler.n_dofs());
+    for (const Source &source : excitation.sources)
+      if (source.type == SourceType::point)
+        {
+          const Probe &probe = probes.at(source.vector.x);
+          for (unsigned int i = 0; i < probe.dofs.size(); ++i)
+            if (std::abs(probe.weights[i]) > 1e-12)
+              rhs[probe.dofs[i]] += source.amplitude * probe.weights[i] /
+                                    model.media.at(probe.material_id).density;
+        }
+
+    std::vector<types::global_dof_index> dofs(fe->n_dofs_per_cell());
+    for (const auto &[cell, face] : boundary_faces)
+      {
+        face_values.reinit(cell, face);
+        cell->get_dof_indices(dofs);
+        for (const unsigned int q : face_values.quadrature_point_indices())
+          {
+            Complex load = 0;
+            for (const Source &source : excitation.sources)
+              load += wall_load(omega, source, cell, wall(cell, face), q);
+            for (const unsigned int i : face_values.dof_indices())
+              rhs[dofs[i]] +=
+                load * face_values.shape_value(i, q) * face_values.JxW(q);
+          }
+      }
+    constraints.set_zero(rhs);
+    return rhs;
+  }
+
+  // @sect3{The sweep}
+
+  // One solver lives through all frequencies. As mesh and constraints stay the
+  // same, each `initialize()` after the first keeps the partition, the
+  // numbering and the orderings of the factorisations.
+  template <int dim>
+  class Sweep
+  {
+  public:
+    Sweep(const Model &model, const gosm::Options &options);
+
+    void
+    run();
+
+  private:
+    using Cell = typename Discretization<dim>::Cell;
+
+    gosm::AdditionalData<dim>
+    solver_data(const gosm::Options &options) const;
+
+    bool
+    solve();
+
+    void
+    write_receivers();
+
+    void
+    write_vtu() const;
+
+    void
+    write_pictures() const;
+
+    std::string
+    file_name() const
+    {
+      return stem + "-" + frequency_label(frequency) + "Hz";
+    }
+
+    const Model                 &model;
+    const std::string            stem;
+    Discretization<dim>          problem;
+    double                       frequency = 0;
+    ProgressControl              control;
+    gosm::Solver<dim>            solver;
+    std::vector<Vector<Complex>> fields;
+    SweepTable                   history;
+    SweepTable                   receivers;
+  };
+
+  template <int dim>
+  Sweep<dim>::Sweep(const Model &model, const gosm::Options &options)
+    : model(model)
+    , stem(std::filesystem::path(model.settings.path).stem())
+    , problem(model)
+    , control(model.settings.max_steps, model.settings.tolerance)
+    , solver(control, solver_data(options))
+    , history(stem + "-convergence", "frequency,step,residual", MPI_COMM_WORLD)
+    , receivers(stem + "-receivers",
+                "frequency,source,receiver,x,y,z,real,imaginary,magnitude",
+                MPI_COMM_WORLD)
+  {}
+
+  // In a uniform medium gosm needs one wavenumber, which `solve()` below sets
+  // for each frequency. Otherwise it asks for that of each cell, during every
+  // `initialize()`, so the function reads the frequency of the moment. Nothing
+  // need be said about the density: gosm finds it in the cell matrices.
+  template <int dim>
+  gosm::AdditionalData<dim>
+  Sweep<dim>::solver_data(const gosm::Options &options) const
+  {
+    gosm::AdditionalData<dim> data;
+    static_cast<gosm::Options &>(data) = options;
+    data.time_convention               = gosm::TimeConvention::minus_i_omega_t;
+    if (model.media.size() > 1 || model.settings.table)
+      data.local_wavenumber = [this](const Cell &cell) {
+        return 2 * numbers::PI * frequency /
+               problem.speed(cell, cell->center());
+      };
+    data.on_phase = [](const gosm::PhaseStatistics &phase) {
+      if (phase.seconds > 0.5 && phase.phase != gosm::Phase::solve)
+        Tutorial::print_phase(phase);
+    };
+    return data;
+  }
+
+  // @sect4{Solving at one frequency}
+
+  // All right-hand sides go to the solver in one call, which is faster than
+  // one call each. The control sees the largest of their residuals, so they
+  // are scaled to length one: a weak source is then solved as accurately as a
+  // strong one.
+  //
+  // If the iteration fails, the message says why and the sweep goes on. One
+  // resonance of a closed room should not cost the other frequencies.
+  template <int dim>
+  bool
+  Sweep<dim>::solve()
+  {
+    const double                 omega = 2 * numbers::PI * frequency;
+    std::vector<Vector<Complex>> loads;
+    std::vector<double>          norms;
+    for (const Excitation &excitation : model.excitations)
+      {
+        loads.push_back(problem.right_hand_side(omega, excitation));
+        norms.push_back(loads.back().l2_norm());
+        if (norms.back() > 0)
+          loads.back() /= norms.back();
+        else
+          print("  Warning: \"",
+                excitation.name,
+                "\" makes no sound. Check its "
+                "amplitude, and that it is not on a soft wall.");
+      }
+    fields.assign(loads.size(), Vector<Complex>(problem.dof_handler.n_dofs()));
+
+    const Cell first = problem.dof_handler.begin_active();
+    solver.set_wavenumber(omega / problem.speed(first, first->center()));
+    try
+      {
+        solver.initialize(problem.mapping,
+                          problem.dof_handler,
+                          problem.constraints,
+                          [&](const Cell &cell, FullMatrix<Complex> &matrix) {
+                            problem.cell_matrix(omega, cell, matrix);
+                          });
+        solver.solve(fields, loads);
+      }
+    catch (const gosm::NoConvergence &error)
+      {
+        print("  ", error.what());
+        return false;
+      }
+    catch (const gosm::Error &error)
+      {
+        if (error.cause() != gosm::Cause::singular_matrix)
+          throw;
+        print("  ", error.what());
+        return false;
+      }
+
+    for (unsigned int e = 0; e < fields.size(); ++e)
+      {
+        fields[e] *= norms[e];
+        problem.constraints.set_zero(fields[e]);
+      }
+    const gosm::Statistics &figures = solver.statistics();
+    print("  Solved in ",
+          figures.outer_steps,
+          " steps to a residual of ",
+          control.last_value(),
+          "; subdomains: ",
+          figures.n_subdomains,
+          ", coarse unknowns: ",
+          figures.coarse_size);
+    return true;
+  }
+
+  // @sect4{Output}
+
+  // Tables and pictures are written by the first rank. If that fails, all
+  // ranks throw, so that none is left waiting.
+  template <int dim>
+  void
+  Sweep<dim>::write_receivers()
+  {
+    std::ostringstream rows;
+    rows.precision(12);
+    for (unsigned int e = 0; e < fields.size(); ++e)
+      for (const Receiver &receiver : model.settings.receivers)
+        {
+          const Position &x = receiver.position.x;
+          const Complex   p = problem.probes.at(x).value_of(fields[e]);
+          rows << frequency_label(frequency) << ','
+               << csv_text(model.excitations[e].name) << ','
+               << csv_text(receiver.name) << ',' << x[0] << ',' << x[1] << ','
+               << x[2] << ',' << p.real() << ',' << p.imag() << ','
+               << std::abs(p) << '\n';
+        }
+    receivers.append(rows.str());
+  }
+
+  template <int dim>
+  void
+  Sweep<dim>::write_vtu() const
+  {
+    const std::vector<unsigned int> ids = solver.subdomain_ids();
+    const Vector<double>            subdomains(ids.begin(), ids.end());
+    Vector<double>                  regions(ids.size());
+    Vector<double>                  speeds(ids.size());
+    for (const Cell &cell : problem.dof_handler.active_cell_iterators())
+      {
+        regions[cell->active_cell_index()] = cell->material_id();
+        speeds[cell->active_cell_index()] = problem.speed(cell, cell->center());
+      }
+
+    VtuWriter<dim> writer(problem.dof_handler);
+    for (unsigned int e = 0; e < fields.size(); ++e)
+      writer.add_field(
+        fields.size() == 1 ? "" : " " + model.excitations[e].name, fields[e]);
+    writer.add_cell_values("speed", speeds);
+    writer.add_cell_values("region", regions);
+    writer.add_cell_values("subdomain", subdomains);
+    print("  Wrote ", writer.write(problem.mapping, file_name()));
+  }
+
+  template <int dim>
+  void
+  Sweep<dim>::write_pictures() const
+  {
+    if constexpr (dim == 2)
+      for (unsigned int e = 0; e < fields.size(); ++e)
+        on_first_rank(MPI_COMM_WORLD, [&] {
+          const std::string name =
+            file_name() +
+            (fields.size() == 1 ? "" : "-" + std::to_string(e + 1)) + ".png";
+          const Picture picture =
+            draw(model, problem.mapping, problem.dof_handler, fields[e]);
+          replace_file(name, picture.png());
+          print("  Wrote ",
+                name,
+                " (",
+                model.excitations[e].name,
+                "; full colour at ±",
+                picture.colour_limit(),
+                ")");
+          return "";
+        });
+  }
+
+  // @sect4{The loop over frequencies}
+
+  // Each frequency is on disk before the next begins. The tables keep the name
+  // `*.partial.csv` until all have been solved, so an interrupted sweep loses
+  // neither its own rows nor the complete table of an earlier run. Writing the
+  // empty table first shows at once if the directory is not writable.
+  template <int dim>
+  void
+  Sweep<dim>::run()
+  {
+    const Settings &settings = model.settings;
+    print(
+      "Unknowns: ", problem.dof_handler.n_dofs(), " of degree ", model.degree);
+    history.append("");
+
+    std::vector<std::string> failures;
+    for (const double next : settings.frequencies)
+      {
+        frequency = next;
+        print("\n", model.resolution(frequency));
+        const bool solved = solve();
+
+        std::string  rows;
+        unsigned int step = 0;
+        for (const double residual : solver.statistics().residual_history)
+          rows += Tutorial::join(
+            frequency_label(frequency), ',', step++, ',', residual, '\n');
+        if (solved && settings.write_vtu)
+          write_vtu();
+        if (solved && settings.write_picture)
+          write_pictures();
+        if (solved && !settings.receivers.empty())
+          write_receivers();
+        if (!solved)
+          failures.push_back(frequency_label(frequency));
+        history.append(rows);
+      }
+
+    if (!failures.empty())
+      gosm_examples::refuse("There is no solution at ",
+                            listed(failures),
+                            " Hz; see above. The tables of this run are ",
+                            stem,
+                            "-*.partial.csv.");
+    print("\nWrote ", history.finish());
+    if (!settings.receivers.empty())
+      print("Wrote ", receivers.finish());
+  }
+
+  // @sect3{The main function}
+
+  struct Arguments
+  {
+    std::string  path;
+    double       frequency     = 0;
+    unsigned int n_refinements = 0;
+    bool         check_only    = false;
+    bool         template_only = false;
+  };
+
+  // The dimension is known only once the mesh has been read, so the program
+  // holds both. All input is checked before anything is solved.
+  template <int dim>
+  void
+  run_model(const Model         &model,
+            const gosm::Options &options,
+            const bool           check_only)
+  {
+    Sweep<dim> sweep(model, options);
+    if (!check_only)
+      return sweep.run();
+    for (const double frequency : model.settings.frequencies)
+      print(model.resolution(frequency));
+    print("The input is in order.");
+  }
+
+  void
+  run(const Arguments &arguments)
+  {
+    if (arguments.template_only)
+      return print(template_file());
+    if (arguments.path.empty())
+      throw Tutorial::Failure(
+        "Name a mesh or a .prm, such as examples/step-4/lens.prm. See --help.");
+    try
+      {
+        Settings settings = read_settings(arguments.path, MPI_COMM_WORLD);
+        settings.n_refinements += arguments.n_refinements;
+        if (arguments.frequency > 0)
+          settings.frequencies = {arguments.frequency};
+        const gosm::Options options = solver_options(settings.solver);
+
+        print("Reading ",
+              settings.mesh_path.empty() ? settings.path : settings.mesh_path);
+        const Model model(std::move(settings), MPI_COMM_WORLD);
+        print(model.description());
+        if (model.mesh.dim == 2)
+          run_model<2>(model, options, arguments.check_only);
+        else
+          run_model<3>(model, options, arguments.check_only);
+      }
+    catch (const gosm_examples::InputError &error)
+      {
+        throw Tutorial::Failure(error.what());
+      }
+  }
+} // namespace Step4
+
+int
+main(int argc, char **argv)
+{
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+
+  Step4::Arguments      arguments;
+  Tutorial::CommandLine command_line(
+    "step-4",
+    "Solves for the sound on your own mesh, and writes the results into the\n"
+    "current directory. doc/step-4-input.md describes the input.\n\n"
+    "  --template\n      Print a .prm with every entry explained.\n"
+    "  --check\n      Read and check the input, but do not solve.");
+  command_line.add_file(
+    arguments.path,
+    "A .prm, or just a mesh: .msh, .geo (a script, which is run), .vtk, ...");
+  command_line.add_option("--frequency",
+                          arguments.frequency,
+                          0,
+                          1e18,
+                          "The frequency in Hz; 0 leaves it to FILE.");
+  command_line.add_option("--refine",
+                          arguments.n_refinements,
+                          0,
+                          12,
+                          "How many more times each edge is halved.");
+
+  const auto take_flag = [&](const std::string &flag) {
+    const int n_before = argc;
+    argc = static_cast<int>(std::remove(argv + 1, argv + argc, flag) - argv);
+    return argc < n_before;
+  };
+  arguments.template_only = take_flag("--template");
+  arguments.check_only    = take_flag("--check");
+  return command_line.run(argc, argv, [&] { Step4::run(arguments); });
+}
