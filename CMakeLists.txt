@@ -21,6 +21,7 @@ project(gosm VERSION 0.1.0 LANGUAGES CXX
 option(GOSM_BUILD_EXAMPLES "Build the tutorials and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(GOSM_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(GOSM_DEBUG_INFO "Keep the debug information that deal.II's flags ask for" ON)
+option(GOSM_UNITY_BUILD "Compile several sources as one: faster from scratch, slower after an edit" ON)
 option(GOSM_WERROR "Treat compiler warnings as errors" OFF)
 option(GOSM_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
 option(GOSM_USE_CCACHE "Compile through ccache" OFF)

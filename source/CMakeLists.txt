@@ -7,6 +7,9 @@ if(NOT GOSM_WITH_MUMPS)
   list(FILTER core_sources EXCLUDE REGEX "/local/mumps_[^/]*$")
 endif()
 
+# Trilinos's headers make this a large translation unit by itself.
+set_source_files_properties(operators/conjugate_gradients.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 foreach(flavor IN LISTS GOSM_FLAVORS)
   # Only the sources that touch the mesh include deal.II's heavy headers.
   gosm_add_precompiled_header(gosm_mesh_headers_${flavor} ${flavor}
@@ -29,11 +32,14 @@ foreach(flavor IN LISTS GOSM_FLAVORS)
 
   foreach(part core mesh)
     set(objects gosm_${part}_${flavor})
-    add_library(${objects} OBJECT EXCLUDE_FROM_ALL ${${part}_sources} "${gosm_BINARY_DIR}/empty.cc")
+    add_library(${objects} OBJECT EXCLUDE_FROM_ALL ${${part}_sources})
     gosm_setup_target(${objects} ${flavor})
     gosm_use_private_headers(${objects})
     set_target_properties(${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-    target_precompile_headers(${objects} REUSE_FROM gosm_${part}_headers_${flavor})
+    # A few large translation units do not repay precompiling.
+    if(NOT GOSM_UNITY_BUILD)
+      target_precompile_headers(${objects} REUSE_FROM gosm_${part}_headers_${flavor})
+    endif()
     target_sources(${library} PRIVATE $<TARGET_OBJECTS:${objects}>)
   endforeach()
 

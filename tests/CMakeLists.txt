@@ -29,8 +29,7 @@ foreach(flavor IN LISTS GOSM_FLAVORS)
     deal.II/lac/vector.h)
   gosm_compile_quickly(gosm_test_headers_${flavor} ${flavor})
 
-  add_library(gosm_test_support_${flavor} STATIC EXCLUDE_FROM_ALL
-    ${support_sources} "${gosm_BINARY_DIR}/empty.cc")
+  add_library(gosm_test_support_${flavor} STATIC EXCLUDE_FROM_ALL ${support_sources})
   gosm_setup_test_target(gosm_test_support_${flavor} ${flavor})
 endforeach()
 

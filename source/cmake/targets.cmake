@@ -16,6 +16,11 @@ endif()
 
 # Applies the GOSM_* options to a target that deal.II has set up.
 function(gosm_apply_options target)
+  get_target_property(sources ${target} SOURCES)
+  list(LENGTH sources n_sources)
+  if(GOSM_UNITY_BUILD AND n_sources GREATER 1)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 20)
+  endif()
   if(GOSM_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
