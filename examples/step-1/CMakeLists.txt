@@ -1,0 +1,17 @@
+# Works inside gosm's build, and alone against an installed gosm.
+cmake_minimum_required(VERSION 3.16)
+
+if(NOT TARGET gosm::gosm)
+  find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+  deal_ii_initialize_cached_variables()
+  project(step-1 CXX)
+  find_package(gosm REQUIRED)
+endif()
+
+if(NOT TARGET gosm_examples_common)
+  add_subdirectory(../common common)
+endif()
+
+add_executable(step-1 step-1.cc)
+deal_ii_setup_target(step-1)
+target_link_libraries(step-1 gosm::gosm gosm_examples_common)
