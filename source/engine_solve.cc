@@ -109,6 +109,7 @@ namespace gosm::internal
 
       figures.outer_steps = figures.refinement_cycles = 0;
       figures.residual_history.clear();
+      double largest_residual = 0;
       for (Index first = 0; first < n; first += batch_size)
         {
           const Index width = std::min(batch_size, n - first);
@@ -120,6 +121,8 @@ namespace gosm::internal
           const Refinement::Outcome result = refinement.solve(x, b, control);
           copy(all_x.view().column_range(first, width), x.view());
 
+          largest_residual =
+            std::max(largest_residual, refinement.history.back());
           if (outcome == Refinement::Outcome::converged &&
               (result != outcome || refinement.n_steps >= figures.outer_steps))
             {
@@ -128,6 +131,13 @@ namespace gosm::internal
               figures.refinement_cycles = refinement.n_cycles;
               figures.residual_history  = refinement.history;
             }
+        }
+
+      // The control has seen only the last batch so far.
+      if (n > batch_size)
+        {
+          figures.residual_history.back() = largest_residual;
+          control.check(figures.outer_steps, largest_residual);
         }
 
       report_solve();

@@ -52,7 +52,11 @@ namespace gosm::internal
     const double sign =
       problem.equation != Equation::maxwell ? 1 : (problem.dim == 2 ? -1 : 0);
     phase = options.impedance.phase.value_or(
-      is_richardson ? 0. : tune("PHASE", sign * (has_coarse_space ? 1. : 0.5)));
+      is_richardson ?
+        0. :
+        tune("PHASE",
+             sign *
+               (has_coarse_space ? (problem.dim == 2 ? 1.25 : 1.4) : 0.5)));
     modes.bound = options.coarse.bound.value_or(tune("BOUND", 1.3));
     modes.at_least =
       problem.n_polarizations * tune("LEAST", problem.dim == 2 ? 5 : 9);

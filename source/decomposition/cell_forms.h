@@ -27,6 +27,8 @@ namespace gosm::internal
     Matrix<double>           divergence;
     std::vector<GlobalIndex> nodes;
     std::vector<double>      node_mass;
+    /** For each function on a line, the nodes (rows) on that line. */
+    Ragged<Index> nodes_on_line;
   };
 
   /**

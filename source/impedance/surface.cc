@@ -36,6 +36,15 @@ namespace gosm::internal
           const std::vector<Term> &terms,
           const double             weight)
       {
+        // On a conductor the normal field is free, so no divergence is tested.
+        for (Index function = 0; function < forms.nodes_on_line.size();
+             ++function)
+          if (std::none_of(terms.begin(), terms.end(), [&](const Term &term) {
+                return term.function == function;
+              }))
+            for (const Index a : forms.nodes_on_line[function])
+              on_conductor.push_back(forms.nodes[a]);
+
         for (Index a = 0; a < forms.nodes.size(); ++a)
           {
             const Index node =
@@ -58,6 +67,10 @@ namespace gosm::internal
       {
         if (node_mass.empty())
           return;
+        for (const GlobalIndex node : on_conductor)
+          node_mass[number_of_node.at(node)] =
+            std::numeric_limits<double>::infinity();
+
         CsrBuilder<double> sum;
         stiffness.for_each([&](const Index  i,
                                const Index  k,
@@ -75,6 +88,7 @@ namespace gosm::internal
     private:
       std::unordered_map<GlobalIndex, Index> number_of_node;
       std::vector<double>                    node_mass;
+      std::vector<GlobalIndex>               on_conductor;
       CsrBuilder<double>                     divergence;
     };
 
@@ -109,7 +123,7 @@ namespace gosm::internal
       if (equation == Equation::maxwell)
         return {tune("MW", 0.5) * range * ratio,
                 tune("KW", 0.1) * range * ratio};
-      return {tune("MW", 1) / ratio, tune("KW", 0.25) * range * ratio};
+      return {tune("MW", 0.8) / ratio, tune("KW", 0.18) * range * ratio};
     }
 
     Csr<double>
@@ -191,7 +205,7 @@ namespace gosm::internal
                 const Index  k = column.function;
                 const double weight =
                   part.fraction * row.real_weight() * column.real_weight() *
-                  (is_hanging && &row == &column ? 1.1 : 1.);
+                  (is_hanging && &row == &column ? tune("HANG", 1.1) : 1.);
                 const double impedance =
                   own != nullptr ?
                     geometry.user_scale * (*own)(i, k) :
@@ -210,7 +224,8 @@ namespace gosm::internal
     // as large as its stiffness, and an eigenvalue beyond the coarse space.
     for (Index i = 0; i < n; ++i)
       if (const double size = geometry.row_size[i]; !has_face[i])
-        builder.add(i, i, {size / 5, size, size});
+        builder.add(
+          i, i, {size / tune("ISOL", 5), size, tune("ISO", 1) * size});
 
     const Csr<Entry> entries = builder.finish(n);
     surface.impedance        = select(entries, &Entry::impedance);

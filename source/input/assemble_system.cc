@@ -1,4 +1,5 @@
 #include <input/assemble_system.h>
+#include <input/scaling.h>
 #include <input/shared_rows.h>
 #include <input/unknowns.h>
 
@@ -38,7 +39,7 @@ namespace gosm::internal
       return marks;
     }
 
-    Scaling
+    void
     assemble_from_cells(SplitSystem       &system,
                         const MeshTables  &mesh,
                         const UserForms   &user,
@@ -69,7 +70,7 @@ namespace gosm::internal
         if (mesh.status[u] != Status::free)
           system.fixed_diagonal.push_back({u, u, 1.});
       system.layout.accumulate(diagonal);
-      return fit.finish(system.layout, diagonal);
+      fit.finish(diagonal);
     }
 
     /** List what belongs to no block, and return the diagonal of the rest. */
@@ -93,7 +94,7 @@ namespace gosm::internal
       return diagonal;
     }
 
-    Scaling
+    void
     assemble_from_rows(SplitSystem             &system,
                        const Unknowns          &unknowns,
                        const std::vector<bool> &has_phase,
@@ -118,8 +119,7 @@ namespace gosm::internal
           numbering.reset(decomposition.subdomains[j].unknowns);
           fit.add_subdomain(j, numbering, for_interior_row);
         }
-      Scaling scaling = fit.finish(
-        system.layout, extract_fixed_unknowns(system, mesh, *unknowns.rows));
+      fit.finish(extract_fixed_unknowns(system, mesh, *unknowns.rows));
 
       std::vector<bool> keeps_row_sum(has_phase.size());
       for (Index u = 0; u < has_phase.size(); ++u)
@@ -151,7 +151,6 @@ namespace gosm::internal
             }
           system.blocks[j] = SquareMatrix::from_all_entries(block);
         }
-      return scaling;
     }
 
     /** The coefficients of a constant field; empty if the element's are
@@ -226,10 +225,12 @@ namespace gosm::internal
     const std::vector<bool> has_phase =
       find_phase_jumps(system.layout, unknowns.mesh);
     ModelFit fit(system.decomposition, unknowns.mesh, forms, condensation);
-    Scaling  scaling =
-      unknowns.rows ?
-         assemble_from_rows(system, unknowns, has_phase, fit) :
-         assemble_from_cells(system, unknowns.mesh, user, condensation, fit);
+    if (unknowns.rows)
+      assemble_from_rows(system, unknowns, has_phase, fit);
+    else
+      assemble_from_cells(system, unknowns.mesh, user, condensation, fit);
+
+    Scaling scaling = find_scaling(system, fit);
 
     scaling.conjugate = convention == TimeConvention::plus_i_omega_t;
     if (convention == TimeConvention::automatic)

@@ -241,8 +241,7 @@ namespace gosm::internal
         // The bases are hierarchical: a constant needs each line's first
         // function.
         e.line_midpoints->reinit(cells[cell]);
-        const auto per_line = static_cast<unsigned int>(
-          e.fe.n_dofs_per_line() * functions.size() / e.fe.n_dofs_per_cell());
+        const unsigned int per_line = functions_per_line(cell);
         for (const unsigned int line : cells[cell]->line_indices())
           {
             const Tensor<1, dim> tangent = cells[cell]->line(line)->vertex(1) -
@@ -262,6 +261,14 @@ namespace gosm::internal
       }
 
     private:
+      unsigned int
+      functions_per_line(const Index cell) const
+      {
+        const unsigned int index = cells[cell]->active_fe_index();
+        return elements[index].n_dofs_per_line() /
+               (parts[index].imaginary.empty() ? 1 : 2);
+      }
+
       Evaluators<dim> &
       evaluators_of(const Index cell)
       {
@@ -414,6 +421,23 @@ namespace gosm::internal
         forms.divergence.reinit(e.nodal_fe->n_dofs_per_face(),
                                 static_cast<Index>(selected.size()));
         forms.node_mass.assign(e.nodal_fe->n_dofs_per_face(), 0.);
+
+        using Cube          = GeometryInfo<dim>;
+        forms.nodes_on_line = {};
+        for (const Index function : *e.face_functions[face])
+          {
+            const unsigned int line = function / functions_per_line(cell);
+            for (Index a = 0; line < Cube::lines_per_cell &&
+                              a < e.nodal_fe->n_dofs_per_face();
+                 ++a)
+              if (const unsigned int node =
+                    e.nodal_fe->face_to_cell_index(a, face);
+                  node == Cube::line_to_cell_vertices(line, 0) ||
+                  node == Cube::line_to_cell_vertices(line, 1) ||
+                  node == Cube::vertices_per_cell + line)
+                forms.nodes_on_line.items.push_back(a);
+            forms.nodes_on_line.close_list();
+          }
       }
 
       void

@@ -1,50 +1,9 @@
+
 #include <input/model_fit.h>
 
 namespace gosm::internal
 {
-  namespace
-  {
-    /**
-     * The geometric median of the logarithms, which a mean is not: it equals
-     * the common value even if absorbing walls and a PML disturb many.
-     * Collective.
-     */
-    Complex
-    typical_value(const Communicator &comm, const std::vector<Complex> &values)
-    {
-      std::vector<Complex> logarithms;
-      Complex              direction;
-      const std::size_t    stride = values.size() / 4000 + 1;
-      for (std::size_t i = 0; i < values.size(); i += stride)
-        if (values[i] != 0.)
-          {
-            logarithms.push_back(values[i]);
-            direction +=
-              static_cast<double>(stride) * values[i] / std::abs(values[i]);
-          }
-      direction = std::polar(1., std::arg(comm.sum(direction)));
-      for (Complex &value : logarithms)
-        value = std::log(value / direction);
 
-      // Weiszfeld's iteration, from the mean.
-      Complex median;
-      for (unsigned int step = 0; step < 16; ++step)
-        {
-          std::array<Complex, 2> sums = {};
-          for (const Complex value : logarithms)
-            {
-              const double weight =
-                static_cast<double>(stride) /
-                (step == 0 ? 1 : std::abs(value - median) + 1e-12);
-              sums[0] += weight * value;
-              sums[1] += weight;
-            }
-          comm.sum(sums.data(), sums.size());
-          median = sums[1] != 0. ? sums[0] / sums[1] : 0.;
-        }
-      return direction * std::exp(median);
-    }
-  } // namespace
 
   ModelFit::ModelFit(const Decomposition &decomposition,
                      const MeshTables    &mesh,
@@ -111,8 +70,8 @@ namespace gosm::internal
     model_size.insert(model_size.end(), size.begin(), size.end());
   }
 
-  Scaling
-  ModelFit::finish(const Layout &layout, const Block &diagonal)
+  void
+  ModelFit::finish(const Block &diagonal)
   {
     const Skeleton           &skeleton   = *decomposition.skeleton;
     const std::vector<double> total_size = skeleton.totals(model_size);
@@ -122,32 +81,5 @@ namespace gosm::internal
             coefficients[t] == 0.)
           coefficients[t] =
             diagonal(decomposition.subdomains[j].unknowns[i]) / total_size[t];
-
-    const Communicator &comm = layout.communicator();
-    Scaling             scaling;
-    if (skeleton.layout().n_global() == 0)
-      {
-        scaling.factor =
-          typical_value(comm, {diagonal.column(0), diagonal.column(1)});
-        return scaling;
-      }
-
-    const Complex typical = typical_value(comm, coefficients);
-    const double  typical_size =
-      typical_value(comm, {model_size.begin(), model_size.end()}).real();
-    scaling.factor = typical * typical_size;
-
-    for (const Complex alpha : coefficients)
-      {
-        // A small deviation is noise of the fit, not a property of the medium.
-        constexpr double noise = 1.25;
-        const double     ratio = std::abs(alpha) / std::abs(typical);
-        scaling.coefficient.push_back(
-          (ratio == 0 || (ratio < noise && ratio * noise > 1) ? 1 : ratio) /
-          typical_size);
-        scaling.row_size.push_back(scaling.coefficient.back() *
-                                   model_size[scaling.row_size.size()]);
-      }
-    return scaling;
   }
 } // namespace gosm::internal

@@ -56,17 +56,19 @@ namespace gosm::internal
                   const RowVisitor &user_row);
 
     /**
-     * Complete α, and derive the scale. The user's @p diagonal, with its
+     * Complete α. The user's @p diagonal, with its
      * ghosts, serves for traces that have no interior neighbour. Collective.
      */
-    Scaling
-    finish(const Layout &layout, const Block &diagonal);
+    void
+    finish(const Block &diagonal);
 
     /** The rows of the traces in each subdomain's model, with all cell
      * couplings. */
     std::vector<Csr<Complex>> models;
     /** α, as a multi-trace vector. */
     std::vector<Complex> coefficients;
+    /** The largest entry of each trace's row in the model. */
+    std::vector<double> model_size;
 
   private:
     const Decomposition &decomposition;
@@ -74,7 +76,6 @@ namespace gosm::internal
     CellForms           &forms;
     const Condensation   condensation;
     CsrBuilder<Complex>  builder;
-    std::vector<double>  model_size;
   };
 } // namespace gosm::internal
 

@@ -25,8 +25,9 @@ namespace gosm::internal
     {
       const double attainable =
         precision == Precision::single_precision ? tune("FLOOR", 1e-5) : 1e-11;
+      // A narrow miss would cost a whole cycle more.
       if (needed >= attainable)
-        return needed;
+        return 0.7 * needed;
       if (needed < 1e-20)
         return attainable;
       // Equal cycles stay furthest from what the precision allows.
@@ -96,7 +97,9 @@ namespace gosm::internal
           comm.agree();
           return false;
         }
-      return consult(control, estimate) == SolverControl::iterate;
+      return consult(control,
+                     std::max(estimate, std::nextafter(target, start))) ==
+             SolverControl::iterate;
     });
     return estimate <= goal;
   }
@@ -117,6 +120,11 @@ namespace gosm::internal
            "NaN. Compute the tolerance from a global norm of a finite "
            "right-hand side.");
 
+    // Iterating towards zero would never meet a tolerance relative to b.
+    const std::vector<double> rhs_norms = system.layout.norms(b);
+    for (Index c = 0; c < x.cols(); ++c)
+      if (rhs_norms[c] == 0)
+        std::fill_n(x.column(c), x.rows(), 0.);
     system.set_fixed_unknowns(x, b);
     double norm = measure(x, b);
     if (!std::isfinite(norm))

@@ -1,6 +1,7 @@
 #include <gosm/exceptions.h>
 
 #include <base/blas.h>
+#include <base/tune.h>
 #include <impedance/layer.h>
 #include <iterations/schwarz_method.h>
 
@@ -127,7 +128,8 @@ namespace gosm::internal
         with_fallback([&] { factorize_coarse_problem(); });
       }
     preconditioner.emplace(impedance,
-                           settings.n_layers == 0 ? &weights : nullptr,
+                           settings.n_layers == 0 && tune("RES", 1) ? &weights :
+                                                                      nullptr,
                            *defect,
                            *exchange,
                            coarse ? &*coarse : nullptr,

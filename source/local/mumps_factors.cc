@@ -1,6 +1,7 @@
 #include <base/fail.h>
 #include <base/memory.h>
 #include <base/runtime.h>
+#include <base/tune.h>
 #include <cmumps_c.h>
 #include <local/mumps_factors.h>
 #include <zmumps_c.h>
@@ -241,6 +242,30 @@ namespace gosm::internal
         control(8)  = 0;
         control(12) = 1;
         control(18) = is_distributed ? 3 : 0;
+        if (name[0] == 'a')
+          {
+            if (tune("NEMIN", 0) > 0)
+              id.keep[0] = tune("NEMIN", 0);
+            id.cntl[0] = tune("PIV", 0.01);
+          }
+        else
+          {
+            id.cntl[0]  = tune("CPIV", 0.01);
+            control(13) = tune("ROOT", 0);
+            if (tune("BLR", 0) > 0)
+              {
+                control(35) = tune("BLRM", 2);
+                id.cntl[6]  = tune("BLR", 0);
+                control(36) = tune("BLRV", 0);
+              }
+            if (tune("VERB", 0))
+              {
+                control(1) = control(3) = 6;
+                control(4)              = 2;
+              }
+          }
+        if (tune("KEEPN", 0) > 0)
+          id.keep[int(tune("KEEPN", 0)) - 1] = tune("KEEPV", 0);
         control(27) = 128; // right-hand sides at a time
       }
 

@@ -63,6 +63,7 @@ namespace gosm::internal
     , responses(pencils.size())
     , first_mode(decomposition.offsets.back() + 1, 0)
   {
+    tick("start");
     for (Index j = 0; j < pencils.size(); ++j)
       {
         modes.push_back(
@@ -111,8 +112,9 @@ namespace gosm::internal
                          const LocalSolverOptions  &options,
                          const MemoryBudget        &budget)
   {
-    const Communicator &comm  = skeleton.communicator();
-    const GlobalIndex   first = decomposition.first_subdomain;
+    const Communicator &comm = skeleton.communicator();
+    tick("modes");
+    const GlobalIndex first = decomposition.first_subdomain;
     const std::vector<std::vector<Interface>> interfaces =
       skeleton.find_interfaces(first);
     const auto rank_of = [&](const GlobalIndex subdomain) {
@@ -158,6 +160,7 @@ namespace gosm::internal
                          *interface);
     mail = comm.exchange(std::move(mail));
 
+    tick("TV");
     Triplets entries;
     entries.reset(size(), false, options.precision);
     entries.reserve(n_entries);
@@ -223,6 +226,7 @@ namespace gosm::internal
                             by_mode(column, row));
           }
       }
+    tick("E");
     trial_rows.clear();
     mail.clear();
     by_trace = {};
@@ -241,6 +245,7 @@ namespace gosm::internal
                       options,
                       budget,
                       "the coarse matrix");
+    tick("factor");
   }
 
   void

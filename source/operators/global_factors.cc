@@ -1,3 +1,4 @@
+#include <base/tune.h>
 #include <local/mumps_factors.h>
 #include <operators/global_factors.h>
 
@@ -53,6 +54,7 @@ namespace gosm::internal
       structure.elimination_order = order_by_metis(entries);
     budget.require(factors->analyze(entries, structure).peak,
                    (std::string("factorising ") + name).c_str());
+    tick("analyze");
     factors->factorize(entries);
   }
 

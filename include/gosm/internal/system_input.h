@@ -10,6 +10,8 @@
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/sparse_matrix.h>
 
+#include <gosm/exceptions.h>
+
 #include <complex>
 #include <functional>
 #include <type_traits>
@@ -23,6 +25,8 @@ namespace gosm::internal
   using Complex = std::complex<double>;
   using Dof     = dealii::types::global_dof_index;
   using DofRow  = std::vector<std::pair<Dof, Complex>>;
+
+  using EpetraIndex = std::conditional_t<sizeof(Dof) == 8, long long, int>;
 
   template <typename Number>
   inline constexpr bool is_real = std::is_floating_point_v<Number>;
@@ -103,34 +107,73 @@ namespace gosm::internal
     return input;
   }
 
-  template <typename Matrix>
-  auto
-  stores_row(const Matrix &matrix, const Dof row, int /*preferred*/)
-    -> decltype(matrix.in_local_range(row))
-  {
-    return matrix.in_local_range(row);
-  }
+  // Of several overloads, the one with the highest priority that compiles wins.
+  template <int level>
+  struct Priority : Priority<level - 1>
+  {};
+
+  template <>
+  struct Priority<0>
+  {};
 
   template <typename Matrix>
   bool
-  stores_row(const Matrix & /*matrix*/, const Dof /*row*/, long /*otherwise*/)
+  stores_row(const Matrix & /*matrix*/, const Dof /*row*/, Priority<0>)
   {
     return true;
   }
 
   template <typename Matrix>
   auto
-  append_row(const Matrix &matrix, const Dof row, DofRow &entries, long)
+  stores_row(const Matrix &matrix, const Dof row, Priority<1>)
+    -> decltype(matrix.in_local_range(row))
+  {
+    return matrix.in_local_range(row);
+  }
+
+  template <typename Matrix>
+  auto
+  stores_row(const Matrix &matrix, const Dof row, Priority<2>)
+    -> decltype(matrix.trilinos_matrix().MyGRID(0))
+  {
+    return matrix.trilinos_matrix().MyGRID(static_cast<EpetraIndex>(row));
+  }
+
+  template <typename Matrix>
+  void
+  append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<0>)
   {
     const auto end = matrix.end(row);
     for (auto entry = matrix.begin(row); entry != end; ++entry)
       entries.emplace_back(entry->column(), Complex(entry->value()));
   }
 
+  // The iterators of a Trilinos matrix fail if a rank's rows have gaps.
+  template <typename Matrix>
+  auto
+  append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<1>)
+    -> decltype(void(matrix.trilinos_matrix().MyGRID(0)))
+  {
+    const auto &epetra    = matrix.trilinos_matrix();
+    int         n_entries = 0;
+    double     *values    = nullptr;
+    int        *columns   = nullptr;
+    if (epetra.ExtractMyRowView(epetra.LRID(static_cast<EpetraIndex>(row)),
+                                n_entries,
+                                values,
+                                columns) != 0)
+      throw Error(Cause::invalid_input,
+                  "A row of the Trilinos matrix cannot be read. Call "
+                  "compress() after assembling.");
+    for (int e = 0; e < n_entries; ++e)
+      entries.emplace_back(static_cast<Dof>(epetra.GCID64(columns[e])),
+                           values[e]);
+  }
+
   // Block iterators cannot stop at the end of a rank's rows: go by blocks.
   template <typename Matrix>
   auto
-  append_row(const Matrix &matrix, const Dof row, DofRow &entries, int)
+  append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<2>)
     -> decltype(void(matrix.n_block_cols()))
   {
     const auto [block_row, local_row] =
@@ -138,7 +181,8 @@ namespace gosm::internal
     for (unsigned int b = 0; b < matrix.n_block_cols(); ++b)
       {
         const std::size_t first = entries.size();
-        append_row(matrix.block(block_row, b), local_row, entries, 0L);
+        append_row(
+          matrix.block(block_row, b), local_row, entries, Priority<1>());
         for (std::size_t e = first; e < entries.size(); ++e)
           entries[e].first += matrix.get_column_indices().block_start(b);
       }
@@ -156,10 +200,10 @@ namespace gosm::internal
     input.n_rows     = has_pattern ? matrix.m() : 0;
     input.n_columns  = has_pattern ? matrix.n() : 0;
     input.stores_row = [&matrix](const Dof row) {
-      return stores_row(matrix, row, 0);
+      return stores_row(matrix, row, Priority<2>());
     };
     input.read_row = [&matrix](const Dof row, DofRow &entries) {
-      append_row(matrix, row, entries, 0);
+      append_row(matrix, row, entries, Priority<2>());
     };
     return input;
   }
