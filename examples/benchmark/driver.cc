@@ -99,7 +99,8 @@ namespace benchmark
     /** What ranks have in common if each holds one cube of Q1 cells. */
     struct Contacts
     {
-      /** Pairs of ranks that share a face, an edge or a corner. */
+      /** A rank and one above it along one, two or three axes, which has ghosts
+       * of its nodes. */
       double pairs;
       /** The copies of nodes beyond the first. */
       double ghosts;
@@ -108,16 +109,16 @@ namespace benchmark
     Contacts
     contacts_of(const Case &job)
     {
-      double ordered_pairs = 1;
-      double stored_nodes  = 1;
-      double nodes         = 1;
+      double pairs_and_ranks = 1;
+      double stored_nodes    = 1;
+      double nodes           = 1;
       for (const double ranks : job.copies_by_axis())
         {
-          ordered_pairs *= 3 * ranks - 2;
+          pairs_and_ranks *= 2 * ranks - 1;
           stored_nodes *= ranks * (job.cells + 1);
           nodes *= ranks * job.cells + 1;
         }
-      return {(ordered_pairs - job.copies) / 2, stored_nodes - nodes};
+      return {pairs_and_ranks - job.copies, stored_nodes - nodes};
     }
 
     /**

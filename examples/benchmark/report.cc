@@ -178,7 +178,7 @@ namespace benchmark
         std::cout << "\nMessages, bytes and reductions are gosm's own, for one "
                      "step on all ranks.\n"
                      "The model scales the first row by the pairs of ranks "
-                     "that touch (messages)\n"
+                     "that talk (messages)\n"
                      "and by the nodes that ranks share (bytes).\n";
         return;
       }

@@ -52,7 +52,7 @@ problems() {
 }
 
 solvers() {
-  run --cells 8 --only cube-q1,cube-q1-serial,paper
+  run --cells 8 --only cube-q1,cube-q1-serial,paper --set Subdomains=4
   expect_solved $((with_mumps ? 12 : 8))
   expect_rows $((with_mumps ? 0 : 4)) 'v["status"] ~ /built without complex MUMPS/'
   expect_rows $((with_mumps ? 2 : 0)) 'v["solver"] ~ /^blr/ && v["steps"] >= 2'
@@ -62,8 +62,9 @@ solvers() {
 }
 
 scaling() {
-  run --size scaling --cells 4 --only ranks-2,ranks-4
+  run --size scaling --cells 4 --only ranks-2,ranks-4 --set Subdomains=8
   expect_solved 2
+  expect_rows 2 'v["skeleton_size"] > 0 && v["messages_per_step"] > 0'
   expect_rows 1 'v["ranks"] == 4 && v["unknowns"] == 9 * 9 * 5'
   expect_rows 2 '(r = v["sent_bytes_per_step"] / v["model_bytes_per_step"]) > 0.8 && r < 1.25'
 }
