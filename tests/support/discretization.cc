@@ -245,8 +245,8 @@ namespace tests
     if (model.bloch_angle)
       DoFTools::make_periodicity_constraints(
         dof_handler,
-        1,
         0,
+        1,
         0,
         ties,
         ComponentMask(),

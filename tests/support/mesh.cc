@@ -145,12 +145,15 @@ namespace tests
         model.first_rank_is_idle && n_parts > 1 ? 1 : 0;
 
       // GridTools::partition_triangulation() refuses a shared triangulation.
-      DynamicSparsityPattern neighbors;
-      GridTools::get_face_connectivity_of_cells(mesh, neighbors);
-      SparsityPattern graph;
-      graph.copy_from(neighbors);
       std::vector<unsigned int> parts(mesh.n_active_cells());
-      SparsityTools::partition(graph, n_parts - n_idle, parts);
+      if (n_parts - n_idle > 1)
+        {
+          DynamicSparsityPattern neighbors;
+          GridTools::get_face_connectivity_of_cells(mesh, neighbors);
+          SparsityPattern graph;
+          graph.copy_from(neighbors);
+          SparsityTools::partition(graph, n_parts - n_idle, parts);
+        }
       for (const auto &cell : mesh.active_cell_iterators())
         cell->set_subdomain_id(parts[cell->active_cell_index()] + n_idle);
     }

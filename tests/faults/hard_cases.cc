@@ -1,0 +1,280 @@
+// Valid input that tempts a solver into a false success or a wrong answer.
+
+#include <support/problem.h>
+
+using namespace dealii;
+using namespace tests;
+
+namespace
+{
+  std::vector<std::pair<std::string, Settings>>
+  methods()
+  {
+    Settings richardson         = subdomains(4);
+    richardson.iteration.method = gosm::OuterIteration::richardson;
+    return {{"direct", subdomains(1)},
+            {"GMRES", subdomains(6)},
+            {"Richardson", richardson}};
+  }
+
+  /** The message of the NoConvergence that a solve throws, if it does. */
+  std::optional<std::string>
+  failure_of(gosm::Solver<2>       &solver,
+             Vector<Complex>       &x,
+             const Vector<Complex> &b)
+  {
+    try
+      {
+        solver.solve(x, b);
+        return std::nullopt;
+      }
+    catch (const SolverControl::NoConvergence &failure)
+      {
+        return failure.what();
+      }
+  }
+
+  void
+  special_data()
+  {
+    const Problem<2>      problem(box(2, 10));
+    const Vector<Complex> zero(problem.rhs.size());
+    for (const auto &[name, settings] : methods())
+      {
+        SolverControl   control(2000, 0);
+        gosm::Solver<2> solver(control, problem.data(settings));
+        problem.initialize(solver);
+
+        Vector<Complex> x = zero;
+        solver.solve(x, zero);
+        check(name + ": zero gives zero in 0 steps",
+              x.l2_norm() == 0 && control.last_step() == 0);
+        x                     = problem.rhs;
+        const bool has_failed = failure_of(solver, x, zero).has_value();
+        check(name + ": from any guess",
+              !has_failed && x.l2_norm() == 0 && control.last_step() == 0);
+
+        control.set_tolerance(problem.control().tolerance());
+        x = problem.direct_solution(problem.rhs);
+        solver.solve(x, problem.rhs);
+        check(name + ": an exact guess takes 0 steps",
+              control.last_step() == 0 && problem.error(x, problem.rhs) == 0);
+
+        // The extreme ones leave the range of single precision.
+        for (const Complex unit :
+             {Complex(1), Complex(0, 1), Complex(1e-100), Complex(1e100)})
+          {
+            Vector<Complex> b = problem.rhs;
+            for (Complex &entry : b)
+              entry = unit * entry.real();
+            control.set_tolerance(usual_tolerance * b.l2_norm());
+            x = zero;
+            solver.solve(x, b);
+            problem.check_solution(
+              text(name, ": real data times ", unit), x, b);
+          }
+
+        control.set_tolerance(problem.control().tolerance());
+        x = problem.rhs;
+        solver.solve(x, x);
+        problem.check_solution(name + ": a solve in place", x, problem.rhs);
+      }
+  }
+
+  void
+  no_false_success()
+  {
+    const Problem<2> problem(box(2, 10));
+    const double     size = problem.rhs.l2_norm();
+    for (const auto &[name, settings] : methods())
+      {
+        SolverControl   control = problem.control(20000);
+        gosm::Solver<2> solver(control, problem.data(settings));
+        problem.initialize(solver);
+        for (const double factor : {1e6, 1e20})
+          {
+            Vector<Complex> x = problem.another_rhs(1);
+            x *= factor;
+            solver.solve(x, problem.rhs);
+            problem.check_solution(
+              text(name, ": a guess that is off by ", factor), x, problem.rhs);
+          }
+
+        Vector<Complex> x = problem.guess;
+        solver.solve(x, problem.rhs);
+        const unsigned int usual_steps = control.last_step();
+        for (const double tolerance : {1e-20, 0.})
+          {
+            control.set_tolerance(tolerance * size);
+            x = problem.guess;
+            const std::string message =
+              failure_of(solver, x, problem.rhs).value_or("");
+            check(text(name,
+                       ": a tolerance of ",
+                       tolerance,
+                       " stagnates early, at a good iterate"),
+                  mentions(message, {"stagnat", "rounding"}) &&
+                    control.last_step() <= 5 * usual_steps + 10 &&
+                    problem.residual(x, problem.rhs) < 1e-12 * size,
+                  text(usual_steps, " steps as a rule; ", message));
+          }
+      }
+  }
+
+  void
+  too_few_steps()
+  {
+    Settings settings   = subdomains(6);
+    settings.step_limit = 5;
+    for (const auto method : {gosm::OuterIteration::flexible_gmres,
+                              gosm::OuterIteration::richardson})
+      {
+        settings.iteration.method = method;
+        const Outcome outcome     = solve(box(2, 12), settings);
+        check(text(method == gosm::OuterIteration::richardson ? "Richardson" :
+                                                                "GMRES",
+                   " throws, and leaves the iterate whose residual it reports"),
+              !outcome.cause && mentions(outcome.message, {"steps"}) &&
+                outcome.steps == 5 && outcome.error < 1 &&
+                std::abs(outcome.reported_residual / outcome.residual - 1) <
+                  1e-6,
+              outcome.summary());
+      }
+  }
+
+  void
+  check_solved_or_explained(const std::string              &name,
+                            const Model                    &model,
+                            const Settings                 &settings,
+                            const std::vector<std::string> &hints)
+  {
+    const Outcome outcome = solve(model, settings);
+    const bool    is_explained =
+      outcome.cause.value_or(gosm::Cause::singular_matrix) ==
+        gosm::Cause::singular_matrix &&
+      std::any_of(hints.begin(), hints.end(), [&](const std::string &hint) {
+        return mentions(outcome.message, {hint});
+      });
+    check(name + " is solved, or the failure is explained",
+          outcome.is_solved(settings) || is_explained,
+          outcome.summary());
+  }
+
+  void
+  wrong_hints()
+  {
+    const Model model = box(2, 20);
+    for (const unsigned int step_limit : {500, 8})
+      {
+        Settings settings   = subdomains(9);
+        settings.step_limit = step_limit;
+        for (const double factor : {3., 1. / 3})
+          {
+            settings.wavenumber = factor * model.wavenumber();
+            check_solved_or_explained(
+              text(factor > 1 ? "three times" : "a third of",
+                   " the wavenumber, ",
+                   step_limit,
+                   " steps,"),
+              model,
+              settings,
+              {"wavenumber"});
+          }
+        settings.wavenumber      = 0;
+        settings.time_convention = gosm::TimeConvention::plus_i_omega_t;
+        check_solved_or_explained(
+          text("the wrong convention, ", step_limit, " steps,"),
+          model,
+          settings,
+          {"convention"});
+      }
+
+    Settings settings         = subdomains(9);
+    settings.time_convention  = gosm::TimeConvention::plus_i_omega_t;
+    settings.iteration.method = gosm::OuterIteration::richardson;
+    check_solved_or_explained(
+      "the wrong convention with Richardson", model, settings, {"convention"});
+  }
+
+  /** The wavenumber of the mode cos(mπx) cos(nπy) of bilinear elements. */
+  double
+  resonance(const Model &model, const unsigned int m, const unsigned int n)
+  {
+    const auto eigenvalue = [h = 1. / model.n_cells](const unsigned int mode) {
+      const double c = std::cos(mode * pi * h);
+      return 6 / (h * h) * (1 - c) / (2 + c);
+    };
+    return std::sqrt(eigenvalue(m) + eigenvalue(n));
+  }
+
+  void
+  resonances()
+  {
+    const std::vector<std::string> hints = {"singular", "resonan"};
+    Model                          model = box(2, 16);
+    model.walls.fill(Wall::hard);
+    for (const double offset : {1e-2, 1e-5})
+      {
+        model.unit_wavenumber = resonance(model, 2, 2) * (1 + offset);
+        check_solves(text("a closed cavity ", offset, " from resonance"),
+                     model,
+                     subdomains(6, {}));
+        check_solves("the same with one subdomain", model, subdomains(1, {}));
+      }
+
+    Settings all_modes     = subdomains(6);
+    all_modes.coarse.bound = 100;
+    Settings umfpack       = subdomains(1);
+    umfpack.local.solver   = gosm::DirectSolver::umfpack;
+    model.unit_wavenumber  = resonance(model, 2, 2);
+    const std::string name = "the resonance";
+
+    check_solved_or_explained(name, model, subdomains(6), hints);
+    check_solved_or_explained(
+      name + ", with a singular coarse matrix,", model, all_modes, hints);
+    check_solved_or_explained(
+      name + ", with one subdomain,", model, subdomains(1), hints);
+    check_solved_or_explained(name + ", by UMFPACK,", model, umfpack, hints);
+  }
+
+  void
+  singular_parts()
+  {
+    // Each of the 16 tiles would resonate behind hard or soft walls.
+    Model model           = box(2, 24);
+    model.unit_wavenumber = resonance(model, 4, 4);
+    Settings tiles        = subdomains(16);
+    tiles.subdomain_at    = [](const Position &p) {
+      return static_cast<unsigned int>(4 * p[0]) +
+             4 * static_cast<unsigned int>(4 * p[1]);
+    };
+    check_solves("a regular system of resonant tiles", model, tiles);
+
+    // The left piece is a pure Neumann problem that no interface reaches.
+    model        = box(2, 10);
+    model.shape  = Shape::two_pieces;
+    model.medium = [](const Position &p) {
+      return Medium{p[0] < 0.5 ? 0. : 1., 1};
+    };
+    Settings pieces     = subdomains(3);
+    pieces.wavenumber   = model.wavenumber();
+    pieces.subdomain_at = [](const Position &p) {
+      return p[0] < 0.5 ? 0U : (p[1] < 0.5 ? 1U : 2U);
+    };
+    check_solved_or_explained(
+      "a singular local matrix", model, pieces, {"singular"});
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  return run_cases(argc,
+                   argv,
+                   {{"special data", special_data},
+                    {"no false success", no_false_success},
+                    {"too few steps", too_few_steps},
+                    {"wrong hints", wrong_hints},
+                    {"resonances", resonances},
+                    {"singular parts", singular_parts}});
+}

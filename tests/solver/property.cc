@@ -1,0 +1,252 @@
+// Random meshes, partitions, degrees, constraints, media and options give
+// UMFPACK's solution. GOSM_SEEDS="first count" in the environment runs others.
+
+#include <support/experiment.h>
+
+#include <cstdlib>
+#include <iostream>
+#include <random>
+
+using namespace tests;
+
+namespace
+{
+  // The standard fixes this engine's numbers, but not those of a distribution.
+  class Dice
+  {
+  public:
+    explicit Dice(const unsigned int seed)
+      : engine(seed)
+    {}
+
+    unsigned int
+    between(const unsigned int low, const unsigned int high)
+    {
+      return low + engine() % (high - low + 1);
+    }
+
+    double
+    real(const double low, const double high)
+    {
+      return low + (high - low) * between(0, 1000) / 1000;
+    }
+
+    bool
+    one_in(const unsigned int n)
+    {
+      return between(1, n) == 1;
+    }
+
+    template <typename T>
+    T
+    pick(const std::initializer_list<T> choices)
+    {
+      return choices.begin()[between(0, choices.size() - 1)];
+    }
+
+    /** Whether a point lies in a random ball. */
+    std::function<bool(const Position &)>
+    ball(const unsigned int dim)
+    {
+      const Position center = {
+        {real(0, 1), real(0, 1), dim == 3 ? real(0, 1) : 0}};
+      return [center, radius = real(0.2, 0.45)](const Position &p) {
+        return std::hypot(
+                 p[0] - center[0], p[1] - center[1], p[2] - center[2]) < radius;
+      };
+    }
+
+  private:
+    std::mt19937 engine;
+  };
+
+  void
+  draw_mesh(Dice &dice, Model &model)
+  {
+    model.dim   = dice.one_in(5) ? 3 : 2;
+    model.shape = dice.pick(
+      {Shape::box, Shape::box, Shape::box, Shape::simplices, Shape::touching});
+    const bool is_box = model.shape == Shape::box;
+    model.degree      = dice.between(1, model.dim == 3 || !is_box ? 2 : 4);
+    model.n_cells = model.dim == 2 ? dice.between(10, 18) / model.degree + 1 :
+                                     4 / model.degree;
+    model.length  = dice.pick({1., 1e-3, 500.});
+    model.distribution =
+      dice.pick({Distribution::shared,
+                 Distribution::fully_distributed,
+                 model.shape == Shape::simplices ? Distribution::shared :
+                                                   Distribution::p4est});
+    model.distortion = dice.one_in(2) ? 0.15 : 0;
+    model.numbering  = dice.pick(
+      {Numbering::natural, Numbering::cuthill_mckee, Numbering::shuffled});
+    if (is_box && dice.one_in(2))
+      model.local_refinements = {dice.ball(model.dim)};
+    else if (is_box && model.dim == 2 && dice.one_in(2))
+      model.n_degrees = 2;
+    else if (is_box && model.distribution != Distribution::fully_distributed)
+      model.bloch_angle = dice.pick({0., dice.real(-3, 3)});
+    // deal.II picks the constrained side by index, so that a renumbering can
+    // give the two parts of a real form opposite sides, which gosm refuses.
+    if (model.bloch_angle)
+      model.numbering = Numbering::natural;
+  }
+
+  void
+  draw_physics(Dice &dice, Model &model)
+  {
+    model.points_per_wavelength = dice.real(8, 30);
+    for (Wall &wall : model.walls)
+      wall = dice.pick({Wall::absorbing,
+                        Wall::absorbing,
+                        Wall::hard,
+                        Wall::soft,
+                        Wall::driven});
+    // Each piece of the domain loses energy, so the system is regular.
+    model.walls[2] = model.walls[3] = Wall::absorbing;
+    if (model.bloch_angle)
+      model.walls[4] = model.walls[5] = Wall::hard;
+    else
+      model.dirichlet = dice.pick(
+        {Dirichlet::constraints, Dirichlet::constraints_with_values_in_rhs});
+
+    if (dice.one_in(2))
+      {
+        const Medium inclusion{{dice.real(0.3, 2), dice.real(0, 0.3)},
+                               std::pow(10, dice.real(-1.5, 1.5))};
+        model.medium = [inclusion,
+                        is_inside = dice.ball(model.dim)](const Position &p) {
+          return is_inside(p) ? inclusion : Medium();
+        };
+      }
+    model.pml_depth       = dice.one_in(5) ? 0.25 : 0;
+    model.convention      = dice.pick({gosm::TimeConvention::minus_i_omega_t,
+                                       gosm::TimeConvention::plus_i_omega_t});
+    model.scale           = dice.pick({1., -1., 1e9, 1e-7});
+    model.form            = dice.pick({Form::complex_matrix,
+                                       Form::complex_matrix,
+                                       Form::complex_cells,
+                                       Form::real_matrix,
+                                       Form::real_cells,
+                                       Form::trilinos,
+                                       Form::petsc});
+    model.second_equation = model.is_real() && dice.one_in(2) ?
+                              SecondEquation::negated :
+                              SecondEquation::plain;
+    // The callable says nothing about the diagonal of a constrained row.
+    if (!model.is_assembled())
+      model.dirichlet = Dirichlet::constraints;
+  }
+
+  Settings
+  draw_settings(Dice &dice)
+  {
+    using gosm::ExchangePreconditioner;
+    using gosm::Toggle;
+
+    Settings settings    = subdomains(dice.between(2, 12), {});
+    settings.partitioner = dice.pick({gosm::Partitioner::automatic,
+                                      gosm::Partitioner::metis,
+                                      gosm::Partitioner::geometric});
+    if (dice.one_in(4))
+      settings.subdomain_at = [a = dice.real(2, 6),
+                               b = dice.real(2, 6)](const Position &p) {
+        return static_cast<unsigned int>(a * p[0] + b * p[1] * p[1]) % 3;
+      };
+    // The labels decide on the count, which may be one.
+    if (settings.subdomain_at)
+      settings.n_subdomains = 0;
+
+    settings.impedance.kind     = dice.pick({gosm::ImpedanceKind::second_order,
+                                             gosm::ImpedanceKind::second_order,
+                                             gosm::ImpedanceKind::layer,
+                                             gosm::ImpedanceKind::despres});
+    settings.impedance.n_layers = dice.between(1, 3);
+    settings.impedance.include_physical_boundary = dice.one_in(4);
+    if (settings.impedance.kind != gosm::ImpedanceKind::layer)
+      settings.exchange.preconditioner =
+        dice.pick({ExchangePreconditioner::neumann_neumann,
+                   ExchangePreconditioner::relaxation,
+                   ExchangePreconditioner::chebyshev,
+                   ExchangePreconditioner::riluk});
+    if (dice.one_in(2))
+      settings.exchange.max_steps = dice.between(1, 5);
+    settings.coarse.enabled = dice.one_in(4) ? Toggle::off : Toggle::automatic;
+    settings.local.dense_scattering =
+      dice.pick({Toggle::automatic, Toggle::on, Toggle::off});
+    settings.local.precision = dice.pick(
+      {gosm::Precision::automatic, gosm::Precision::double_precision});
+    if (dice.one_in(4))
+      settings.local.solver = gosm::DirectSolver::umfpack;
+    settings.n_right_hand_sides = dice.one_in(5) ? 3 : 1;
+    // Tight, since a random system can be badly conditioned.
+    settings.tolerance = 1e-10;
+    return settings;
+  }
+
+  /** For the reader of a failure; enumerators appear by their position. */
+  void
+  describe(const Model &m, const Settings &s)
+  {
+    const auto n = [](const auto value) { return static_cast<int>(value); };
+    if (this_rank() == 0)
+      std::cerr << text(m.dim,
+                        "D, shape ",
+                        n(m.shape),
+                        ", degree ",
+                        m.degree,
+                        "+",
+                        m.n_degrees - 1,
+                        ", refinements ",
+                        m.local_refinements.size(),
+                        ", Bloch angle ",
+                        m.bloch_angle.value_or(0),
+                        ", length ",
+                        m.length,
+                        ", scale ",
+                        m.scale,
+                        ", points ",
+                        m.points_per_wavelength,
+                        ", medium ",
+                        n(m.medium != nullptr),
+                        ", PML ",
+                        m.pml_depth,
+                        ", form ",
+                        n(m.form),
+                        ", impedance ",
+                        n(s.impedance.kind),
+                        ", k ",
+                        s.exchange.max_steps.value_or(0),
+                        ", coarse ",
+                        n(s.coarse.enabled),
+                        ", labels ",
+                        n(s.subdomain_at != nullptr),
+                        '\n');
+  }
+
+  void
+  random_problems()
+  {
+    unsigned int first = 100 * n_ranks();
+    unsigned int count = 25;
+    if (const char *const seeds = std::getenv("GOSM_SEEDS"))
+      std::istringstream(seeds) >> first >> count;
+
+    for (unsigned int seed = first; seed < first + count; ++seed)
+      {
+        Dice  dice(seed);
+        Model model;
+        model.seed = seed;
+        draw_mesh(dice, model);
+        draw_physics(dice, model);
+        const Settings settings = draw_settings(dice);
+        describe(model, settings);
+        check_solves(text("seed ", seed), model, settings);
+      }
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  return run_cases(argc, argv, {{"random problems", random_problems}});
+}

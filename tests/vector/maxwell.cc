@@ -1,0 +1,131 @@
+// Maxwell's equations with edge elements.
+
+#include <deal.II/base/config.h>
+
+#include <support/vector_cases.h>
+
+using namespace tests;
+
+namespace
+{
+  std::string
+  name_of(const Model &model)
+  {
+    return text(model.dim,
+                "D, ",
+                model.element == Element::nedelec ? "FE_Nedelec(" :
+                                                    "FE_NedelecSZ(",
+                model.degree - 1,
+                ")");
+  }
+
+  void
+  plane_waves()
+  {
+    for (const Element element : {Element::nedelec, Element::nedelec_sz})
+      for (const auto &[dim, degree] : {std::pair(2U, 1U), {2, 2}, {3, 1}})
+        {
+          Model model           = box(dim, dim == 2 ? 6 : 3, element);
+          model.degree          = degree;
+          model.distribution    = Distribution::p4est;
+          model.unit_wavenumber = dim == 2 ? 4 * degree : 2;
+          check_order(
+            name_of(model), model, subdomains(4, maxwell_steps), degree);
+        }
+  }
+
+  void
+  forms_and_impedances()
+  {
+    check_forms_and_impedances(box(2, 12, Element::nedelec), maxwell_steps);
+    check_forms_and_impedances(box(3, 4, Element::nedelec_sz), maxwell_steps);
+  }
+
+  /** Neighbouring cells of a ball disagree on the direction of their edges. */
+  void
+  edge_orientations()
+  {
+    for (const auto &[dim, element] : {std::pair(2U, Element::nedelec),
+                                       {2, Element::nedelec_sz},
+                                       {3, Element::nedelec_sz}})
+      for (const auto distribution :
+           {Distribution::shared, Distribution::p4est})
+        {
+          Model model           = box(dim, 1, element);
+          model.shape           = Shape::ball;
+          model.distribution    = distribution;
+          model.degree          = dim == 2 ? 2 : 1;
+          model.n_refinements   = 1;
+          model.unit_wavenumber = dim == 2 ? 8 : 4;
+          check_solves(name_of(model) + (distribution == Distribution::p4est ?
+                                           ", p4est" :
+                                           ", shared"),
+                       model,
+                       subdomains(6, maxwell_steps));
+        }
+  }
+
+  void
+  constraints()
+  {
+    for (const unsigned int dim : {2, 3})
+      {
+        Model model        = box(dim, dim == 2 ? 12 : 4, Element::nedelec);
+        model.distribution = Distribution::p4est;
+        model.walls.fill(Wall::soft);
+        model.walls[0] = model.walls[1] = Wall::absorbing;
+        check_solves(text(dim, "D, a conducting waveguide"),
+                     model,
+                     subdomains(6, maxwell_steps));
+        model.local_refinements = {in_band};
+        check_solves(text(dim, "D, with hanging nodes"),
+                     model,
+                     subdomains(6, maxwell_steps));
+      }
+
+    Model model        = box(2, 12, Element::nedelec);
+    model.bloch_angle  = 0.9;
+    model.condensation = gosm::Condensation::conjugate_transpose;
+    check_solves("a Bloch phase", model, subdomains(6, maxwell_steps));
+
+    model                   = box(2, 6, Element::nedelec_sz);
+    model.distribution      = Distribution::p4est;
+    model.local_refinements = {
+      [](const Position &p) { return p[0] > 0.8 && p[1] > 0.8; }};
+    if (DEAL_II_VERSION_GTE(9, 6, 0))
+      return;
+    check_refuses("FE_NedelecSZ with hanging nodes",
+                  model,
+                  subdomains(4),
+                  gosm::Cause::unsupported,
+                  {"FE_NedelecSZ", "hanging"});
+  }
+
+  /** The real form of FE_NedelecSZ, a dipole, a dielectric and a layer. */
+  void
+  like_step_81()
+  {
+    Model model        = box(2, 24, Element::nedelec_sz);
+    model.distribution = Distribution::serial;
+    model.form         = Form::real_matrix;
+    model.length       = 40;
+    model.pml_depth    = 0.2;
+    model.medium       = [](const Position &p) {
+      return Medium{p[1] < 0.5 ? Complex(1, 0.05) : 0.25, 1};
+    };
+    check_solves("9 subdomains", model, subdomains(9, maxwell_steps));
+    check_solves("the default", model, subdomains(0, maxwell_steps));
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  return run_cases(argc,
+                   argv,
+                   {{"plane waves", plane_waves},
+                    {"forms and impedances", forms_and_impedances},
+                    {"edge orientations", edge_orientations},
+                    {"constraints", constraints},
+                    {"like step-81", like_step_81}});
+}
