@@ -1,4 +1,4 @@
-#include <base/tune.h>
+
 #include <input/scaling.h>
 
 namespace gosm::internal
@@ -115,20 +115,28 @@ namespace gosm::internal
         // Equal impedances on both sides are best, unless the medium jumps.
         const double own  = size[t] / fit.model_size[t];
         const double mean = total_size[t] / total_model[t];
-        ratios[t] =
-          own == 0 || are_within(own, mean, tune("SYM", 1.5)) ? mean : own;
+        ratios[t]         = own == 0 || are_within(own, mean, 1.5) ? mean : own;
       }
 
-    const double typical      = median(comm, ratios);
+    // Where the model fits, α is exact, and absorbing walls do not disturb it.
+    const Complex       phase = commonest_phase(comm, fit.coefficients);
+    std::vector<double> in_phase;
+    for (const Complex alpha : fit.coefficients)
+      if (const Complex turned = times(alpha, std::conj(phase));
+          std::abs(turned.imag()) < 0.02 * turned.real())
+        in_phase.push_back(turned.real());
+    const double typical      = median(comm, in_phase);
     const double typical_size = median(comm, fit.model_size);
-    scaling.factor =
-      commonest_phase(comm, fit.coefficients) * typical * typical_size;
+    scaling.factor            = phase * typical * typical_size;
     for (Index t = 0; t < size.size(); ++t)
       {
         // Absorbing walls add a little to a row; that is no change of the
         // medium.
         const bool is_typical =
-          ratios[t] == 0 || are_within(ratios[t], typical, tune("NOISE", 1.25));
+          ratios[t] == 0 || are_within(ratios[t], typical, 1.25) ||
+          are_within(magnitude(times(fit.coefficients[t], std::conj(phase))),
+                     typical,
+                     1.001);
         scaling.coefficient.push_back((is_typical ? 1 : ratios[t] / typical) /
                                       typical_size);
         scaling.row_size.push_back(scaling.coefficient[t] * fit.model_size[t]);

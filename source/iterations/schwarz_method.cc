@@ -27,13 +27,14 @@ namespace gosm::internal
                                CellForms         &forms,
                                const UserForms   &user,
                                const Settings    &settings)
-    : z(std::polar(1., settings.phase))
+    : decomposition(decomposition)
+    , z(std::polar(1., settings.phase))
     , scaling(std::move(matrix_scaling))
     , weights(partition_of_unity(*decomposition.skeleton, scaling.coefficient))
     , impedance{*decomposition.skeleton, {}}
     , local_problems(system, scaling, impedance, weights, z)
     , system(system)
-    , decomposition(decomposition)
+
     , comm(system.layout.communicator())
     , settings(settings)
     , gmres(comm, settings.iteration.restart, settings.n_layers == 0)

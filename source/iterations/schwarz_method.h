@@ -73,8 +73,9 @@ namespace gosm::internal
     }
 
     // The operators are public for the tests of their identities.
-    const Complex z;
-    const Scaling scaling;
+    Decomposition &decomposition;
+    const Complex  z;
+    const Scaling  scaling;
     /** The partition of unity D, in proportion to the coefficient. */
     const std::vector<double>  weights;
     Impedance                  impedance;
@@ -97,7 +98,6 @@ namespace gosm::internal
     factorize_coarse_problem();
 
     const SplitSystem          &system;
-    Decomposition              &decomposition;
     const Communicator         &comm;
     Settings                    settings;
     std::optional<MemoryBudget> budget;

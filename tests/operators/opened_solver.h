@@ -1,0 +1,99 @@
+#ifndef GOSM_TESTS_OPERATORS_OPENED_SOLVER_H
+#define GOSM_TESTS_OPERATORS_OPENED_SOLVER_H
+
+#include <base/blas.h>
+#include <engine.h>
+#include <iterations/schwarz_method.h>
+#include <support/problem.h>
+
+#include <random>
+
+namespace tests
+{
+  using gosm::internal::Block;
+  using gosm::internal::Index;
+
+  /** An initialised solver whose operators can be applied one by one. */
+  template <int dim>
+  class OpenedSolver : public gosm::Solver<dim>
+  {
+  public:
+    OpenedSolver(dealii::SolverControl           &control,
+                 const Problem<dim>              &problem,
+                 const gosm::AdditionalData<dim> &data)
+      : gosm::Solver<dim>(control, data)
+    {
+      problem.initialize(*this);
+    }
+
+    gosm::internal::SchwarzMethod &
+    method() const
+    {
+      return *this->engine().schwarz_method();
+    }
+
+    const gosm::internal::Skeleton &
+    skeleton() const
+    {
+      return method().impedance.skeleton;
+    }
+
+    Block
+    random_traces() const
+    {
+      std::mt19937 engine(this_rank() + 1);
+      const auto   draw = [&] {
+        return static_cast<double>(engine() % 2001) / 1000 - 1;
+      };
+      Block q(skeleton().n_traces(), 1);
+      for (Index t = 0; t < q.rows(); ++t)
+        {
+          q(t).real(draw());
+          q(t).imag(draw());
+        }
+      return q;
+    }
+
+    /** S q = q + 2 i z T B (A - i z BᵀTB)⁻¹ Bᵀ q. */
+    Block
+    scatter(Block q) const
+    {
+      Block u;
+      Block t_u;
+      method().local_problems.respond(u, q);
+      method().impedance.vmult(t_u, u);
+      add_scaled(q, Complex(0, 2) * method().z, t_u);
+      return q;
+    }
+
+    Block
+    exchange(const Block &q) const
+    {
+      Block result;
+      method().exchange->vmult(result, q);
+      return result;
+    }
+
+    /** In the T⁻¹ norm. */
+    double
+    distance(Block a, const Block &b) const
+    {
+      add_scaled(a, -1., b);
+      return method().dual_norm(a);
+    }
+  };
+
+  /** The paper's method on a few subdomains, with an exact exchange. */
+  inline gosm::Options
+  paper_options(const unsigned int n_subdomains)
+  {
+    gosm::Options options;
+    options.use_preset(gosm::Preset::paper);
+    options.n_subdomains       = n_subdomains;
+    options.impedance.n_layers = 2;
+    options.exchange.max_steps = 0;
+    return options;
+  }
+} // namespace tests
+
+#endif
