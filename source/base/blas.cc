@@ -47,6 +47,18 @@ Gemv<SingleComplex> cgemv_;
 Gemv<Complex>       zgemv_;
 
 void
+dsymv_(const char   *triangle,
+       const int    *n,
+       const double *alpha,
+       const double *a,
+       const int    *lda,
+       const double *x,
+       const int    *incx,
+       const double *beta,
+       double       *y,
+       const int    *incy);
+
+void
 zaxpy_(const int     *n,
        const Complex *a,
        const Complex *x,
@@ -166,6 +178,29 @@ namespace gosm::internal
                          View<const SingleComplex>);
   template void
     multiply(View<Complex>, Op, View<const Complex>, Op, View<const Complex>);
+
+  void
+  multiply_symmetric(const View<Complex>       dst,
+                     const Matrix<double>     &a,
+                     const View<const Complex> src)
+  {
+    const auto   n      = static_cast<int>(a.rows());
+    const int    stride = 2;
+    const double one    = 1;
+    const double zero   = 0;
+    for (Index c = 0; n > 0 && c < src.cols; ++c)
+      for (const int part : {0, 1})
+        dsymv_("L",
+               &n,
+               &one,
+               a.column(0),
+               &n,
+               reinterpret_cast<const double *>(src.column(c)) + part,
+               &stride,
+               &zero,
+               reinterpret_cast<double *>(dst.column(c)) + part,
+               &stride);
+  }
 
   Complex
   dot(const Index n, const Complex *x, const Complex *y)

@@ -22,6 +22,12 @@ namespace gosm::internal
            Op                                op_b,
            View<const std::common_type_t<T>> b);
 
+  /** dst = a src, for a real symmetric matrix. The two must not overlap. */
+  void
+  multiply_symmetric(View<Complex>         dst,
+                     const Matrix<double> &a,
+                     View<const Complex>   src);
+
   /** The sum of conj(x) y. */
   Complex
   dot(Index n, const Complex *x, const Complex *y);

@@ -24,41 +24,7 @@ namespace gosm::internal
       return dense;
     }
 
-    /** dst = a src, for symmetric a. Each column is a real matrix of two rows.
-     */
-    void
-    multiply_symmetric(const View<Complex>       dst,
-                       const Matrix<double>     &a,
-                       const View<const Complex> src,
-                       Block                    &scratch)
-    {
-      scratch.resize(src.cols, src.rows);
-      copy_transposed(scratch.view(), src);
-      if (src.cols == 1)
-        {
-          // A product this thin is quicker without the copy of a that gemm
-          // makes.
-          for (Index i = 0; i < a.rows(); ++i)
-            {
-              std::array<Complex, 4> sums = {};
-              Index                  k    = 0;
-              for (; k + 4 <= a.rows(); k += 4)
-                for (Index lane = 0; lane < 4; ++lane)
-                  sums[lane] += a(k + lane, i) * scratch(k + lane);
-              for (; k < a.rows(); ++k)
-                sums[0] += a(k, i) * scratch(k);
-              dst(i, 0) = sums[0] + sums[1] + sums[2] + sums[3];
-            }
-          return;
-        }
-      Block result(src.cols, src.rows);
-      multiply(as_real(result.view()),
-               Op::plain,
-               as_real(scratch.view()),
-               Op::plain,
-               a.view());
-      copy_transposed(dst, result.view());
-    }
+
   } // namespace
 
   LocalImpedance::LocalImpedance(Csr<double>               matrix,
@@ -105,7 +71,7 @@ namespace gosm::internal
     if (n_inner() == 0)
       multiply(dst, h, src);
     else if (!inner_factors)
-      multiply_symmetric(dst, dense, src, extension);
+      multiply_symmetric(dst, dense, src);
     else
       {
         // Extend src with the least energy, and take the flux of that.
@@ -145,7 +111,11 @@ namespace gosm::internal
     if (all_factors)
       all_factors->solve(dst, src);
     else
-      multiply_symmetric(dst, dense_inverse, src, extension);
+      {
+        product.resize(src.rows, src.cols);
+        multiply_symmetric(product.view(), dense_inverse, src);
+        copy(dst, product.view());
+      }
   }
 
 

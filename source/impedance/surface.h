@@ -17,8 +17,7 @@ namespace gosm::internal
     CellForms           &forms;
     const UserForms     &user;
     LocalNumbering      &numbering;
-    /** Per trace: the scale of the model's forms, and the size of its row
-     * there. */
+    /** Per trace: the scale of the model's forms, and its row's size. */
     const double *coefficient;
     const double *row_size;
     /** Per trace: the mean diameter of the subdomains that share it. */

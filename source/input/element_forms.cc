@@ -1,12 +1,12 @@
 #include <deal.II/base/quadrature_lib.h>
 
-#include <deal.II/fe/fe_q.h>
+
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 
 #include <base/fail.h>
+#include <input/edge_forms.h>
 #include <input/element_forms.h>
-#include <input/shape_features.h>
 #include <options_check.h>
 
 namespace gosm::internal
@@ -92,10 +92,7 @@ namespace gosm::internal
       std::vector<std::optional<Shape<dim>>>         face_shapes;
       std::vector<FaceForms>                         face_forms;
 
-      // For edge elements only.
-      std::unique_ptr<FE_Q<dim>>         nodal_fe;
-      std::unique_ptr<FEFaceValues<dim>> nodal_face;
-      std::unique_ptr<FEValues<dim>>     line_midpoints;
+      std::unique_ptr<EdgeForms<dim>> edges;
     };
 
     template <int dim>
@@ -210,8 +207,8 @@ namespace gosm::internal
         FaceForms       &forms = e.face_forms[face];
         if (!is_cached(cell, e, 1, e.face_shapes[face]))
           integrate_face(cell, face, e, forms);
-        if (equation == Equation::maxwell)
-          name_nodes(cell, face, *e.nodal_fe, forms);
+        if (e.edges)
+          e.edges->name_nodes(cells[cell], face, forms);
         return forms;
       }
 
@@ -222,53 +219,11 @@ namespace gosm::internal
         const std::vector<unsigned int> &functions =
           parts[cells[cell]->active_fe_index()].real;
         coefficients.assign(functions.size(), 0.);
-        if (functions.empty())
-          return;
-        Evaluators<dim> &e = evaluators_of(cell);
-        if (!e.line_midpoints)
-          {
-            using Cube = GeometryInfo<dim>;
-            std::vector<Point<dim>> midpoints;
-            for (unsigned int line = 0; line < Cube::lines_per_cell; ++line)
-              midpoints.emplace_back(
-                (Cube::unit_cell_vertex(Cube::line_to_cell_vertices(line, 0)) +
-                 Cube::unit_cell_vertex(Cube::line_to_cell_vertices(line, 1))) /
-                2);
-            e.line_midpoints = std::make_unique<FEValues<dim>>(
-              e.mapping, e.fe, Quadrature<dim>(midpoints), update_values);
-          }
-
-        // The bases are hierarchical: a constant needs each line's first
-        // function.
-        e.line_midpoints->reinit(cells[cell]);
-        const unsigned int per_line = functions_per_line(cell);
-        for (const unsigned int line : cells[cell]->line_indices())
-          {
-            const Tensor<1, dim> tangent = cells[cell]->line(line)->vertex(1) -
-                                           cells[cell]->line(line)->vertex(0);
-            double of_field    = 0;
-            double of_function = 0;
-            for (unsigned int c = 0; c < dim; ++c)
-              {
-                of_field += tangent[c];
-                of_function +=
-                  tangent[c] * e.line_midpoints->shape_value_component(
-                                 functions[line * per_line], line, c);
-              }
-            coefficients[line * per_line] =
-              of_function != 0 ? of_field / of_function : 0;
-          }
+        if (!functions.empty())
+          evaluators_of(cell).edges->constant_field(cells[cell], coefficients);
       }
 
     private:
-      unsigned int
-      functions_per_line(const Index cell) const
-      {
-        const unsigned int index = cells[cell]->active_fe_index();
-        return elements[index].n_dofs_per_line() /
-               (parts[index].imaginary.empty() ? 1 : 2);
-      }
-
       Evaluators<dim> &
       evaluators_of(const Index cell)
       {
@@ -287,6 +242,12 @@ namespace gosm::internal
                    ". Pass the mapping that the matrix was assembled with.");
             evaluators[index] =
               std::make_unique<Evaluators<dim>>(mapping, elements[index]);
+            if (equation == Equation::maxwell && !parts[index].real.empty())
+              evaluators[index]->edges = std::make_unique<EdgeForms<dim>>(
+                mapping,
+                elements[index],
+                parts[index],
+                evaluators[index]->face->get_quadrature());
           }
         return *evaluators[index];
       }
@@ -350,8 +311,9 @@ namespace gosm::internal
         e.face->reinit(cells[cell], face);
         for (FeatureTable *table : {&mass, &stiffness, &absorption})
           table->reset(static_cast<Index>(selected.size()));
-        if (equation == Equation::maxwell)
-          start_divergence(cell, face, e, forms);
+        if (e.edges)
+          e.edges->start_face(
+            cells[cell], face, *e.face_functions[face], forms);
         forms.wavenumber = wavenumber;
         forms.measure    = 0;
         for (const unsigned int q : e.face->quadrature_point_indices())
@@ -371,21 +333,8 @@ namespace gosm::internal
                   (e.face_shapes[face]->speed_ratio - 1) * wavenumber * ds,
                   [&](const Index i) { return fields.along(i, normal); });
               }
-            for (Index a = 0; equation == Equation::maxwell &&
-                              a < e.nodal_fe->n_dofs_per_face();
-                 ++a)
-              {
-                const unsigned int node =
-                  e.nodal_fe->face_to_cell_index(a, face);
-                const Tensor<1, dim> gradient =
-                  e.nodal_face->shape_grad(node, q);
-                forms.node_mass[a] +=
-                  wavenumber * e.nodal_face->shape_value(node, q) * ds;
-                for (Index i = 0; i < selected.size(); ++i)
-                  forms.divergence(a, i) +=
-                    fields.along(i, gradient - (gradient * normal) * normal) *
-                    ds;
-              }
+            if (e.edges)
+              e.edges->add_point(face, q, fields, normal, ds, forms);
           }
         const double square =
           (cells[cell]->reference_cell().is_hyper_cube() ? 1 : 2) *
@@ -400,67 +349,6 @@ namespace gosm::internal
           forms.absorption = forms.mass;
       }
 
-      void
-      start_divergence(const Index        cell,
-                       const unsigned int face,
-                       Evaluators<dim>   &e,
-                       FaceForms         &forms) const
-      {
-        if (!e.nodal_fe)
-          {
-            // Up to degree two, a vertex, line or face has at most one node.
-            e.nodal_fe = std::make_unique<FE_Q<dim>>(std::min(e.fe.degree, 2U));
-            e.nodal_face = std::make_unique<FEFaceValues<dim>>(
-              e.mapping,
-              *e.nodal_fe,
-              e.face->get_quadrature(),
-              update_values | update_gradients);
-          }
-        e.nodal_face->reinit(
-          typename Triangulation<dim>::cell_iterator(cells[cell]), face);
-        forms.divergence.reinit(e.nodal_fe->n_dofs_per_face(),
-                                static_cast<Index>(selected.size()));
-        forms.node_mass.assign(e.nodal_fe->n_dofs_per_face(), 0.);
-
-        using Cube          = GeometryInfo<dim>;
-        forms.nodes_on_line = {};
-        for (const Index function : *e.face_functions[face])
-          {
-            const unsigned int line = function / functions_per_line(cell);
-            for (Index a = 0; line < Cube::lines_per_cell &&
-                              a < e.nodal_fe->n_dofs_per_face();
-                 ++a)
-              if (const unsigned int node =
-                    e.nodal_fe->face_to_cell_index(a, face);
-                  node == Cube::line_to_cell_vertices(line, 0) ||
-                  node == Cube::line_to_cell_vertices(line, 1) ||
-                  node == Cube::vertices_per_cell + line)
-                forms.nodes_on_line.items.push_back(a);
-            forms.nodes_on_line.close_list();
-          }
-      }
-
-      void
-      name_nodes(const Index        cell,
-                 const unsigned int face,
-                 const FE_Q<dim>   &nodal_fe,
-                 FaceForms         &forms) const
-      {
-        const auto &iterator = cells[cell];
-        forms.nodes.clear();
-        for (unsigned int a = 0; a < nodal_fe.n_dofs_per_face(); ++a)
-          if (const unsigned int node = nodal_fe.face_to_cell_index(a, face);
-              node < iterator->n_vertices())
-            forms.nodes.push_back(3 *
-                                  GlobalIndex(iterator->vertex_index(node)));
-          else if (const unsigned int line = node - iterator->n_vertices();
-                   line < iterator->n_lines())
-            forms.nodes.push_back(3 * GlobalIndex(iterator->line_index(line)) +
-                                  1);
-          else
-            forms.nodes.push_back(3 * GlobalIndex(iterator->face_index(face)) +
-                                  2);
-      }
 
       const hp::MappingCollection<dim> &mappings;
       const hp::FECollection<dim>      &elements;
