@@ -51,12 +51,6 @@ namespace gosm_examples
       }
     };
 
-    enum class GroupSource
-    {
-      physical_tags,
-      entity_tags
-    };
-
     using VertexNumbers = std::unordered_map<std::size_t, unsigned int>;
 
     // Vertices are numbered in the order of their tags, which unlike the order
@@ -123,6 +117,23 @@ namespace gosm_examples
         }
     }
 
+    // A partitioned mesh has pieces of the original entities, and new entities
+    // where the pieces meet.
+    std::vector<int>
+    groups_of(const int dim, const int entity, const GroupSource source)
+    {
+      int parent_dim = -1;
+      int parent     = -1;
+      gmsh::model::getParent(dim, entity, parent_dim, parent);
+      if (parent_dim > dim)
+        return {};
+      if (source == GroupSource::entity_tags)
+        return {parent_dim == dim ? parent : entity};
+      std::vector<int> groups;
+      gmsh::model::getPhysicalGroupsForEntity(dim, entity, groups);
+      return groups.empty() ? std::vector<int>{0} : groups;
+    }
+
     RawMesh
     extract(const GroupSource source)
     {
@@ -137,12 +148,7 @@ namespace gosm_examples
           raw.model_dim = std::max<unsigned int>(raw.model_dim, dim);
           if (dim == 0)
             continue;
-          std::vector<int> groups{entity};
-          if (source == GroupSource::physical_tags)
-            gmsh::model::getPhysicalGroupsForEntity(dim, entity, groups);
-          if (groups.empty())
-            groups.push_back(0);
-          for (const int signed_group : groups)
+          for (const int signed_group : groups_of(dim, entity, source))
             {
               const int   group = std::abs(signed_group);
               std::string name;
@@ -169,11 +175,11 @@ namespace gosm_examples
   } // namespace
 
   RawMesh
-  read_with_gmsh(const std::string &path)
+  read_with_gmsh(const std::string &path, const GroupSource source)
   {
     const GmshSession session;
     gmsh::merge(path);
-    return extract(GroupSource::physical_tags);
+    return extract(source);
   }
 
   // These versions give each element its group, but Gmsh keeps groups by

@@ -133,7 +133,10 @@ namespace gosm_examples
         write_bytes(copy, bytes + "\n");
         const bool is_old = keyword == "$NOD" || version < 3;
         return run(
-          [&] { return is_old ? read_old_msh(copy) : read_with_gmsh(copy); },
+          [&] {
+            return is_old ? read_old_msh(copy) :
+                            read_with_gmsh(copy, GroupSource::physical_tags);
+          },
           time_limit(),
           "Gmsh failed on this file, which is damaged. Export it again.");
       }
@@ -180,7 +183,12 @@ namespace gosm_examples
         static const std::set<std::string> for_gmsh{
           ".vtk", ".unv", ".mesh", ".bdf", ".nas"};
         if (for_gmsh.count(extension) != 0)
-          readers.emplace_back("Gmsh", [this] { return read_with_gmsh(copy); });
+          readers.emplace_back("Gmsh", [this] {
+            return read_with_gmsh(copy,
+                                  extension == ".vtk" || extension == ".unv" ?
+                                    GroupSource::physical_tags :
+                                    GroupSource::entity_tags);
+          });
         return readers;
       }
 

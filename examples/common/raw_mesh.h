@@ -31,9 +31,16 @@ namespace gosm_examples
   Mesh
   repair(RawMesh raw);
 
+  /** What Gmsh makes of the numbers that a file gives to its elements. */
+  enum class GroupSource
+  {
+    physical_tags,
+    entity_tags
+  };
+
   /** The mesh in a file that Gmsh opens as data. */
   RawMesh
-  read_with_gmsh(const std::string &path);
+  read_with_gmsh(const std::string &path, GroupSource source);
 
   /** The mesh in an MSH file of version 1 or 2. */
   RawMesh

@@ -112,12 +112,6 @@ namespace Step4
       "(", x[0], ", ", x[1], dim == 3 ? text_of(", ", x[2]) : "", ")");
   }
 
-  std::string
-  source_name(const Wall &wall)
-  {
-    return wall.group.empty() ? "boundary" : wall.group;
-  }
-
   Model::Model(Settings given_settings, MPI_Comm communicator)
     : settings(std::move(given_settings))
     , mesh(make_mesh(settings, communicator))
@@ -317,8 +311,11 @@ namespace Step4
       check_dimension(source.vector, mesh.dim);
     for (const Wall &wall : settings.walls)
       if (wall.type == WallType::velocity)
-        sources.push_back(
-          {source_name(wall), SourceType::moving_wall, {}, wall.value});
+        sources.push_back({wall.group.empty() ? "boundary" : wall.group,
+                           SourceType::moving_wall,
+                           {},
+                           wall.value,
+                           wall.group});
     if (sources.empty())
       {
         const Position x = inner_point(mesh);

@@ -77,10 +77,6 @@ namespace Step4
     std::vector<std::string> picked;
   };
 
-  /** The name under which the moving @p wall is a source. */
-  std::string
-  source_name(const Wall &wall);
-
   /** The first @p dim coordinates, for a message. */
   std::string
   to_string(const Position &x, unsigned int dim);

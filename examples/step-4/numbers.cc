@@ -27,6 +27,25 @@ namespace Step4
       return at;
     }
 
+    // A spreadsheet's error value must not hide the rest of its row.
+    std::size_t
+    start_of_comment(const std::string &line)
+    {
+      const std::size_t at = find_outside_quotes(line, "#");
+      for (const char *error : {"#N/A",
+                                "#NV",
+                                "#DIV/0!",
+                                "#NAME?",
+                                "#NULL!",
+                                "#NUM!",
+                                "#REF!",
+                                "#VALUE!",
+                                "#WERT!"})
+        if (line.find(error, at) == at)
+          return line.size();
+      return at;
+    }
+
     // Removes the marks from "1,234,567". Fails unless the groups are proper.
     bool
     ungroup(std::string &digits, const std::string &marks)
@@ -64,7 +83,7 @@ namespace Step4
     for (std::string line; std::getline(in, line);)
       {
         ++number;
-        line.resize(find_outside_quotes(line, "#"));
+        line.resize(start_of_comment(line));
         if (!trimmed(line).empty())
           lines.push_back({text_of(path, ":", number, ": "), line});
       }

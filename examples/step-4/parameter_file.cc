@@ -55,6 +55,34 @@ namespace Step4
       return parent.sections.emplace_back(Section{line.where, title, {}, {}});
     }
 
+    template <typename Predicate>
+    const Entry *
+    find_value(const Section &section, const Predicate &holds)
+    {
+      for (const Entry &entry : section.entries)
+        if (holds(entry.value))
+          return &entry;
+      for (const Section &inner : section.sections)
+        if (const Entry *entry = find_value(inner, holds))
+          return entry;
+      return nullptr;
+    }
+
+    // Whoever writes "0,5" may mean 1500 by "1.500".
+    void
+    refuse_mixed_marks(const Section &file)
+    {
+      const Entry *with_comma = find_value(file, [](const std::string &value) {
+        return evident_mark(value) == DecimalMark::comma;
+      });
+      const Entry *doubtful   = find_value(file, is_ambiguous);
+      if (with_comma != nullptr && doubtful != nullptr)
+        doubtful->refuse("As the file also has \"",
+                         with_comma->value,
+                         "\", this may mark decimals or thousands. Write "
+                         "decimal points throughout, and no other mark.");
+    }
+
     std::vector<std::string>
     words_of(std::string text)
     {
@@ -158,6 +186,7 @@ namespace Step4
       }
     if (open.size() > 1)
       refuse(open.back()->where, "This subsection has no \"end\". Add one.");
+    refuse_mixed_marks(file);
     return file;
   }
 } // namespace Step4

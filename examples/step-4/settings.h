@@ -68,6 +68,8 @@ namespace Step4
     /** A point's position, or a plane wave's direction of length one. */
     Coordinates vector;
     Complex     amplitude = 1;
+    /** The group of a moving wall. */
+    std::string group{};
   };
 
   struct Receiver

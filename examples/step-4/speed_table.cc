@@ -89,7 +89,7 @@ namespace Step4
         static const std::set<std::string> gaps{
           "nan", "na", "n/a", "inf", "null", "-"};
         return is_number(field) || is_number(field.substr(0, 1)) ||
-               gaps.count(lower_case(field)) != 0;
+               field.rfind('#', 0) == 0 || gaps.count(lower_case(field)) != 0;
       };
       const auto n_values =
         std::count_if(row.fields.begin(), row.fields.end(), is_value);

@@ -1,39 +1,28 @@
 // @sect3{Include files}
 
-// The usual parts of a program with continuous elements, on simplices as well
-// as on quadrilaterals and hexahedra:
-#include <deal.II/distributed/shared_tria.h>
-
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_simplex_p.h>
-#include <deal.II/fe/fe_values.h>
-
-#include <deal.II/lac/affine_constraints.h>
-
 // What the examples share, and the solver:
-#include <common/triangulation.h>
 #include <common/tutorial.h>
 #include <gosm/solver.h>
 
 #include <chrono>
 #include <filesystem>
-#include <iomanip>
 
 // Reading and checking the user's files takes more code than solving, and has
 // nothing to teach about gosm. It is in the files beside this one, and ends in
 // a `Model`: a mesh, a medium for each material id, a wall for each boundary
-// id, and the sources.
+// id, and the sources. `Discretization` is the ordinary finite element part,
+// which makes cell matrices and right-hand sides from it.
+#include "discretization.h"
 #include "field_files.h"
 #include "model.h"
 #include "solver_options.h"
 
-namespace Step4
+namespace
 {
   using namespace dealii;
+  using namespace Step4;
   using gosm_examples::on_first_rank;
   using Tutorial::print;
-
-  constexpr Complex imaginary_unit(0, 1);
 
   // @sect3{Showing progress}
 
@@ -64,266 +53,6 @@ namespace Step4
     std::chrono::steady_clock::time_point last_line;
   };
 
-  // @sect3{The discrete problem}
-
-  // This class turns the model into cell matrices and right-hand sides for a
-  // given angular frequency. It knows nothing of the solver.
-  //
-  // The triangulation is shared: each rank has all cells and owns some. gosm
-  // then accepts plain `Vector`s as full copies on every rank, which keeps
-  // sources, receivers and pictures free of communication. The matrices and
-  // their factors, which take far more memory, are distributed all the same.
-  template <int dim>
-  class Discretization
-  {
-  public:
-    using Cell = typename DoFHandler<dim>::active_cell_iterator;
-
-    explicit Discretization(const Model &model);
-
-    void
-    cell_matrix(double omega, const Cell &cell, FullMatrix<Complex> &matrix);
-
-    Vector<Complex>
-    right_hand_side(double omega, const Excitation &excitation);
-
-    double
-    speed(const Cell &cell, const Point<dim> &point) const
-    {
-      return model.speed(cell->material_id(), to_position(point));
-    }
-
-    const Model                                    &model;
-    const std::unique_ptr<const FiniteElement<dim>> fe;
-    const Mapping<dim>                             &mapping;
-    parallel::shared::Triangulation<dim>            triangulation;
-    DoFHandler<dim>                                 dof_handler;
-    AffineConstraints<Complex>                      constraints;
-    std::map<Position, Probe>                       probes;
-
-  private:
-    static std::unique_ptr<FiniteElement<dim>>
-    make_element(const Model &model)
-    {
-      if (model.mesh.has_simplices())
-        return std::make_unique<FE_SimplexP<dim>>(model.degree);
-      return std::make_unique<FE_Q<dim>>(model.degree);
-    }
-
-    Complex
-    wavenumber(const double      omega,
-               const Cell       &cell,
-               const Point<dim> &point) const
-    {
-      return Complex(1, model.media.at(cell->material_id()).loss) * omega /
-             speed(cell, point);
-    }
-
-    const Wall &
-    wall(const Cell &cell, const unsigned int face) const
-    {
-      return model.walls.at(cell->face(face)->boundary_id());
-    }
-
-    void
-    constrain_soft_walls();
-
-    Complex
-    wall_load(double        omega,
-              const Source &source,
-              const Cell   &cell,
-              const Wall   &wall,
-              unsigned int  q) const;
-
-    std::vector<std::pair<Cell, unsigned int>> boundary_faces;
-    FEValues<dim>                              fe_values;
-    FEFaceValues<dim>                          face_values;
-  };
-
-  template <int dim>
-  Discretization<dim>::Discretization(const Model &model)
-    : model(model)
-    , fe(make_element(model))
-    , mapping(fe->reference_cell().template get_default_linear_mapping<dim>())
-    , triangulation(MPI_COMM_WORLD,
-                    Triangulation<dim>::none,
-                    false,
-                    parallel::shared::Triangulation<dim>::partition_metis)
-    , dof_handler(triangulation)
-    , fe_values(mapping,
-                *fe,
-                fe->reference_cell().template get_gauss_type_quadrature<dim>(
-                  fe->degree + 1),
-                update_values | update_gradients | update_quadrature_points |
-                  update_JxW_values)
-    , face_values(
-        mapping,
-        *fe,
-        fe->reference_cell()
-          .face_reference_cell(0)
-          .template get_gauss_type_quadrature<dim - 1>(fe->degree + 1),
-        update_values | update_normal_vectors | update_quadrature_points |
-          update_JxW_values)
-  {
-    gosm_examples::fill_triangulation(model.mesh, triangulation);
-    triangulation.refine_global(model.settings.n_refinements);
-    dof_handler.distribute_dofs(*fe);
-
-    for (const Cell &cell : dof_handler.active_cell_iterators())
-      for (const unsigned int face : cell->face_indices())
-        if (cell->at_boundary(face))
-          boundary_faces.emplace_back(cell, face);
-    constrain_soft_walls();
-
-    // Points are looked up now, so that a misplaced receiver is refused before
-    // the first solve and not after it.
-    std::vector<Coordinates> points;
-    for (const Excitation &excitation : model.excitations)
-      for (const Source &source : excitation.sources)
-        if (source.type == SourceType::point)
-          points.push_back(source.vector);
-    for (const Receiver &receiver : model.settings.receivers)
-      points.push_back(receiver.position);
-    probes = make_probes(mapping, dof_handler, points);
-  }
-
-  // A soft wall has p = 0. That is the only essential condition here.
-  template <int dim>
-  void
-  Discretization<dim>::constrain_soft_walls()
-  {
-    std::vector<types::global_dof_index> dofs(fe->n_dofs_per_face(0));
-    for (const auto &[cell, face] : boundary_faces)
-      if (wall(cell, face).type == WallType::soft)
-        {
-          cell->face(face)->get_dof_indices(dofs);
-          for (const types::global_dof_index dof : dofs)
-            constraints.add_line(dof);
-        }
-    constraints.close();
-  }
-
-  // @sect4{The matrix of a cell}
-
-  // The weak form of the introduction: (∇p·∇φ − k² p φ) / ρ in the cell, and
-  // −i k p φ / ρ on an absorbing wall, with ω / (c ζ) in place of k on a wall
-  // of impedance ζ. No global matrix is ever assembled from these.
-  template <int dim>
-  void
-  Discretization<dim>::cell_matrix(const double         omega,
-                                   const Cell          &cell,
-                                   FullMatrix<Complex> &matrix)
-  {
-    const double density = model.media.at(cell->material_id()).density;
-    fe_values.reinit(cell);
-    for (const unsigned int q : fe_values.quadrature_point_indices())
-      {
-        const Complex k =
-          wavenumber(omega, cell, fe_values.quadrature_point(q));
-        const Complex k_squared = k * k;
-        const double  dx        = fe_values.JxW(q) / density;
-        for (const unsigned int i : fe_values.dof_indices())
-          for (const unsigned int j : fe_values.dof_indices())
-            matrix(i, j) +=
-              (fe_values.shape_grad(i, q) * fe_values.shape_grad(j, q) -
-               k_squared *
-                 (fe_values.shape_value(i, q) * fe_values.shape_value(j, q))) *
-              dx;
-      }
-
-    for (const unsigned int face : cell->face_indices())
-      {
-        if (!cell->at_boundary(face))
-          continue;
-        const Wall &here = wall(cell, face);
-        if (here.type != WallType::absorbing &&
-            here.type != WallType::impedance)
-          continue;
-        face_values.reinit(cell, face);
-        for (const unsigned int q : face_values.quadrature_point_indices())
-          {
-            const Complex k =
-              wavenumber(omega, cell, face_values.quadrature_point(q));
-            const Complex factor =
-              -imaginary_unit *
-              (here.type == WallType::absorbing ? k : k.real() / here.value) *
-              face_values.JxW(q) / density;
-            for (const unsigned int i : face_values.dof_indices())
-              for (const unsigned int j : face_values.dof_indices())
-                matrix(i, j) += factor * (face_values.shape_value(i, q) *
-                                          face_values.shape_value(j, q));
-          }
-      }
-  }
-
-  // @sect4{The right-hand side}
-
-  // Two kinds of source act on walls. A wall that moves with the velocity v
-  // gives −i ω v. A plane wave gives what it leaves over in the condition of an
-  // absorbing wall, (∂ₙ − i k) p / ρ, so that the wall absorbs only the
-  // scattered field.
-  template <int dim>
-  Complex
-  Discretization<dim>::wall_load(const double       omega,
-                                 const Source      &source,
-                                 const Cell        &cell,
-                                 const Wall        &wall,
-                                 const unsigned int q) const
-  {
-    if (source.type == SourceType::moving_wall &&
-        wall.type == WallType::velocity && source.name == source_name(wall))
-      return -imaginary_unit * omega * source.amplitude;
-    if (source.type != SourceType::plane_wave ||
-        wall.type != WallType::absorbing)
-      return 0;
-
-    Tensor<1, dim> direction;
-    for (unsigned int d = 0; d < dim; ++d)
-      direction[d] = source.vector.x[d];
-    const Point<dim> &x  = face_values.quadrature_point(q);
-    const Complex     ik = imaginary_unit * wavenumber(omega, cell, x);
-    return ik * (direction * face_values.normal_vector(q) - 1) *
-           source.amplitude * std::exp(ik * (direction * x)) /
-           model.media.at(cell->material_id()).density;
-  }
-
-  // A point source loads the shape functions that do not vanish at its place.
-  // Every rank computes the whole vector; it costs only a walk along the walls.
-  template <int dim>
-  Vector<Complex>
-  Discretization<dim>::right_hand_side(const double      omega,
-                                       const Excitation &excitation)
-  {
-    Vector<Complex> rhs(dof_handler.n_dofs());
-    for (const Source &source : excitation.sources)
-      if (source.type == SourceType::point)
-        {
-          const Probe &probe = probes.at(source.vector.x);
-          for (unsigned int i = 0; i < probe.dofs.size(); ++i)
-            if (std::abs(probe.weights[i]) > 1e-12)
-              rhs[probe.dofs[i]] += source.amplitude * probe.weights[i] /
-                                    model.media.at(probe.material_id).density;
-        }
-
-    std::vector<types::global_dof_index> dofs(fe->n_dofs_per_cell());
-    for (const auto &[cell, face] : boundary_faces)
-      {
-        face_values.reinit(cell, face);
-        cell->get_dof_indices(dofs);
-        for (const unsigned int q : face_values.quadrature_point_indices())
-          {
-            Complex load = 0;
-            for (const Source &source : excitation.sources)
-              load += wall_load(omega, source, cell, wall(cell, face), q);
-            for (const unsigned int i : face_values.dof_indices())
-              rhs[dofs[i]] +=
-                load * face_values.shape_value(i, q) * face_values.JxW(q);
-          }
-      }
-    constraints.set_zero(rhs);
-    return rhs;
-  }
-
   // @sect3{The sweep}
 
   // One solver lives through all frequencies. As mesh and constraints stay the
@@ -346,6 +75,9 @@ namespace Step4
 
     bool
     solve();
+
+    void
+    write_history();
 
     void
     write_receivers();
@@ -453,6 +185,7 @@ namespace Step4
       }
     catch (const gosm::NoConvergence &error)
       {
+        write_history();
         print("  ", error.what());
         return false;
       }
@@ -472,7 +205,8 @@ namespace Step4
     const gosm::Statistics &figures = solver.statistics();
     print("  Solved in ",
           figures.outer_steps,
-          " steps to a residual of ",
+          figures.outer_steps == 1 ? " step" : " steps",
+          " to a residual of ",
           control.last_value(),
           "; subdomains: ",
           figures.n_subdomains,
@@ -485,6 +219,18 @@ namespace Step4
 
   // Tables and pictures are written by the first rank. If that fails, all
   // ranks throw, so that none is left waiting.
+  template <int dim>
+  void
+  Sweep<dim>::write_history()
+  {
+    std::ostringstream rows;
+    unsigned int       step = 0;
+    for (const double residual : solver.statistics().residual_history)
+      rows << frequency_label(frequency) << ',' << step++ << ',' << residual
+           << '\n';
+    history.append(rows.str());
+  }
+
   template <int dim>
   void
   Sweep<dim>::write_receivers()
@@ -573,22 +319,18 @@ namespace Step4
       {
         frequency = next;
         print("\n", model.resolution(frequency));
-        const bool solved = solve();
-
-        std::string  rows;
-        unsigned int step = 0;
-        for (const double residual : solver.statistics().residual_history)
-          rows += Tutorial::join(
-            frequency_label(frequency), ',', step++, ',', residual, '\n');
-        if (solved && settings.write_vtu)
+        if (!solve())
+          {
+            failures.push_back(frequency_label(frequency));
+            continue;
+          }
+        if (settings.write_vtu)
           write_vtu();
-        if (solved && settings.write_picture)
+        if (settings.write_picture)
           write_pictures();
-        if (solved && !settings.receivers.empty())
+        if (!settings.receivers.empty())
           write_receivers();
-        if (!solved)
-          failures.push_back(frequency_label(frequency));
-        history.append(rows);
+        write_history();
       }
 
     if (!failures.empty())
@@ -659,14 +401,14 @@ namespace Step4
         throw Tutorial::Failure(error.what());
       }
   }
-} // namespace Step4
+} // namespace
 
 int
 main(int argc, char **argv)
 {
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
-  Step4::Arguments      arguments;
+  Arguments             arguments;
   Tutorial::CommandLine command_line(
     "step-4",
     "Solves for the sound on your own mesh, and writes the results into the\n"
@@ -694,5 +436,5 @@ main(int argc, char **argv)
   };
   arguments.template_only = take_flag("--template");
   arguments.check_only    = take_flag("--check");
-  return command_line.run(argc, argv, [&] { Step4::run(arguments); });
+  return command_line.run(argc, argv, [&] { run(arguments); });
 }

@@ -1,0 +1,329 @@
+// step-4 as a user runs it, on one rank and on two: its receivers agree with
+// exact solutions, and a sweep that is killed loses nothing.
+
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <complex>
+#include <csignal>
+#include <iomanip>
+#include <thread>
+#include <vector>
+
+#include "check.h"
+
+namespace
+{
+  using namespace gosm_examples;
+  using namespace std::complex_literals;
+  using Complex = std::complex<double>;
+
+  // The environment names the program and its launcher. Results go beside the
+  // input files.
+  std::string
+  command(const std::string &arguments, const unsigned int n_ranks)
+  {
+    return text_of("exec ",
+                   n_ranks > 1 ? text_of("$MPIEXEC ", n_ranks) : "",
+                   " \"$STEP_4\" ",
+                   arguments,
+                   " > log 2>&1");
+  }
+
+  bool
+  succeeds(const std::string &arguments, const unsigned int n_ranks = 1)
+  {
+    const bool success = std::system(command(arguments, n_ranks).c_str()) == 0;
+    if (!success && arguments.rfind("bad", 0) != 0)
+      std::cout << read_bytes("log");
+    return success;
+  }
+
+  bool
+  holds(const std::string &path, const std::string &text)
+  {
+    return std::filesystem::exists(path) &&
+           read_bytes(path).find(text) != std::string::npos;
+  }
+
+  struct Reading
+  {
+    double      omega = 0;
+    std::string source;
+    double      x = 0;
+    double      y = 0;
+    double      z = 0;
+    Complex     value;
+  };
+
+  std::vector<Reading>
+  readings_in(const std::string &path)
+  {
+    std::istringstream   in(replaced(read_bytes(path), ",", " "));
+    std::vector<Reading> readings;
+    std::string          line;
+    for (std::getline(in, line); std::getline(in, line);)
+      {
+        Reading    &r = readings.emplace_back();
+        std::string receiver;
+        double      real      = 0;
+        double      imaginary = 0;
+        std::istringstream(line) >> r.omega >> std::quoted(r.source) >>
+          std::quoted(receiver) >> r.x >> r.y >> r.z >> real >> imaginary;
+        r.omega *= 2 * M_PI;
+        r.value = {real, imaginary};
+      }
+    return readings;
+  }
+
+  void
+  check_solution(const std::string                             &name,
+                 const std::string                             &prm,
+                 const unsigned int                             n_ranks,
+                 const std::size_t                              n_readings,
+                 const double                                   tolerance,
+                 const std::function<Complex(const Reading &)> &exact)
+  {
+    make_file(name + ".prm",
+              prm + "subsection Solver\n set Subdomains = 4\nend\n");
+    std::filesystem::remove(name + "-receivers.csv");
+    const bool ran = succeeds("'" + name + ".prm'", n_ranks);
+    const auto readings =
+      ran ? readings_in(name + "-receivers.csv") : std::vector<Reading>();
+    bool agrees = readings.size() == n_readings;
+    for (const Reading &r : readings)
+      if (!(std::abs(r.value - exact(r)) < tolerance * std::abs(exact(r))))
+        {
+          std::cout << "  " << r.source << ": " << r.value << ", not "
+                    << exact(r) << '\n';
+          agrees = false;
+        }
+    verdict(text_of(name, " on ", n_ranks, " rank(s) is exact"), agrees);
+  }
+
+  // A duct of length 2 and height 0.1, in two halves.
+  const std::string duct = R"(SetFactory("OpenCASCADE");
+    Rectangle(1) = {0, 0, 0, 1, 0.1}; Rectangle(2) = {1, 0, 0, 1, 0.1};
+    Coherence; Mesh.MeshSizeMax = 0.04; e = 1e-3;
+    Physical Surface("air") = {1}; Physical Surface("foam") = {2};
+    Physical Curve("=in<&>") = Curve In BoundingBox{-e, -e, -e, e, 1, e};
+    Physical Curve("out") = Curve In BoundingBox{2 - e, -e, -e, 3, 1, e};
+  )";
+
+  std::string
+  section(const std::string &title, const std::vector<std::string> &entries)
+  {
+    std::string text = "subsection " + title + "\n";
+    for (const std::string &entry : entries)
+      text += "  set " + entry + "\n";
+    return text + "end\n";
+  }
+
+  const std::string hard_walls = section("Boundary", {"Type = hard"});
+
+  // A piston drives air, then lossy foam, against a wall with an impedance.
+  // The pressure and the velocity are carried back from that wall.
+  Complex
+  layered_duct(const Reading &r)
+  {
+    const auto state_at = [&r](const double x) {
+      Complex    p = (2. + 1i) * 3. * 200.;
+      Complex    v = 1;
+      const auto carry =
+        [&](const Complex k, const double density, const double length) {
+          const Complex z = r.omega * density / k;
+          std::tie(p, v) =
+            std::pair(p * cos(k * length) - 1i * z * v * sin(k * length),
+                      v * cos(k * length) - 1i * p / z * sin(k * length));
+        };
+      carry((1. + 0.1i) * r.omega / 200., 3, 2 - std::max(x, 1.));
+      carry(r.omega / 343, 1.2, std::max(1 - x, 0.));
+      return std::pair(p, v);
+    };
+    return state_at(r.x).first * 0.01i / state_at(0).second;
+  }
+
+  void
+  check_ducts()
+  {
+    const std::string start =
+      "set Mesh = duct.geo\nset Degree = 2\n" + hard_walls +
+      section("Receiver",
+              {"Position = 0, 0.03", "Last position = 2, 0.1", "Count = 4"});
+    for (const unsigned int n_ranks : {1, 2})
+      check_solution(
+        "two media",
+        start + "set Frequencies = 200 to 300 step 100\n" +
+          section("Medium foam", {"Speed = 200", "Density = 3", "Loss = 0.1"}) +
+          section("Boundary =in<&>", {"Type = velocity", "Velocity = 0.01i"}) +
+          section("Boundary out", {"Type = impedance", "Impedance = 2 + i"}),
+        n_ranks,
+        8,
+        1e-3,
+        layered_duct);
+    verdict("fields, pictures and history are written",
+            holds("two media-200Hz.vtu", "</VTKFile>") &&
+              holds("two media-300Hz.pvtu", "two media-300Hz.1.vtu") &&
+              holds("two media-300Hz.1.vtu", "Name=\"magnitude\"") &&
+              holds("two media-300Hz.png", "IEND") &&
+              holds("two media-convergence.csv", "\n300,0,1\n"));
+    verdict("a group's name stays text",
+            holds("two media-receivers.csv", ",\"'=in<&>\","));
+
+    // Far from it, a point source in a narrow duct makes a plane wave.
+    const auto point = [](const Reading &r) {
+      const double k = r.omega / 343;
+      return 2. * 1i / (2 * k * 0.1) * exp(1i * k * std::abs(r.x - 1));
+    };
+    const auto wave = [](const Reading &r) {
+      return 1e-6 * exp(-1i * r.omega / 343. * r.x);
+    };
+    const std::string sources =
+      start + "set Frequency = 250\n" +
+      section("Boundary =in<&>", {"Type = absorbing"}) +
+      section("Boundary out", {"Type = absorbing"}) +
+      section("Point source a<&>", {"Position = 1, 0.05", "Amplitude = 2"});
+    check_solution(
+      "separate sources",
+      sources + "set Sources = separate\n" +
+        section("Plane wave b", {"Direction = -3, 0", "Amplitude = 1e-6"}),
+      2,
+      8,
+      1e-3,
+      [&](const Reading &r) { return r.source == "b" ? wave(r) : point(r); });
+    verdict(
+      "a source's name stays text",
+      holds("separate sources-250Hz.pvtu", "Name=\"real a&lt;&amp;&gt;\""));
+    check_solution("sources together",
+                   sources + section("Plane wave", {"Direction = -1, 0"}),
+                   1,
+                   4,
+                   1e-3,
+                   [&](const Reading &r) { return 1e6 * wave(r) + point(r); });
+  }
+
+  // The speed grows from 100 at the top, which moves, to 200 at the soft
+  // bottom. Powers of the speed solve the equation.
+  void
+  check_table()
+  {
+    make_file("speeds.csv", "100,100\n150,150\n200,200\n");
+    check_solution(
+      "speed table",
+      "set Frequency = 160\nset Degree = 3\nset Points per wavelength = 30\n" +
+        hard_walls +
+        section("Speed table", {"File = speeds.csv", "Spacing = 0.5"}) +
+        section("Boundary top", {"Type = velocity", "Velocity = 1"}) +
+        section("Boundary bottom", {"Type = soft"}) +
+        section(
+          "Receiver",
+          {"Position = 0.2, -0.1", "Last position = 0.3, -0.9", "Count = 3"}),
+      1,
+      3,
+      1e-3,
+      [](const Reading &r) {
+        const double mu    = std::sqrt(r.omega * r.omega / 1e4 - 0.25);
+        const double c     = 1 - r.y;
+        const double slope = 0.5 * sin(mu * log(0.5)) + mu * cos(mu * log(0.5));
+        return 1i * r.omega * 1.2 * sqrt(c) * sin(mu * log(c / 2)) / slope;
+      });
+  }
+
+  void
+  check_3d()
+  {
+    make_file("cube.geo",
+              "SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 1, 1, 1};"
+              "MeshSize{:} = 0.5;");
+    check_solution(
+      "refined tetrahedra",
+      "set Mesh = cube.geo\nset Degree = 2\nset Refinements = 1\nset Frequency "
+      "= 200\n" +
+        section("Plane wave", {"Direction = 1, 2, -2"}) +
+        section(
+          "Receiver",
+          {"Position = 0, 0, 0", "Last position = 1, 0.7, 0.4", "Count = 5"}),
+      2,
+      5,
+      1e-2,
+      [](const Reading &r) {
+        return exp(1i * r.omega / 343. * (r.x + 2 * r.y - 2 * r.z) / 3.);
+      });
+  }
+
+  void
+  check_interruption()
+  {
+    make_file("long.prm",
+              "set Mesh = duct.geo\nset Frequencies = 100 to 200 step 0.01\n" +
+                section("Receiver", {"Position = 0.5, 0.05"}));
+    make_file("long-receivers.csv", "an earlier run");
+    const std::string line  = command("long.prm", 1);
+    const pid_t       child = fork();
+    if (child == 0)
+      _exit(execl("/bin/sh", "sh", "-c", line.c_str(), nullptr));
+    const std::string partial = "long-receivers.partial.csv";
+    while (!holds(partial, "\n100.02,") &&
+           waitpid(child, nullptr, WNOHANG) == 0)
+      std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    if (waitpid(child, nullptr, WNOHANG) == 0)
+      kill(child, SIGKILL);
+    waitpid(child, nullptr, 0);
+
+    const std::vector<Reading> readings = readings_in(partial);
+    bool is_whole = readings.size() >= 3 && read_bytes(partial).back() == '\n';
+    for (const Reading &r : readings)
+      is_whole =
+        is_whole && std::abs(r.value) > 0 &&
+        holds(text_of("long-", r.omega / (2 * M_PI), "Hz.vtu"), "</VTKFile>");
+    verdict("a killed sweep keeps its finished frequencies", is_whole);
+    verdict("and the table of an earlier run",
+            read_bytes("long-receivers.csv") == "an earlier run");
+  }
+
+  void
+  check_command_line()
+  {
+    verdict("a bare mesh is solved, and the choices are printed",
+            succeeds("duct.geo") && holds("log", "Picked absorbing walls") &&
+              holds("log", "Picked a point source") &&
+              holds("log", "Picked the frequency") &&
+              holds("log", "Solved in") && !holds("log", "Warning"));
+    verdict(
+      "the tutorial's input is in order",
+      succeeds("--check '" SOURCE_DIR "/../../examples/step-4/lens.prm'"));
+    verdict("--help", succeeds("--help") && holds("log", "--template"));
+
+    make_file("bad.prm",
+              "set Mesh = duct.geo\n" +
+                section("Receiver", {"Position = 1, 0.2"}));
+    verdict("a receiver outside stops all ranks",
+            !succeeds("bad.prm", 2) && holds("log", "bad.prm:3: ") &&
+              holds("log", "not in the mesh"));
+    make_file("bad.prm", "set Mesh = duct.geo\nset Frequency = 9\n");
+    make_file("bad-9Hz.1.vtu/obstacle", "");
+    verdict("so does a file that one rank cannot write",
+            !succeeds("bad.prm", 2) && holds("log", "bad-9Hz.1.vtu: ") &&
+              !std::filesystem::exists("bad-9Hz.pvtu"));
+    make_file("bad.prm",
+              "set Mesh = duct.geo\nset Frequencies = 400; 500\n" +
+                section("Solver", {"Subdomains = 8", "Maximum steps = 1"}));
+    verdict("a sweep goes on after a failure, and reports it",
+            !succeeds("bad.prm") &&
+              holds("log", "no solution at 400, 500 Hz") &&
+              holds("bad-convergence.partial.csv", "\n500,1,") &&
+              !std::filesystem::exists("bad-400Hz.vtu"));
+  }
+} // namespace
+
+int
+main()
+{
+  std::filesystem::current_path(
+    std::filesystem::path(make_file("duct.geo", duct)).parent_path());
+  check_ducts();
+  check_table();
+  check_3d();
+  check_interruption();
+  check_command_line();
+}
