@@ -184,9 +184,10 @@ namespace
     const auto &problem = bench.problem;
     for (const Complex value : {Complex(not_a_number), Complex(0, infinity)})
       {
-        bench.refuses_matrix(text("an entry of ", value),
-                             {"NaN or Inf", "row 40"},
-                             [&](auto &matrix) { matrix.set(40, 40, value); });
+        bench.refuses_matrix(
+          text("an entry of ", value),
+          {"NaN or Inf", "row 40"},
+          [&](auto &matrix) { matrix.diag_element(40) = value; });
         bench.refuses_system(
           text("a cell matrix with ", value),
           {"NaN or Inf", "cell"},

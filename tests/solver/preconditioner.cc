@@ -76,11 +76,12 @@ namespace
         data.reduction = reduction;
         preconditioner.set_additional_data(data);
         // What dst holds is no initial guess.
-        x = Complex(std::numeric_limits<double>::quiet_NaN());
+        std::fill(x.begin(), x.end(), std::numeric_limits<double>::quiet_NaN());
         preconditioner.vmult(x, problem.rhs);
-        check_at_most(text("the residual falls by ", reduction),
+        // An application stops on an estimate of its residual.
+        check_at_most(text("the residual falls by about ", reduction),
                       problem.residual(x, problem.rhs) / problem.rhs.l2_norm(),
-                      reduction);
+                      2 * reduction);
       }
 
     Vector<Complex> in_place = problem.rhs;
@@ -88,7 +89,7 @@ namespace
     check_at_most("dst may be src",
                   problem.residual(in_place, problem.rhs) /
                     problem.rhs.l2_norm(),
-                  data.reduction);
+                  2 * data.reduction);
 
     data.max_steps = 2;
     preconditioner.set_additional_data(data);

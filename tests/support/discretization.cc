@@ -130,15 +130,17 @@ namespace tests
 
     std::vector<Slot> &element_slots = slots.emplace_back();
     for (unsigned int i = 0; i < elements[e].n_dofs_per_cell(); ++i)
-      if (const auto [copy, index] = elements[e].system_to_base_index(i);
-          !model.is_real())
-        element_slots.push_back({i, false});
+      if (model.is_real())
+        {
+          const auto [copy, index] = elements[e].system_to_base_index(i);
+          element_slots.push_back(
+            {n_copies == 1 ? index :
+                             complex_elements[e].component_to_system_index(
+                               copy.second % n_copies, index),
+             copy.second >= n_copies});
+        }
       else
-        element_slots.push_back(
-          {n_copies == 1 ? index :
-                           complex_elements[e].component_to_system_index(
-                             copy.second % n_copies, index),
-           copy.second >= n_copies});
+        element_slots.push_back({i, false});
 
     if (kind.is_simplex())
       mappings.push_back(
