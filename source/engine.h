@@ -16,6 +16,7 @@ namespace gosm::internal
   struct ConstraintInput;
   struct RawMesh;
   struct VectorAccess;
+  class ExclusiveSection;
   class SchwarzMethod;
 
   /** The user's problem, as the code that depends on `dim` hands it over. */
@@ -92,6 +93,9 @@ namespace gosm::internal
 
     void
     require_initialized() const;
+
+    void
+    require_all_ranks(const ExclusiveSection &section);
 
     /** Run @p work on the initialised state, exclusively and guarded. */
     void

@@ -16,7 +16,7 @@ namespace gosm::internal
       const Communicator &comm = layout.communicator();
       return {mesh.dim,
               mesh.equation,
-              mesh.degree,
+
               mesh.n_polarizations,
               !comm.any(!mesh.is_cartesian),
               layout.n_global(),
@@ -90,13 +90,15 @@ namespace gosm::internal
     const std::function<void(const Communicator &)> &read_problem)
   {
     ensure_mpi();
-    const ExclusiveSection section(communicator,
-                                   ExclusiveSection::Purpose::work);
-    const auto             start = std::chrono::steady_clock::now();
-
     int relation = MPI_UNEQUAL;
     if (state)
       MPI_Comm_compare(communicator, state->comm.get(), &relation);
+    const ExclusiveSection section(
+      relation == MPI_CONGRUENT ? state->comm.get() : communicator,
+      ExclusiveSection::Purpose::work);
+    require_all_ranks(section);
+    const auto start = std::chrono::steady_clock::now();
+
     if (relation == MPI_CONGRUENT)
       state->forget_matrix();
     else
@@ -142,8 +144,12 @@ namespace gosm::internal
     s.on_phase                         = input.on_phase;
     s.active_cell_index = std::move(input.mesh.active_cell_index);
     s.n_active_cells    = input.mesh.n_active_cells;
-    const MemoryBudget budget(options.memory_limit,
-                              s.comm.n_ranks_on_machine());
+    // A rank with more than the average of cells gets more of its machine.
+    const auto   n_cells = static_cast<double>(s.active_cell_index.size());
+    const double load =
+      std::max(1., n_cells * s.comm.size() / s.comm.sum(n_cells));
+    const MemoryBudget &budget = s.budget.emplace(
+      options.memory_limit, std::min(1., load / s.comm.n_ranks_on_machine()));
 
     auto unknowns = std::make_unique<Unknowns>(
       s.comm, input.mesh, input.constraints, input.assembled);
@@ -262,6 +268,17 @@ namespace gosm::internal
   {
     require_initialized();
     return dynamic_cast<SchwarzMethod *>(state->corrector.get());
+  }
+
+  void
+  Engine::require_all_ranks(const ExclusiveSection &section)
+  {
+    if (section.is_granted())
+      return;
+    abandon(std::move(state));
+    fail(Cause::other_rank,
+         "Another rank has destroyed this solver, probably because it threw an "
+         "exception. Look at that rank's output.");
   }
 
   void

@@ -1,10 +1,11 @@
 #include <gosm/exceptions.h>
 
 #include <base/fail.h>
+#include <base/fingerprint.h>
 #include <base/runtime.h>
-#include <base/tune.h>
 #include <engine_state.h>
 #include <iterations/refinement.h>
+#include <options_check.h>
 
 namespace gosm::internal
 {
@@ -43,13 +44,7 @@ namespace gosm::internal
     ensure_mpi();
     const ExclusiveSection section(state->comm.get(),
                                    ExclusiveSection::Purpose::work);
-    if (!section.is_granted())
-      {
-        abandon(std::move(state));
-        fail(Cause::other_rank,
-             "Another rank has destroyed this solver, probably because it "
-             "threw an exception. Look at that rank's output.");
-      }
+    require_all_ranks(section);
 
     state->phase_start        = std::chrono::steady_clock::now();
     state->comm.traffic       = {};
@@ -97,10 +92,19 @@ namespace gosm::internal
              "Give equally many everywhere.");
 
       // Batches bound the memory of the Krylov bases.
-      const auto batch_size = static_cast<Index>(tune("BATCH", 32));
-      const auto n          = static_cast<Index>(rhs.size());
-      Block      all_x(s.layout->n_local(), n);
-      Block      all_b(s.layout->n_local(), n);
+      const auto        n          = static_cast<Index>(rhs.size());
+      Index             batch_size = 32;
+      const std::size_t bytes_per_column =
+        sizeof(Complex) *
+        (6 * std::size_t(s.layout->n_local()) +
+         60 * std::size_t(s.decomposition->skeleton->n_traces()));
+      while (
+        std::min(batch_size, n) > 1 &&
+        s.comm.any(!s.budget->fits(std::min(batch_size, n) * bytes_per_column)))
+        batch_size /= 2;
+
+      Block all_x(s.layout->n_local(), n);
+      Block all_b(s.layout->n_local(), n);
       for (Index c = 0; c < n; ++c)
         {
           s.vectors->read(rhs[c], Role::right_hand_side, all_b.column(c));
@@ -159,13 +163,16 @@ namespace gosm::internal
   {
     run([&] {
       State &s = *state;
-      if (!(reduction > 0 && reduction < 1) || max_steps == 0)
+      if (!(reduction > 0 && reduction < 1) || max_steps == 0 ||
+          !s.comm.is_same_everywhere(
+            Fingerprint().add(reduction).add(max_steps).value()))
         fail(Cause::invalid_option,
              "The preconditioner's reduction is ",
              reduction,
              " and its max_steps ",
              max_steps,
-             ". Give a reduction between 0 and 1, and at least one step.");
+             ". Give a reduction between 0 and 1, and at least one step, the "
+             "same on all ranks.");
       Block b(s.layout->n_local(), 1);
       s.vectors->read(src, Role::right_hand_side, b.column(0));
       s.vectors->check_layout(dst, Role::solution);
@@ -200,6 +207,10 @@ namespace gosm::internal
       Options changed  = s.options;
       changed.exchange = options;
       changed.validate();
+      if (!s.comm.is_same_everywhere(fingerprint(changed)))
+        fail(Cause::invalid_option,
+             "The options differ between the ranks. Pass the same exchange "
+             "options on all.");
 
       Block x(s.layout->n_local(), 1);
       Block b(s.layout->n_local(), 1);

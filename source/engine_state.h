@@ -32,6 +32,7 @@ namespace gosm::internal
 
     Communicator                                 comm;
     Options                                      options;
+    std::optional<MemoryBudget>                  budget;
     std::function<void(const PhaseStatistics &)> on_phase;
     std::chrono::steady_clock::time_point        phase_start;
 

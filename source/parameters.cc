@@ -329,8 +329,7 @@ namespace gosm
     Fingerprint  hash;
     for_each_option(
       copy, speeds, [&](const Entry & /*entry*/, const auto &value) {
-        const std::optional<typename Plain<std::decay_t<decltype(value)>>::Type>
-          given = value;
+        const auto given = std::optional(value);
         hash.add(given.has_value());
         if (given)
           hash.add(*given);

@@ -1,17 +1,58 @@
-#include <base/tune.h>
 #include <settings.h>
 
+// The constants come from the benchmark; doc/performance.md has the cost model.
 namespace gosm::internal
 {
+  namespace
+  {
+    /**
+     * Per unknown, the local factors cost more as subdomains grow, and the
+     * coarse space less. The sum is flat within a factor of two around these
+     * sizes, for all degrees and equations.
+     */
+    double
+    best_subdomain_size(const ProblemSummary &problem)
+    {
+      return problem.dim == 2 ? 4000 : 4500;
+    }
+
+    /**
+     * Factorising the coarse matrix grows with the cube of the bound in 2D, and
+     * faster than anything else with the problem, whereas steps are cheap
+     * there.
+     */
+    double
+    best_coarse_bound(const ProblemSummary &problem)
+    {
+      return problem.dim == 2 && problem.n_unknowns > 500000 ? 1.2 : 1.3;
+    }
+
+    /**
+     * The phase damps evanescent waves at the cost of those that propagate,
+     * which only a coarse space makes up for. Maxwell's evanescent waves need
+     * the opposite sign in 2D, and both signs at once in 3D.
+     */
+    double
+    best_phase(const ProblemSummary &problem, const bool has_coarse_space)
+    {
+      const double size =
+        has_coarse_space ? (problem.dim == 2 ? 1.25 : 1.4) : 0.5;
+      if (problem.equation == Equation::maxwell)
+        return problem.dim == 2 ? -size : 0;
+      return size;
+    }
+  } // namespace
+
   GlobalIndex
   choose_n_subdomains(const ProblemSummary &problem)
   {
-    const double size = tune("SIZE", problem.dim == 2 ? 4000 : 4500);
-    const double n    = static_cast<double>(problem.n_unknowns) / size;
+    const double n =
+      static_cast<double>(problem.n_unknowns) / best_subdomain_size(problem);
     if (n < 1.5)
       return 1;
     return problem.n_ranks *
-           std::max<GlobalIndex>(1, std::llround(n / problem.n_ranks));
+           std::max<GlobalIndex>(
+             1, std::llround(n / static_cast<double>(problem.n_ranks)));
   }
 
   ExchangeOptions
@@ -21,14 +62,11 @@ namespace gosm::internal
       options.preconditioner = n_layers > 0 ?
                                  ExchangePreconditioner::neumann_neumann :
                                  ExchangePreconditioner::relaxation;
-    if (!options.max_steps)
-      options.max_steps = options.tolerance > 0 ?
-                            0 :
-                            static_cast<unsigned>(tune(
-                              "K",
-                              iteration.method == OuterIteration::richardson ?
-                                8 :
-                                (n_layers > 0 ? 4 : 2)));
+    const unsigned int usual_steps =
+      iteration.method == OuterIteration::richardson ? 8 :
+                                                       (n_layers > 0 ? 4 : 2);
+    options.max_steps =
+      options.max_steps.value_or(options.tolerance > 0 ? 0 : usual_steps);
     return options;
   }
 
@@ -40,26 +78,15 @@ namespace gosm::internal
     , local(options.local)
   {
     const bool is_richardson = iteration.method == OuterIteration::richardson;
-    n_layers                 = options.impedance.kind == ImpedanceKind::layer ?
-                                 options.impedance.n_layers :
-                                 0;
-
+    n_layers =
+      impedance_kind == ImpedanceKind::layer ? options.impedance.n_layers : 0;
     exchange = complete(options.exchange);
 
     has_coarse_space = !is_richardson && options.coarse.enabled != Toggle::off;
-    // The phase damps evanescent waves. Maxwell's need the opposite sign in 2D,
-    // and both signs at once in 3D.
-    const double sign =
-      problem.equation != Equation::maxwell ? 1 : (problem.dim == 2 ? -1 : 0);
-    phase = options.impedance.phase.value_or(
-      is_richardson ?
-        0. :
-        tune("PHASE",
-             sign *
-               (has_coarse_space ? (problem.dim == 2 ? 1.25 : 1.4) : 0.5)));
-    modes.bound = options.coarse.bound.value_or(tune("BOUND", 1.3));
-    modes.at_least =
-      problem.n_polarizations * tune("LEAST", problem.dim == 2 ? 5 : 9);
+    phase            = options.impedance.phase.value_or(
+      is_richardson ? 0. : best_phase(problem, has_coarse_space));
+    modes.bound    = options.coarse.bound.value_or(best_coarse_bound(problem));
+    modes.at_least = problem.n_polarizations * (problem.dim == 2 ? 5 : 9);
     modes.largest_share = problem.dim == 2 ? 0.5 : 0.25;
 
     if (local.solver == DirectSolver::automatic)
@@ -71,7 +98,6 @@ namespace gosm::internal
                           Precision::single_precision :
                           Precision::double_precision;
     orders_by_planes =
-      n_layers == 0 &&
-      tune("PLANES", problem.dim == 2 || problem.is_cartesian) != 0;
+      n_layers == 0 && (problem.dim == 2 || problem.is_cartesian);
   }
 } // namespace gosm::internal

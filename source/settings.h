@@ -10,9 +10,9 @@ namespace gosm::internal
   /** What the automatic choices depend on. All ranks hold the same. */
   struct ProblemSummary
   {
-    unsigned int dim             = 0;
-    Equation     equation        = Equation::helmholtz;
-    unsigned int degree          = 1;
+    unsigned int dim      = 0;
+    Equation     equation = Equation::helmholtz;
+
     unsigned int n_polarizations = 1;
     bool         is_cartesian    = false;
     GlobalIndex  n_unknowns      = 0;

@@ -59,7 +59,7 @@ namespace gosm
   /** The impedance T on the boundary of a subdomain. */
   enum class ImpedanceKind
   {
-    /** κ M + K / (4κ), with the surface mass M and the surface stiffness K. */
+    /** a κ M + b K / κ, with the surface mass M and the surface stiffness K. */
     second_order,
     /** The Schur complement of stiffness + κ² mass on layers of cells. */
     layer,

@@ -22,7 +22,10 @@ namespace gosm
     /** The options of the Solver, and how hard one application tries. */
     struct AdditionalData : gosm::AdditionalData<dim>
     {
-      /** An application ends when its estimated residual has fallen so far. */
+      /**
+       * An application ends when its estimated residual has fallen by this
+       * factor, or by 10⁻⁵ if the factors are in single precision.
+       */
       double reduction = 1e-2;
       /** It ends after this many steps at the latest. */
       unsigned int max_steps = 30;

@@ -48,6 +48,12 @@ namespace gosm
           const VectorType         &b,
           const PreconditionerType &preconditioner)
     {
+      if (&x == &b)
+        {
+          solve(A, x, VectorType(b), preconditioner);
+          return;
+        }
+
       basis.clear();
       directions.clear();
       unsigned int step = 0;

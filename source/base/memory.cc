@@ -68,12 +68,18 @@ namespace gosm::internal
 #endif
   }
 
-  MemoryBudget::MemoryBudget(const std::size_t stated_limit,
-                             const int         n_ranks_on_machine)
+  MemoryBudget::MemoryBudget(const std::size_t stated_limit, const double share)
     : limit(stated_limit > 0 ? stated_limit :
-                               machine_memory() / n_ranks_on_machine)
+                               static_cast<std::size_t>(
+                                 share * static_cast<double>(machine_memory())))
     , is_stated(stated_limit > 0)
   {}
+
+  bool
+  MemoryBudget::fits(const std::size_t bytes) const
+  {
+    return resident_bytes() + bytes <= limit;
+  }
 
   void
   MemoryBudget::require(const std::size_t bytes, const char *what) const

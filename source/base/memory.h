@@ -18,8 +18,18 @@ namespace gosm::internal
   class MemoryBudget
   {
   public:
-    /** A @p stated_limit of 0 stands for this rank's share of the machine. */
-    MemoryBudget(std::size_t stated_limit, int n_ranks_on_machine);
+    /** A @p stated_limit of 0 stands for the given share of the machine. */
+    MemoryBudget(std::size_t stated_limit, double share);
+
+    /** The budget of a rank that works while the others wait. */
+    MemoryBudget
+    for_whole_machine() const
+    {
+      return {is_stated ? limit : 0, 1.};
+    }
+
+    bool
+    fits(std::size_t bytes) const;
 
     /** Throw unless @p bytes more fit; @p what is "the local factors", say. */
     void

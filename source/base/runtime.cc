@@ -33,10 +33,14 @@ namespace gosm::internal
       using Clock = std::chrono::steady_clock;
       const int is_teardown =
         purpose == ExclusiveSection::Purpose::teardown ? 1 : 0;
-      const Clock::time_point deadline =
+      constexpr std::chrono::seconds patience(10);
+      Clock::time_point              deadline =
         is_teardown != 0 && std::uncaught_exceptions() > 0 ?
-          Clock::now() + std::chrono::seconds(10) :
-          Clock::time_point::max();
+                       Clock::now() + patience :
+                       Clock::time_point::max();
+      // The ballot of a rank that has given up still counts, so teardown asks
+      // twice.
+      bool is_confirmed = is_teardown == 0;
 
       std::unique_lock<std::mutex> lock(mpi_mutex);
       while (true)
@@ -64,7 +68,7 @@ namespace gosm::internal
           const auto [all_claimed, all_tear_down, all_work] = *ballot;
           const bool is_unanimous =
             is_counted != 0 && all_tear_down + all_work > 0;
-          if (is_unanimous && all_claimed != 0)
+          if (is_unanimous && all_claimed != 0 && is_confirmed)
             {
               lock.release();
               return true;
@@ -75,6 +79,13 @@ namespace gosm::internal
             abandon(std::move(ballot)); // MPI may still write to it
           if (!is_unanimous)
             return false;
+
+          if (!std::exchange(is_confirmed, true))
+            {
+              deadline = Clock::now() + patience;
+              continue;
+            }
+          deadline = Clock::time_point::max();
 
           // A random pause breaks the tie between two threads.
           lock.unlock();

@@ -14,11 +14,10 @@ namespace gosm::internal
   class Layout
   {
   public:
-    /** Collective. @p offsets as from Communicator::offsets(); sorted @p
-     * ghosts. */
+    /** Collective. Takes Communicator::offsets(), and sorted ghosts. */
     Layout(const Communicator      &communicator,
-           std::vector<GlobalIndex> offsets,
-           std::vector<GlobalIndex> ghosts);
+           std::vector<GlobalIndex> rank_offsets,
+           std::vector<GlobalIndex> ghost_indices);
 
     const Communicator &
     communicator() const

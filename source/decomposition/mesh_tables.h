@@ -51,7 +51,7 @@ namespace gosm::internal
   {
     unsigned int dim      = 0;
     Equation     equation = Equation::helmholtz;
-    unsigned int degree   = 1;
+
     /** The independent directions that a trace has at a point. */
     unsigned int n_polarizations = 1;
     /** Whether coefficients are point values, so that all ones is a constant.

@@ -15,9 +15,9 @@ namespace gosm::internal
   class LocalImpedance
   {
   public:
-    LocalImpedance(Csr<double>               h,
+    LocalImpedance(Csr<double>               matrix,
                    Index                     n_traces,
-                   const LocalSolverOptions &options);
+                   const LocalSolverOptions &solver_options);
 
     /** dst = T_j src. */
     void

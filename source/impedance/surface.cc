@@ -1,4 +1,3 @@
-#include <base/tune.h>
 #include <impedance/surface.h>
 
 #include <unordered_map>
@@ -101,29 +100,26 @@ namespace gosm::internal
 
     /**
      * T stands in for the Dirichlet-to-Neumann map on the surface modes between
-     * the coarse space and the grid. At ten points a wavelength that is κ M + K
-     * / (4κ).
+     * the coarse space and the grid. The factors are those that took the fewest
+     * steps at ten points a wavelength.
      */
-    Weights
-    second_order_weights(const FaceForms &forms,
-                         const double     diameter,
-                         const Equation   equation)
+    (4κ).*/ Weights second_order_weights(const FaceForms &forms,
+                                         const double     diameter,
+                                         const Equation   equation)
     {
       // In a subdomain much smaller than the wavelength, its size sets the
       // scale.
       const double lowest =
-        std::max(forms.wavenumber,
-                 tune("LOW", 3) / std::max(diameter, 2 * forms.spacing));
+        std::max(forms.wavenumber, 3 / std::max(diameter, 2 * forms.spacing));
       const double ratio = forms.wavenumber / lowest;
       // The geometric mean of the range of modes, relative to ten points.
-      const double range = std::pow(
-        std::min(1., lowest * forms.spacing / (2 * pi / 10)), tune("POW", 0.5));
+      const double range =
+        std::sqrt(std::min(1., lowest * forms.spacing / (2 * pi / 10)));
       // On surface gradients, Maxwell's map falls with the wavenumber of the
       // mode.
       if (equation == Equation::maxwell)
-        return {tune("MW", 0.5) * range * ratio,
-                tune("KW", 0.1) * range * ratio};
-      return {tune("MW", 0.8) / ratio, tune("KW", 0.18) * range * ratio};
+        return {0.5 * range * ratio, 0.1 * range * ratio};
+      return {0.8 / ratio, 0.18 * range * ratio};
     }
 
     Csr<double>
@@ -205,7 +201,7 @@ namespace gosm::internal
                 const Index  k = column.function;
                 const double weight =
                   part.fraction * row.real_weight() * column.real_weight() *
-                  (is_hanging && &row == &column ? tune("HANG", 1.1) : 1.);
+                  (is_hanging && &row == &column ? 1.1 : 1.);
                 const double impedance =
                   own != nullptr ?
                     geometry.user_scale * (*own)(i, k) :
@@ -224,8 +220,7 @@ namespace gosm::internal
     // as large as its stiffness, and an eigenvalue beyond the coarse space.
     for (Index i = 0; i < n; ++i)
       if (const double size = geometry.row_size[i]; !has_face[i])
-        builder.add(
-          i, i, {size / tune("ISOL", 5), size, tune("ISO", 1) * size});
+        builder.add(i, i, {size / 5, size, size});
 
     const Csr<Entry> entries = builder.finish(n);
     surface.impedance        = select(entries, &Entry::impedance);

@@ -50,7 +50,11 @@ namespace gosm::internal
            ", but the DoFHandler has ",
            dofs.n_dofs,
            " degrees of freedom. Assemble the matrix on this DoFHandler.");
-    if (matrix.replicated && communicator.size() > 1)
+    // Trilinos and PETSc matrices can be serial too.
+    const bool has_all_rows = matrix.stores_row(0) &&
+                              matrix.stores_row(matrix.n_rows / 2) &&
+                              matrix.stores_row(matrix.n_rows - 1);
+    if (communicator.size() > 1 && !communicator.any(!has_all_rows))
       check_copies_agree(communicator, matrix);
 
     bool       is_local = true;

@@ -85,7 +85,7 @@ namespace gosm::internal
             tables.equation = Equation::maxwell;
           tables.is_nodal =
             tables.is_nodal && fe.is_primitive() && fe.has_support_points();
-          tables.degree = std::max(tables.degree, fe.degree);
+
 
           if (!DEAL_II_VERSION_GTE(9, 6, 0) &&
               fe.get_name().find("FE_NedelecSZ") != std::string::npos &&

@@ -88,6 +88,16 @@ namespace gosm::internal
               leftover[position] = entry.value;
             }
 
+        // A claim far beyond the row, as a penalty can cause, would cancel its
+        // digits.
+        double row_size = 0;
+        for (const Complex value : leftover)
+          row_size = std::max(row_size, magnitude(value));
+        for (const Span<Share> &claim : claims)
+          for (Share &share : claim)
+            share.value =
+              magnitude(share.value) > 10 * row_size ? 0. : share.value;
+
         positions.clear();
         for (const Span<Share> &claim : claims)
           for (const Share &share : claim)

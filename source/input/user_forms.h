@@ -32,7 +32,7 @@ namespace gosm::internal
       if (!input.real_cell)
         return;
       for (Index cell = 0; cell < cells.size() && second_equation == 0; ++cell)
-        from_real_form(cell);
+        probed.push_back(from_real_form(cell));
       // A rank that disagrees will fail on its first cell.
       second_equation = communicator.any(second_equation < 0) ? -1 : 1;
     }
@@ -47,7 +47,7 @@ namespace gosm::internal
         };
       if (input.real_cell)
         result.system = [this](const Index cell) -> const Block & {
-          return from_real_form(cell);
+          return cell < probed.size() ? probed[cell] : from_real_form(cell);
         };
       if (data.cell_impedance)
         result.cell_impedance =
@@ -195,7 +195,9 @@ namespace gosm::internal
     dealii::FullMatrix<double>  real_matrix;
     RealFormRow                 real_row;
     Block                       system;
-    Matrix<double>              impedance;
+    /** Kept, so that the callable runs once for each cell. */
+    std::vector<Block> probed;
+    Matrix<double>     impedance;
   };
 } // namespace gosm::internal
 

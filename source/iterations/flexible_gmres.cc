@@ -98,6 +98,15 @@ namespace gosm::internal
   }
 
   void
+  FlexibleGmres::make_room(const unsigned int j, const Block &like)
+  {
+    directions.resize(std::max<std::size_t>(directions.size(), j + 1));
+    basis.resize(directions.size() + 1);
+    directions[j].resize(like.rows(), like.cols());
+    basis[j + 1].resize(like.rows(), like.cols());
+  }
+
+  void
   FlexibleGmres::solve(const Operator    &f,
                        const Operator    &preconditioner,
                        Block             &q,
@@ -105,7 +114,7 @@ namespace gosm::internal
                        const StepMonitor &monitor)
   {
     q.reinit(y.rows(), y.cols());
-    basis.resize(std::max<std::size_t>(basis.size(), 1));
+    make_room(0, y);
     basis[0]                     = y;
     std::vector<double> at_start = start_basis();
     bool goes_on = *std::max_element(at_start.begin(), at_start.end()) > 0;
@@ -120,16 +129,12 @@ namespace gosm::internal
             std::optional<Communicator::Trust> trust;
             if (j > 0 && operators_agree)
               trust.emplace(comm);
-            if (j == directions.size())
-              {
-                directions.emplace_back(y.rows(), y.cols());
-                basis.emplace_back(y.rows(), y.cols());
-                comm.agree();
-              }
+
 
             // One pass loses orthogonality with the square of the reduction.
             norms = extend_basis(
               f, preconditioner, j, worst_ratio(norms, at_start) < 1e-5);
+            make_room(j + 1, y);
             goes_on = monitor(norms);
           }
 

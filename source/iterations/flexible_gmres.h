@@ -38,6 +38,10 @@ namespace gosm::internal
           const StepMonitor &monitor);
 
   private:
+    /** Allocate for step @p j. An agree() has to follow before any trust. */
+    void
+    make_room(unsigned int j, const Block &like);
+
     /** Start a basis from the first vector; returns its columns' norms. */
     std::vector<double>
     start_basis();

@@ -1,6 +1,6 @@
 #include <base/blas.h>
 #include <base/fail.h>
-#include <base/tune.h>
+
 #include <iterations/refinement.h>
 
 namespace gosm::internal
@@ -19,12 +19,17 @@ namespace gosm::internal
       return result;
     }
 
+    double
+    attainable_reduction(const Precision precision)
+    {
+      return precision == Precision::single_precision ? 1e-5 : 1e-11;
+    }
+
     /** The reduction to aim for in one cycle, if @p needed is needed in all. */
     double
     cycle_reduction(const double needed, const Precision precision)
     {
-      const double attainable =
-        precision == Precision::single_precision ? tune("FLOOR", 1e-5) : 1e-11;
+      const double attainable = attainable_reduction(precision);
       // A narrow miss would cost a whole cycle more.
       if (needed >= attainable)
         return 0.7 * needed;
@@ -132,7 +137,7 @@ namespace gosm::internal
            "The residual of the initial guess overflows. Start from zero, or "
            "rescale the system.");
     const double target = std::max(control.tolerance(), reduction * norm);
-    calibration         = tune("CAL", 1.2);
+
 
     State        state         = consult(control, norm);
     double       best          = norm;
@@ -191,7 +196,8 @@ namespace gosm::internal
     if (history[0] == 0)
       return;
 
-    const double goal    = cycle_reduction(reduction, corrector.precision());
+    const double goal =
+      std::max(0.7 * reduction, attainable_reduction(corrector.precision()));
     const bool is_finite = correct(x, [&](const std::vector<double> &relative) {
       history.push_back(relative[0] * norms[0]);
       comm.agree();

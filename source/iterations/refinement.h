@@ -74,7 +74,7 @@ namespace gosm::internal
     /** The last estimate of the largest norm, and the true norm's ratio to it.
      */
     double estimate    = 0;
-    double calibration = 1;
+    double calibration = 1.2;
   };
 } // namespace gosm::internal
 

@@ -1,7 +1,6 @@
 #include <gosm/exceptions.h>
 
 #include <base/blas.h>
-#include <base/tune.h>
 #include <impedance/layer.h>
 #include <iterations/schwarz_method.h>
 
@@ -37,7 +36,10 @@ namespace gosm::internal
 
     , comm(system.layout.communicator())
     , settings(settings)
-    , gmres(comm, settings.iteration.restart, settings.n_layers == 0)
+    , gmres(comm,
+            settings.iteration.restart,
+            settings.exchange.preconditioner !=
+              ExchangePreconditioner::neumann_neumann)
   {
     const std::vector<double> diameters = mean_diameters(decomposition, mesh);
     LocalNumbering            numbering(mesh);
@@ -129,8 +131,7 @@ namespace gosm::internal
         with_fallback([&] { factorize_coarse_problem(); });
       }
     preconditioner.emplace(impedance,
-                           settings.n_layers == 0 && tune("RES", 1) ? &weights :
-                                                                      nullptr,
+                           settings.n_layers == 0 ? &weights : nullptr,
                            *defect,
                            *exchange,
                            coarse ? &*coarse : nullptr,

@@ -64,7 +64,7 @@ namespace gosm::internal
 
     /** The T⁻¹ norm of the first column. */
     double
-    dual_norm(const Block &q);
+    dual_norm(const Block &traces);
 
     const Settings &
     chosen_settings() const

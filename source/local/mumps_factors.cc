@@ -1,7 +1,6 @@
 #include <base/fail.h>
 #include <base/memory.h>
 #include <base/runtime.h>
-#include <base/tune.h>
 #include <cmumps_c.h>
 #include <local/mumps_factors.h>
 #include <zmumps_c.h>
@@ -58,8 +57,8 @@ namespace gosm::internal
         , before_call(std::move(before_call))
         , workspace_percent(options.workspace_percent)
       {
-        int n_ranks = 1;
-        int rank    = 0;
+
+        int rank = 0;
         MPI_Comm_size(communicator, &n_ranks);
         MPI_Comm_rank(communicator, &rank);
         is_distributed  = n_ranks > 1;
@@ -98,6 +97,8 @@ namespace gosm::internal
             control(15) = 1;
             id.nblk     = static_cast<int>(block_starts.size() - 1);
             id.blkptr   = block_starts.data();
+            // Delayed pivots would make its large fronts larger still.
+            id.cntl[0] = 0.001F;
           }
 
         if (n_inverse > 0)
@@ -242,30 +243,8 @@ namespace gosm::internal
         control(8)  = 0;
         control(12) = 1;
         control(18) = is_distributed ? 3 : 0;
-        if (name[0] == 'a')
-          {
-            if (tune("NEMIN", 0) > 0)
-              id.keep[0] = tune("NEMIN", 0);
-            id.cntl[0] = tune("PIV", 0.01);
-          }
-        else
-          {
-            id.cntl[0]  = tune("CPIV", 0.01);
-            control(13) = tune("ROOT", 0);
-            if (tune("BLR", 0) > 0)
-              {
-                control(35) = tune("BLRM", 2);
-                id.cntl[6]  = tune("BLR", 0);
-                control(36) = tune("BLRV", 0);
-              }
-            if (tune("VERB", 0))
-              {
-                control(1) = control(3) = 6;
-                control(4)              = 2;
-              }
-          }
-        if (tune("KEEPN", 0) > 0)
-          id.keep[int(tune("KEEPN", 0)) - 1] = tune("KEEPV", 0);
+        // On a few ranks, ScaLAPACK is slower than splitting the last front.
+        control(13) = n_ranks <= 4 ? 1 : 0;
         control(27) = 128; // right-hand sides at a time
       }
 
@@ -337,6 +316,7 @@ namespace gosm::internal
       const char           *name;
       std::function<void()> before_call;
       unsigned int          workspace_percent;
+      int                   n_ranks        = 1;
       bool                  is_distributed = false;
       bool                  is_host        = true;
       bool                  is_started     = false;

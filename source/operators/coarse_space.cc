@@ -1,6 +1,5 @@
 #include <base/blas.h>
 #include <base/runtime.h>
-#include <base/tune.h>
 #include <operators/coarse_space.h>
 
 // The block of E for subdomains i and j is a sum over the traces t they share:
@@ -63,7 +62,6 @@ namespace gosm::internal
     , responses(pencils.size())
     , first_mode(decomposition.offsets.back() + 1, 0)
   {
-    tick("start");
     for (Index j = 0; j < pencils.size(); ++j)
       {
         modes.push_back(
@@ -112,9 +110,8 @@ namespace gosm::internal
                          const LocalSolverOptions  &options,
                          const MemoryBudget        &budget)
   {
-    const Communicator &comm = skeleton.communicator();
-    tick("modes");
-    const GlobalIndex first = decomposition.first_subdomain;
+    const Communicator &comm  = skeleton.communicator();
+    const GlobalIndex   first = decomposition.first_subdomain;
     const std::vector<std::vector<Interface>> interfaces =
       skeleton.find_interfaces(first);
     const auto rank_of = [&](const GlobalIndex subdomain) {
@@ -160,7 +157,6 @@ namespace gosm::internal
                          *interface);
     mail = comm.exchange(std::move(mail));
 
-    tick("TV");
     Triplets entries;
     entries.reset(size(), false, options.precision);
     entries.reserve(n_entries);
@@ -226,7 +222,6 @@ namespace gosm::internal
                             by_mode(column, row));
           }
       }
-    tick("E");
     trial_rows.clear();
     mail.clear();
     by_trace = {};
@@ -234,18 +229,16 @@ namespace gosm::internal
 
     Structure structure{order_modes(interfaces), first_mode, 0};
     sort_unique(structure.block_starts);
-    if (tune("BLK", 1) == 0)
-      structure.block_starts.clear();
+
     std::vector<GlobalIndex> offsets;
     for (const GlobalIndex subdomain : decomposition.offsets)
       offsets.push_back(first_mode[subdomain]);
     factors.factorize(std::move(entries),
                       std::move(structure),
-                      std::move(offsets),
+                      offsets,
                       options,
                       budget,
                       "the coarse matrix");
-    tick("factor");
   }
 
   void

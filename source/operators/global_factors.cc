@@ -1,9 +1,32 @@
-#include <base/tune.h>
 #include <local/mumps_factors.h>
 #include <operators/global_factors.h>
 
 namespace gosm::internal
 {
+  namespace
+  {
+    struct RowType
+    {
+      explicit RowType(const Index n_columns)
+      {
+        MPI_Type_contiguous(
+          static_cast<int>(n_columns), MPI_C_DOUBLE_COMPLEX, &type);
+        MPI_Type_commit(&type);
+      }
+
+      RowType(const RowType &) = delete;
+      RowType &
+      operator=(const RowType &) = delete;
+
+      ~RowType()
+      {
+        MPI_Type_free(&type);
+      }
+
+      MPI_Datatype type = MPI_DATATYPE_NULL;
+    };
+  } // namespace
+
   void
   GlobalFactors::gather_on_first_rank(Triplets &entries) const
   {
@@ -19,12 +42,12 @@ namespace gosm::internal
   }
 
   void
-  GlobalFactors::factorize(Triplets                       entries,
-                           Structure                      structure,
-                           const std::vector<GlobalIndex> offsets,
-                           const LocalSolverOptions      &options,
-                           const MemoryBudget            &budget,
-                           const char                    *name)
+  GlobalFactors::factorize(Triplets                        entries,
+                           Structure                       structure,
+                           const std::vector<GlobalIndex> &offsets,
+                           const LocalSolverOptions       &options,
+                           const MemoryBudget             &budget,
+                           const char                     *name)
   {
     comm.agree();
     factors.reset();
@@ -52,9 +75,9 @@ namespace gosm::internal
       comm.size() == 1 || options.solver == DirectSolver::umfpack;
     if (has_all_entries && structure.elimination_order.empty())
       structure.elimination_order = order_by_metis(entries);
-    budget.require(factors->analyze(entries, structure).peak,
-                   (std::string("factorising ") + name).c_str());
-    tick("analyze");
+    (has_all_entries ? budget.for_whole_machine() : budget)
+      .require(factors->analyze(entries, structure).peak,
+               (std::string("factorising ") + name).c_str());
     factors->factorize(entries);
   }
 
@@ -70,30 +93,37 @@ namespace gosm::internal
         return;
       }
 
-    whole.resize(comm.rank() == 0 ? n_rows : 0, vectors.cols);
+    // With the columns of a row side by side, one message has them all.
+    const Index n_gathered = comm.rank() == 0 ? n_rows : 0;
+    own_rows.resize(vectors.cols, vectors.rows);
+    all_rows.resize(vectors.cols, n_gathered);
+    whole.resize(n_gathered, vectors.cols);
+    copy_transposed(own_rows.view(), vectors);
     comm.begin_collective();
-    for (Index c = 0; c < vectors.cols; ++c)
-      MPI_Gatherv(vectors.column(c),
-                  counts[comm.rank()],
-                  MPI_C_DOUBLE_COMPLEX,
-                  whole.column(c),
-                  counts.data(),
-                  starts.data(),
-                  MPI_C_DOUBLE_COMPLEX,
-                  0,
-                  comm.get());
+    const RowType row(vectors.cols);
+    MPI_Gatherv(own_rows.column(0),
+                counts[comm.rank()],
+                row.type,
+                all_rows.column(0),
+                counts.data(),
+                starts.data(),
+                row.type,
+                0,
+                comm.get());
+    copy_transposed(whole.view(), all_rows.view());
     if (factors)
       factors->solve(whole.view(), whole.view());
+    copy_transposed(all_rows.view(), whole.view());
     comm.agree();
-    for (Index c = 0; c < vectors.cols; ++c)
-      MPI_Scatterv(whole.column(c),
-                   counts.data(),
-                   starts.data(),
-                   MPI_C_DOUBLE_COMPLEX,
-                   vectors.column(c),
-                   counts[comm.rank()],
-                   MPI_C_DOUBLE_COMPLEX,
-                   0,
-                   comm.get());
+    MPI_Scatterv(all_rows.column(0),
+                 counts.data(),
+                 starts.data(),
+                 row.type,
+                 own_rows.column(0),
+                 counts[comm.rank()],
+                 row.type,
+                 0,
+                 comm.get());
+    copy_transposed(vectors, own_rows.view());
   }
 } // namespace gosm::internal

@@ -21,12 +21,12 @@ namespace gosm::internal
 
     /** Rank r will hold rows [offsets[r], offsets[r + 1]) of the vectors. */
     void
-    factorize(Triplets                  entries,
-              Structure                 structure,
-              std::vector<GlobalIndex>  offsets,
-              const LocalSolverOptions &options,
-              const MemoryBudget       &budget,
-              const char               *name);
+    factorize(Triplets                        entries,
+              Structure                       structure,
+              const std::vector<GlobalIndex> &offsets,
+              const LocalSolverOptions       &options,
+              const MemoryBudget             &budget,
+              const char                     *name);
 
     /** Replace this rank's rows of the right-hand sides by the solutions'. */
     void
@@ -52,6 +52,8 @@ namespace gosm::internal
     std::vector<int>               starts;
     std::vector<int>               counts;
     std::unique_ptr<SparseFactors> factors;
+    Block                          own_rows;
+    Block                          all_rows;
     Block                          whole;
   };
 } // namespace gosm::internal

@@ -1,6 +1,5 @@
 #include <base/blas.h>
 #include <base/runtime.h>
-#include <base/tune.h>
 #include <operators/local_problems.h>
 
 namespace gosm::internal

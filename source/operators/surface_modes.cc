@@ -1,6 +1,5 @@
 #include <base/blas.h>
 #include <base/runtime.h>
-#include <base/tune.h>
 #include <operators/surface_modes.h>
 
 #include <random>
@@ -105,10 +104,10 @@ namespace gosm::internal
           return;
         cut =
           std::clamp(cut, 1e-4 * largest_eigenvalue, 0.5 * largest_eigenvalue);
-        const double half_width    = (largest_eigenvalue - cut) / 2;
-        const double center        = (largest_eigenvalue + cut) / 2;
-        const double amplification = tune("AMP", 2e4);
-        const auto   degree        = static_cast<unsigned int>(
+        const double     half_width    = (largest_eigenvalue - cut) / 2;
+        const double     center        = (largest_eigenvalue + cut) / 2;
+        constexpr double amplification = 2e4;
+        const auto       degree        = static_cast<unsigned int>(
           std::acosh(amplification) / std::acosh(center / half_width));
 
         const auto    scale = static_cast<float>(1 / half_width);
@@ -248,7 +247,7 @@ namespace gosm::internal
 
     const FlushSubnormals fast_underflow;
     const auto            n_wanted =
-      static_cast<Index>(tune("OVER", 1.15) * selection.expected(pencil)) + 6;
+      static_cast<Index>(1.15 * selection.expected(pencil)) + 6;
     const Index   block_size = (n_wanted + n_lanes - 1) / n_lanes * n_lanes;
     const bool    takes_all  = 2 * n <= 3 * block_size;
     Matrix<float> x(takes_all ? n : block_size, n);

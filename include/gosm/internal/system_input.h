@@ -46,8 +46,7 @@ namespace gosm::internal
   {
     Dof n_rows    = 0;
     Dof n_columns = 0;
-    // A serial matrix type, of which every rank holds a copy.
-    bool                               replicated = false;
+
     std::function<bool(Dof)>           stores_row;
     std::function<void(Dof, DofRow &)> read_row;
   };
@@ -193,7 +192,7 @@ namespace gosm::internal
   make_assembled_input(const Matrix &matrix)
   {
     AssembledInput input;
-    input.replicated = decltype(is_serial_matrix(&matrix))::value;
+
     bool has_pattern = true;
     if constexpr (decltype(is_serial_matrix(&matrix))::value)
       has_pattern = !matrix.empty();
