@@ -84,7 +84,7 @@ def panels(rows, columns, size):
 
 def save(name):
     plt.savefig(name, dpi=90)
-    Image.open(name).convert("RGB").quantize(255, Image.MAXCOVERAGE).save(
+    Image.open(name).convert("RGB").quantize(256, kmeans=1).save(
         name, optimize=True)
 
 
@@ -147,6 +147,7 @@ def step_5():
     draw_field(top, corners, fields["E_re"][:, :, 2], "Real part of $E_z$")
     draw_field(middle, corners, fields["E_re"][:, :, 0], "Real part of $E_x$")
     draw_subdomains(bottom, corners, fields["subdomain"], "Subdomains")
+    bottom.set_anchor("E")
     save("step-5-solution.png")
 
 

@@ -8,6 +8,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#  include <malloc.h>
+#endif
+
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -41,6 +45,9 @@ namespace Step2
     dealii::Utilities::System::MemoryStats before{};
     dealii::Utilities::System::MemoryStats after{};
 
+#ifdef __GLIBC__
+    malloc_trim(0); // or the solver would reuse freed memory unseen
+#endif
     dealii::Utilities::System::get_memory_stats(before);
     const auto start = Clock::now();
     work();

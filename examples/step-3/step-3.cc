@@ -170,6 +170,7 @@ namespace Step3
   {
     gosm::Solver<dim>::AdditionalData data;
     data.wavenumber = settings.wavenumber;
+    data.on_phase   = Tutorial::print_phase; // only to show progress
     return data;
   }
 
