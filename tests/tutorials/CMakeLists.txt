@@ -57,7 +57,8 @@ tutorial_test(step-2 success
          "^  [0-9] steps of SolverFGMRES" "Check passed: the relative residual")
 tutorial_test(step-3 success RANKS 3
   RUN step-3 --wavenumber 1.5 --refinements 2 --cycles 3 --max-error 0.03
-  PRINTS "Cycle 2" "Check passed" "Wrote sphere.vtu")
+  PRINTS "${under_40_steps} ${several_subdomains}, error 0.01"
+         "Check passed" "Wrote sphere.vtu")
 tutorial_test(step-5-maxwell success RANKS 3
   RUN step-5 --length 2 --max-error 0.016
   PRINTS "${under_100_steps} ${several_subdomains}"
