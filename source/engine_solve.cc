@@ -223,16 +223,12 @@ namespace gosm::internal
       s.layout->update_ghosts(load);
       s.layout->update_ghosts(x);
 
-      method->study(
-        x,
-        load,
-        method->chosen_settings().complete(options),
-        [&](const double error) {
-          errors.push_back(error);
-          return !s.comm.any(
-            control.check(static_cast<unsigned int>(errors.size() - 1),
-                          error) != dealii::SolverControl::iterate);
-        });
+      method->study(x, load, options, [&](const double error) {
+        errors.push_back(error);
+        return !s.comm.any(
+          control.check(static_cast<unsigned int>(errors.size() - 1), error) !=
+          dealii::SolverControl::iterate);
+      });
       figures.outer_steps       = static_cast<unsigned int>(errors.size() - 1);
       figures.refinement_cycles = 0;
       figures.residual_history.clear();

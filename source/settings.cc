@@ -56,18 +56,29 @@ namespace gosm::internal
   }
 
   ExchangeOptions
-  Settings::complete(ExchangeOptions options) const
+  Settings::with_preconditioner(ExchangeOptions options) const
   {
     if (options.preconditioner == ExchangePreconditioner::automatic)
       options.preconditioner = n_layers > 0 ?
                                  ExchangePreconditioner::neumann_neumann :
                                  ExchangePreconditioner::relaxation;
-    const unsigned int usual_steps =
-      iteration.method == OuterIteration::richardson ? 8 :
-                                                       (n_layers > 0 ? 4 : 2);
-    options.max_steps =
-      options.max_steps.value_or(options.tolerance > 0 ? 0 : usual_steps);
     return options;
+  }
+
+  ExchangeOptions
+  Settings::with_step_cap(ExchangeOptions options, const double condition) const
+  {
+    // Where neighbouring impedances differ, as on graded meshes, a larger error
+    // in the exchange costs many outer steps.
+    constexpr double       epsilon    = 0.02;
+    constexpr unsigned int most_steps = 20;
+    const double rate = (std::sqrt(condition) - 1) / (std::sqrt(condition) + 1);
+    unsigned int k    = iteration.method == OuterIteration::richardson ? 8 : 2;
+    while (2 * std::pow(rate, k) > epsilon && k < most_steps)
+      ++k;
+    options.max_steps =
+      options.max_steps.value_or(options.tolerance > 0 ? 0 : k);
+    return with_preconditioner(options);
   }
 
   Settings::Settings(const Options        &options,
@@ -80,7 +91,7 @@ namespace gosm::internal
     const bool is_richardson = iteration.method == OuterIteration::richardson;
     n_layers =
       impedance_kind == ImpedanceKind::layer ? options.impedance.n_layers : 0;
-    exchange = complete(options.exchange);
+    exchange = with_preconditioner(options.exchange);
 
     has_coarse_space = !is_richardson && options.coarse.enabled != Toggle::off;
     phase            = options.impedance.phase.value_or(

@@ -31,14 +31,19 @@ namespace gosm::internal
              const ProblemSummary &problem,
              GlobalIndex           n_subdomains);
 
-    /** Fill in what @p options leaves open, for these settings' impedance. */
+    /** Choose the preconditioner if @p options leaves it open. */
     ExchangeOptions
-    complete(ExchangeOptions options) const;
+    with_preconditioner(ExchangeOptions options) const;
+
+    /** Choose the step cap too, for an exchange of the given cond(PL). */
+    ExchangeOptions
+    with_step_cap(ExchangeOptions options, double condition) const;
 
     /** 0 for a surface impedance. */
-    unsigned int       n_layers = 0;
-    ImpedanceKind      impedance_kind;
-    double             phase = 0;
+    unsigned int  n_layers = 0;
+    ImpedanceKind impedance_kind;
+    double        phase = 0;
+    /** Its step cap is open until the condition number is known. */
     ExchangeOptions    exchange;
     IterationOptions   iteration;
     bool               has_coarse_space = false;

@@ -146,8 +146,8 @@ namespace gosm
   struct ExchangeOptions
   {
     /**
-     * The cap k on the steps of one exchange; 0 means no cap. Unset: a few
-     * steps, or no cap if a tolerance is given.
+     * The cap k on the steps of one exchange; 0 means no cap. Unset: a few,
+     * by the condition number, or no cap if a tolerance is given.
      */
     std::optional<unsigned int> max_steps;
     /** Stop at this residual relative to the right-hand side; 0: rounding. */

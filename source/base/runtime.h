@@ -4,6 +4,7 @@
 #include <mpi.h>
 
 #include <memory>
+#include <vector>
 
 namespace gosm::internal
 {
@@ -19,7 +20,10 @@ namespace gosm::internal
   void
   abandon(std::unique_ptr<T> object)
   {
-    [[maybe_unused]] const T *const leaked = object.release();
+    // Still reachable, so that leak checkers know it is deliberate.
+    static auto *const abandoned = new std::vector<std::unique_ptr<T>>;
+    if (object)
+      abandoned->push_back(std::move(object));
   }
 
   /**

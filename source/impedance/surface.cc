@@ -103,9 +103,10 @@ namespace gosm::internal
      * the coarse space and the grid. The factors are those that took the fewest
      * steps at ten points a wavelength.
      */
-    (4κ).*/ Weights second_order_weights(const FaceForms &forms,
-                                         const double     diameter,
-                                         const Equation   equation)
+    Weights
+    second_order_weights(const FaceForms &forms,
+                         const double     diameter,
+                         const Equation   equation)
     {
       // In a subdomain much smaller than the wavelength, its size sets the
       // scale.

@@ -76,6 +76,9 @@ namespace gosm::internal
     defect.emplace(impedance, weights, scaling.row_size, z);
     condition_estimate = exchange.emplace(impedance, weights, settings.exchange)
                            .estimate_condition();
+    this->settings.exchange =
+      settings.with_step_cap(settings.exchange, condition_estimate);
+    exchange->set_stopping_rule(this->settings.exchange);
   }
 
   template <typename Action>
@@ -130,8 +133,13 @@ namespace gosm::internal
           decomposition, std::exchange(pencils, {}), settings.modes, factors);
         with_fallback([&] { factorize_coarse_problem(); });
       }
+
+    for (const LocalImpedance &block : impedance.blocks)
+      for (Index i = 0; i < block.n_traces(); ++i)
+        flux_weights.push_back(block.extended()(i, i));
+    flux_weights = partition_of_unity(impedance.skeleton, flux_weights);
     preconditioner.emplace(impedance,
-                           settings.n_layers == 0 ? &weights : nullptr,
+                           settings.n_layers == 0 ? &flux_weights : nullptr,
                            *defect,
                            *exchange,
                            coarse ? &*coarse : nullptr,
@@ -229,7 +237,8 @@ namespace gosm::internal
     try
       {
         comm.guard([&] {
-          exchange->configure(options);
+          exchange->configure(
+            settings.with_step_cap(options, condition_estimate));
           Richardson{local_problems,
                      impedance,
                      *exchange,

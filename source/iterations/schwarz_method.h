@@ -66,11 +66,6 @@ namespace gosm::internal
     double
     dual_norm(const Block &traces);
 
-    const Settings &
-    chosen_settings() const
-    {
-      return settings;
-    }
 
     // The operators are public for the tests of their identities.
     Decomposition &decomposition;
@@ -105,6 +100,7 @@ namespace gosm::internal
     GlobalFactors              *coarse_factors     = nullptr;
     double                      condition_estimate = 1;
 
+    std::vector<double>                 flux_weights;
     std::optional<DefectPreconditioner> preconditioner;
     FlexibleGmres                       gmres;
     Block                               q;

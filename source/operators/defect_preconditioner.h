@@ -17,14 +17,14 @@ namespace gosm::internal
    * Starting the CG from zero here is the same as starting the paper's from the
    * average of the current traces, so the exchange is always recycled.
    *
-   * With a surface impedance, the residual r of the CG is added as D R r. On a
-   * face between two equal impedances T R L⁻¹ is D R, so the exchange is then
-   * exact away from cross points, however few the steps.
+   * With a surface impedance, the residual of the CG is then shared among the
+   * subdomains in proportion to the diagonal of T. Between two equal impedances
+   * that is exact, however few the steps.
    */
   class DefectPreconditioner
   {
   public:
-    /** @p coarse may be null; so may @p weights, which is D for the last term.
+    /** @p coarse may be null; so may @p weights, the shares of that residual.
      */
     DefectPreconditioner(const Impedance           &impedance,
                          const std::vector<double> *weights,

@@ -40,7 +40,14 @@ namespace gosm::internal
       }
     else
       cg.set_preconditioner(options.preconditioner);
-    cg.set_stopping_rule(*options.max_steps, options.tolerance);
+    set_stopping_rule(options);
+  }
+
+  void
+  Exchange::set_stopping_rule(const ExchangeOptions &options)
+  {
+    if (skeleton.layout().n_global() > 0)
+      cg.set_stopping_rule(options.max_steps.value_or(0), options.tolerance);
   }
 
   void

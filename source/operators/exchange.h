@@ -20,9 +20,12 @@ namespace gosm::internal
              const std::vector<double> &weights,
              const ExchangeOptions     &options);
 
-    /** Use other @p options, in which nothing is automatic or unset. */
+    /** Use other @p options, whose preconditioner is not automatic. */
     void
     configure(const ExchangeOptions &options);
+
+    void
+    set_stopping_rule(const ExchangeOptions &options);
 
     /** p = PCG_k(start, b), for skeleton vectors. */
     void

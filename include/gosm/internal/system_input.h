@@ -139,6 +139,16 @@ namespace gosm::internal
   }
 
   template <typename Matrix>
+  auto
+  stores_row(const Matrix &matrix, const Dof row, Priority<3>)
+    -> decltype(matrix.n_block_cols() > 0)
+  {
+    const auto [block_row, local_row] =
+      matrix.get_row_indices().global_to_local(row);
+    return stores_row(matrix.block(block_row, 0), local_row, Priority<2>());
+  }
+
+  template <typename Matrix>
   void
   append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<0>)
   {
@@ -199,7 +209,7 @@ namespace gosm::internal
     input.n_rows     = has_pattern ? matrix.m() : 0;
     input.n_columns  = has_pattern ? matrix.n() : 0;
     input.stores_row = [&matrix](const Dof row) {
-      return stores_row(matrix, row, Priority<2>());
+      return stores_row(matrix, row, Priority<3>());
     };
     input.read_row = [&matrix](const Dof row, DofRow &entries) {
       append_row(matrix, row, entries, Priority<2>());
