@@ -17,14 +17,17 @@ namespace gosm::internal
     }
 
     /**
-     * Factorising the coarse matrix grows with the cube of the bound in 2D, and
-     * faster than anything else with the problem, whereas steps are cheap
-     * there.
+     * The coarse factors grow faster than the problem, and steeply with the
+     * bound. On large problems a step or two more is the cheaper, except for
+     * Maxwell, where it would be ten.
      */
     double
     best_coarse_bound(const ProblemSummary &problem)
     {
-      return problem.dim == 2 && problem.n_unknowns > 500000 ? 1.2 : 1.3;
+      return problem.n_unknowns > 200000 &&
+                 problem.equation != Equation::maxwell ?
+               1.2 :
+               1.3;
     }
 
     /**
@@ -66,11 +69,16 @@ namespace gosm::internal
   }
 
   ExchangeOptions
-  Settings::with_step_cap(ExchangeOptions options, const double condition) const
+  Settings::with_step_cap(ExchangeOptions options,
+                          const double    condition,
+                          const bool      sides_are_equal) const
   {
     // Where neighbouring impedances differ, as on graded meshes, a larger error
     // in the exchange costs many outer steps.
-    constexpr double       epsilon    = 0.02;
+    const double epsilon =
+      sides_are_equal && iteration.method == OuterIteration::flexible_gmres ?
+        2 :
+        0.02;
     constexpr unsigned int most_steps = 20;
     const double rate = (std::sqrt(condition) - 1) / (std::sqrt(condition) + 1);
     unsigned int k    = iteration.method == OuterIteration::richardson ? 8 : 2;

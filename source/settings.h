@@ -35,9 +35,14 @@ namespace gosm::internal
     ExchangeOptions
     with_preconditioner(ExchangeOptions options) const;
 
-    /** Choose the step cap too, for an exchange of the given cond(PL). */
+    /**
+     * Choose the step cap too, for an exchange of the given cond(PL).
+     * @p sides_are_equal: all neighbours have the same surface impedance.
+     */
     ExchangeOptions
-    with_step_cap(ExchangeOptions options, double condition) const;
+    with_step_cap(ExchangeOptions options,
+                  double          condition,
+                  bool            sides_are_equal) const;
 
     /** 0 for a surface impedance. */
     unsigned int  n_layers = 0;

@@ -73,11 +73,26 @@ namespace gosm::internal
             dissect_by_planes(mesh, subdomain, numbering);
       }
 
+    for (const LocalImpedance &block : impedance.blocks)
+      for (Index i = 0; i < block.n_traces(); ++i)
+        flux_weights.push_back(block.extended()(i, i));
+    flux_weights = partition_of_unity(impedance.skeleton, flux_weights);
+    const bool sides_are_equal =
+      settings.n_layers == 0 &&
+      !comm.any(!std::equal(
+        weights.begin(),
+        weights.end(),
+        flux_weights.begin(),
+        [](const double a, const double b) { // Cross points, which have smaller
+                                             // weights, always differ.
+          return a < 0.45 || std::abs(a - b) < 0.01;
+        }));
+
     defect.emplace(impedance, weights, scaling.row_size, z);
     condition_estimate = exchange.emplace(impedance, weights, settings.exchange)
                            .estimate_condition();
-    this->settings.exchange =
-      settings.with_step_cap(settings.exchange, condition_estimate);
+    this->settings.exchange = settings.with_step_cap(
+      settings.exchange, condition_estimate, sides_are_equal);
     exchange->set_stopping_rule(this->settings.exchange);
   }
 
@@ -134,10 +149,6 @@ namespace gosm::internal
         with_fallback([&] { factorize_coarse_problem(); });
       }
 
-    for (const LocalImpedance &block : impedance.blocks)
-      for (Index i = 0; i < block.n_traces(); ++i)
-        flux_weights.push_back(block.extended()(i, i));
-    flux_weights = partition_of_unity(impedance.skeleton, flux_weights);
     preconditioner.emplace(impedance,
                            settings.n_layers == 0 ? &flux_weights : nullptr,
                            *defect,
@@ -238,7 +249,7 @@ namespace gosm::internal
       {
         comm.guard([&] {
           exchange->configure(
-            settings.with_step_cap(options, condition_estimate));
+            settings.with_step_cap(options, condition_estimate, false));
           Richardson{local_problems,
                      impedance,
                      *exchange,
