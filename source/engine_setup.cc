@@ -16,7 +16,6 @@ namespace gosm::internal
       const Communicator &comm = layout.communicator();
       return {mesh.dim,
               mesh.equation,
-
               mesh.n_polarizations,
               !comm.any(!mesh.is_cartesian),
               layout.n_global(),
@@ -233,11 +232,12 @@ namespace gosm::internal
                                                       mesh,
                                                       input.forms,
                                                       input.user,
-                                                      settings);
+                                                      settings,
+                                                      budget);
         unknowns.reset();
         release_free_memory();
         end_phase(Phase::impedance);
-        method->factorize(budget);
+        method->factorize();
         end_phase(Phase::factorization);
         method->build_coarse_space(*s.global_factors);
         release_free_memory();

@@ -1,3 +1,4 @@
+#include <base/blas.h>
 #include <decomposition/skeleton.h>
 
 namespace gosm::internal
@@ -144,5 +145,17 @@ namespace gosm::internal
       for (auto &[neighbor, traces] : shared[j])
         interfaces[j].push_back({neighbor, std::move(traces)});
     return interfaces;
+  }
+
+  std::vector<double>
+  trace_norms(const Block &traces, const Communicator &comm)
+  {
+    std::vector<double> norms(traces.cols());
+    for (Index c = 0; c < traces.cols(); ++c)
+      norms[c] = dot(traces.rows(), traces.column(c), traces.column(c)).real();
+    comm.sum(norms.data(), norms.size());
+    for (double &norm : norms)
+      norm = std::sqrt(norm);
+    return norms;
   }
 } // namespace gosm::internal

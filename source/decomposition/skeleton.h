@@ -105,6 +105,10 @@ namespace gosm::internal
                   const std::vector<bool>      &is_trace,
                   const std::vector<Subdomain> &subdomains);
   };
+
+  /** The Euclidean norm of each multi-trace vector. Collective. */
+  std::vector<double>
+  trace_norms(const Block &traces, const Communicator &comm);
 } // namespace gosm::internal
 
 #endif

@@ -5,8 +5,6 @@ namespace gosm::internal
 {
   namespace
   {
-    constexpr Index largest_dense_block = 1000;
-
     template <typename Operator>
     Matrix<double>
     to_dense(const Index n, const Operator &apply)
@@ -35,33 +33,71 @@ namespace gosm::internal
     , options(solver_options)
   {
     options.precision = Precision::double_precision;
-    if (n_inner() == 0)
-      return;
-    inner_factors = factorize(n_outer);
-    if (n_outer <= largest_dense_block)
-      {
-        dense = to_dense(n_outer,
-                         [&](const View<Complex> dst, const View<Complex> src) {
-                           vmult(dst, src);
-                         });
-        inner_factors.reset();
-        extension = product = {};
-      }
   }
 
-  std::unique_ptr<SparseFactors>
-  LocalImpedance::factorize(const Index first) const
+  bool
+  LocalImpedance::is_kept_dense() const
   {
-    Triplets block;
+    constexpr Index largest_dense_block = 1000;
+    return n_inner() > 0 && n_outer <= largest_dense_block;
+  }
+
+  Triplets
+  LocalImpedance::block_for(const Operation operation) const
+  {
+    const Index first = operation == Operation::vmult ? n_outer : 0;
+    Triplets    block;
     block.reset(h.n_rows() - first, true, Precision::double_precision);
     h.for_each([&](const Index i, const Index k, const double value) {
       if (i >= first && k >= i)
         block.add(i - first, k - first, value);
     });
-    auto factors = make_sparse_factors(options, "a subdomain's impedance");
-    factors->analyze(block, {order_by_metis(block), {}, 0});
-    factors->factorize(block);
-    return factors;
+    return block;
+  }
+
+  LocalImpedance::Plan
+  LocalImpedance::plan(const Operation operation) const
+  {
+    if (operation == Operation::vmult ?
+          n_inner() == 0 || inner_factors || dense.size() > 0 :
+          n_outer == 0 || all_factors || dense_inverse.size() > 0)
+      return {};
+
+    const Triplets block = block_for(operation);
+    Plan plan{make_sparse_factors(options, "a subdomain's impedance"), {}};
+    plan.bytes = plan.factors->analyze(block, {order_by_metis(block), {}, 0});
+    if (is_kept_dense())
+      {
+        // The factors go, once they have been applied to all unit vectors.
+        const std::size_t n = n_outer;
+        plan.bytes.kept     = n * n * sizeof(double);
+        plan.bytes.peak +=
+          n * (2 * n + 3 * std::size_t(h.n_rows())) * sizeof(Complex);
+      }
+    return plan;
+  }
+
+  void
+  LocalImpedance::prepare(const Operation operation, Plan plan)
+  {
+    if (!plan.factors)
+      return;
+    plan.factors->factorize(block_for(operation));
+
+    const bool is_product = operation == Operation::vmult;
+    auto      &factors    = is_product ? inner_factors : all_factors;
+    factors               = std::move(plan.factors);
+    if (!is_kept_dense())
+      return;
+    (is_product ? dense : dense_inverse) =
+      to_dense(n_outer, [&](const View<Complex> dst, const View<Complex> src) {
+        if (is_product)
+          vmult(dst, src);
+        else
+          solve(dst, src);
+      });
+    factors.reset();
+    extension = product = {};
   }
 
   void
@@ -88,21 +124,6 @@ namespace gosm::internal
       }
   }
 
-  void
-  LocalImpedance::prepare_inverse()
-  {
-    if (all_factors || dense_inverse.size() > 0 || n_outer == 0)
-      return;
-    all_factors = factorize(0);
-    if (dense.size() > 0)
-      {
-        dense_inverse = to_dense(
-          n_outer, [&](const View<Complex> dst, const View<Complex> src) {
-            solve(dst, src);
-          });
-        all_factors.reset();
-      }
-  }
 
   void
   LocalImpedance::solve(const View<Complex>       dst,
@@ -128,10 +149,16 @@ namespace gosm::internal
   }
 
   void
-  Impedance::prepare_inverse()
+  Impedance::prepare(const LocalImpedance::Operation operation)
   {
-    for (LocalImpedance &block : blocks)
-      block.prepare_inverse();
+    std::vector<LocalImpedance::Plan> plans;
+    SparseFactors::Estimate           bytes;
+    for (const LocalImpedance &block : blocks)
+      bytes.append(plans.emplace_back(block.plan(operation)).bytes);
+    if (bytes.peak > 0)
+      budget.require(bytes.peak, "the impedances' factors");
+    for (Index j = 0; j < blocks.size(); ++j)
+      blocks[j].prepare(operation, std::move(plans[j]));
   }
 
   void

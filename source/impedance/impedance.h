@@ -1,6 +1,7 @@
 #ifndef GOSM_IMPEDANCE_IMPEDANCE_H
 #define GOSM_IMPEDANCE_IMPEDANCE_H
 
+#include <base/memory.h>
 #include <base/sparse.h>
 #include <decomposition/skeleton.h>
 #include <local/sparse_factors.h>
@@ -19,13 +20,30 @@ namespace gosm::internal
                    Index                     n_traces,
                    const LocalSolverOptions &solver_options);
 
+    enum class Operation
+    {
+      vmult,
+      solve
+    };
+
+    /** An analysed factorisation, if one is still needed, and its cost. */
+    struct Plan
+    {
+      std::unique_ptr<SparseFactors> factors;
+      SparseFactors::Estimate        bytes;
+    };
+
+    Plan
+    plan(Operation operation) const;
+
+    /** Carry out the @p plan, after which the @p operation is available. */
+    void
+    prepare(Operation operation, Plan plan);
+
     /** dst = T_j src. */
     void
     vmult(View<Complex> dst, View<const Complex> src) const;
 
-    /** Factorise for solve(), unless that has been done. */
-    void
-    prepare_inverse();
 
     /** dst = T_j⁻¹ src. The two may be the same. */
     void
@@ -51,9 +69,12 @@ namespace gosm::internal
     }
 
   private:
-    /** Factorise the block of H from row @p first on. */
-    std::unique_ptr<SparseFactors>
-    factorize(Index first) const;
+    /** The block of H that the @p operation inverts. */
+    Triplets
+    block_for(Operation operation) const;
+
+    bool
+    is_kept_dense() const;
 
     Csr<double>                    h;
     Index                          n_outer;
@@ -70,11 +91,12 @@ namespace gosm::internal
   /** T = diag(T_j), on multi-trace vectors. Nothing here communicates. */
   struct Impedance
   {
+    /** Factorise for an @p operation, unless that is done or would not fit. */
     void
-    vmult(Block &dst, const Block &src) const;
+    prepare(LocalImpedance::Operation operation);
 
     void
-    prepare_inverse();
+    vmult(Block &dst, const Block &src) const;
 
     /** vectors = T⁻¹ vectors. */
     void
@@ -82,6 +104,7 @@ namespace gosm::internal
 
 
     const Skeleton             &skeleton;
+    const MemoryBudget         &budget;
     std::vector<LocalImpedance> blocks;
   };
 } // namespace gosm::internal

@@ -1,4 +1,5 @@
 #include <base/blas.h>
+#include <decomposition/skeleton.h>
 #include <iterations/flexible_gmres.h>
 
 #include <optional>
@@ -31,15 +32,11 @@ namespace gosm::internal
   FlexibleGmres::start_basis()
   {
     Block              &first = basis[0];
-    std::vector<double> norms(first.cols());
-    for (Index c = 0; c < first.cols(); ++c)
-      norms[c] = dot(first.rows(), first.column(c), first.column(c)).real();
-    comm.sum(norms.data(), norms.size());
+    std::vector<double> norms = trace_norms(first, comm);
 
     problems.resize(first.cols());
     for (Index c = 0; c < first.cols(); ++c)
       {
-        norms[c] = std::sqrt(norms[c]);
         normalize(first, c, norms[c]);
         problems[c].reset(norms[c]);
       }

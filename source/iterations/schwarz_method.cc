@@ -17,25 +17,49 @@ namespace gosm::internal
         weights[t] = coefficient[t] / weights[t];
       return weights;
     }
+
+    std::vector<double>
+    diagonal_of(const Impedance &surface_impedance)
+    {
+      std::vector<double> diagonal;
+      for (const LocalImpedance &block : surface_impedance.blocks)
+        for (Index i = 0; i < block.n_traces(); ++i)
+          diagonal.push_back(block.extended()(i, i));
+      return diagonal;
+    }
+
+    /** Cross points, which have smaller weights, always differ. */
+    bool
+    agree_between_two_sides(const std::vector<double> &weights,
+                            const std::vector<double> &other_weights)
+    {
+      return std::equal(weights.begin(),
+                        weights.end(),
+                        other_weights.begin(),
+                        [](const double a, const double b) {
+                          return a < 0.45 || std::abs(a - b) < 0.01;
+                        });
+    }
   } // namespace
 
-  SchwarzMethod::SchwarzMethod(const SplitSystem &system,
-                               Decomposition     &decomposition,
-                               Scaling            matrix_scaling,
-                               const MeshTables  &mesh,
-                               CellForms         &forms,
-                               const UserForms   &user,
-                               const Settings    &settings)
+  SchwarzMethod::SchwarzMethod(const SplitSystem  &system,
+                               Decomposition      &decomposition,
+                               Scaling             matrix_scaling,
+                               const MeshTables   &mesh,
+                               CellForms          &forms,
+                               const UserForms    &user,
+                               const Settings     &settings,
+                               const MemoryBudget &budget)
     : decomposition(decomposition)
     , z(std::polar(1., settings.phase))
     , scaling(std::move(matrix_scaling))
     , weights(partition_of_unity(*decomposition.skeleton, scaling.coefficient))
-    , impedance{*decomposition.skeleton, {}}
+    , impedance{*decomposition.skeleton, budget, {}}
     , local_problems(system, scaling, impedance, weights, z)
     , system(system)
-
     , comm(system.layout.communicator())
     , settings(settings)
+    , budget(budget)
     , gmres(comm,
             settings.iteration.restart,
             settings.exchange.preconditioner !=
@@ -73,20 +97,16 @@ namespace gosm::internal
             dissect_by_planes(mesh, subdomain, numbering);
       }
 
-    for (const LocalImpedance &block : impedance.blocks)
-      for (Index i = 0; i < block.n_traces(); ++i)
-        flux_weights.push_back(block.extended()(i, i));
-    flux_weights = partition_of_unity(impedance.skeleton, flux_weights);
-    const bool sides_are_equal =
-      settings.n_layers == 0 &&
-      !comm.any(!std::equal(
-        weights.begin(),
-        weights.end(),
-        flux_weights.begin(),
-        [](const double a, const double b) { // Cross points, which have smaller
-                                             // weights, always differ.
-          return a < 0.45 || std::abs(a - b) < 0.01;
-        }));
+    impedance.prepare(LocalImpedance::Operation::vmult);
+
+    bool sides_are_equal = false;
+    if (settings.n_layers == 0)
+      {
+        flux_weights =
+          partition_of_unity(impedance.skeleton, diagonal_of(impedance));
+        sides_are_equal =
+          !comm.any(!agree_between_two_sides(weights, flux_weights));
+      }
 
     defect.emplace(impedance, weights, scaling.row_size, z);
     condition_estimate = exchange.emplace(impedance, weights, settings.exchange)
@@ -120,7 +140,7 @@ namespace gosm::internal
       coarse_bytes += 4 * sizeof(float) * pencil.mass.n_rows() *
                       settings.modes.expected(pencil);
     local_problems.factorize(
-      decomposition.subdomains, settings.local, *budget, coarse_bytes);
+      decomposition.subdomains, settings.local, budget, coarse_bytes);
   }
 
   void
@@ -128,13 +148,12 @@ namespace gosm::internal
   {
     if (coarse)
       coarse->factorize(
-        local_problems, impedance, weights, z, settings.local, *budget);
+        local_problems, impedance, weights, z, settings.local, budget);
   }
 
   void
-  SchwarzMethod::factorize(const MemoryBudget &memory_budget)
+  SchwarzMethod::factorize()
   {
-    budget = memory_budget;
     with_fallback([&] { factorize_local_problems(); });
   }
 
@@ -186,13 +205,7 @@ namespace gosm::internal
                  settings.exchange.recycle}
         .solve(q, u, [&](const Block &iterate, const Block &traces) {
           defect->vmult(y, iterate, traces);
-          std::vector<double> norms(y.cols());
-          for (Index c = 0; c < y.cols(); ++c)
-            norms[c] = dot(y.rows(), y.column(c), y.column(c)).real();
-          comm.sum(norms.data(), norms.size());
-          for (double &norm : norms)
-            norm = std::sqrt(norm);
-          return monitor(norms);
+          return monitor(trace_norms(y, comm));
         });
     else
       {
@@ -218,7 +231,7 @@ namespace gosm::internal
   double
   SchwarzMethod::dual_norm(const Block &traces)
   {
-    impedance.prepare_inverse();
+    impedance.prepare(LocalImpedance::Operation::solve);
     Block primal = traces;
     impedance.solve(primal);
     return std::sqrt(

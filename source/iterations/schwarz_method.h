@@ -19,16 +19,17 @@ namespace gosm::internal
   public:
     /** Assemble the impedances, and order the unknowns where cells can tell
      * how. */
-    SchwarzMethod(const SplitSystem &system,
-                  Decomposition     &decomposition,
-                  Scaling            scaling,
-                  const MeshTables  &mesh,
-                  CellForms         &forms,
-                  const UserForms   &user,
-                  const Settings    &settings);
+    SchwarzMethod(const SplitSystem  &system,
+                  Decomposition      &decomposition,
+                  Scaling             scaling,
+                  const MeshTables   &mesh,
+                  CellForms          &forms,
+                  const UserForms    &user,
+                  const Settings     &settings,
+                  const MemoryBudget &budget);
 
     void
-    factorize(const MemoryBudget &memory_budget);
+    factorize();
 
     /** The @p factors will hold the coarse matrix, if the settings ask for one.
      */
@@ -92,13 +93,13 @@ namespace gosm::internal
     void
     factorize_coarse_problem();
 
-    const SplitSystem          &system;
-    const Communicator         &comm;
-    Settings                    settings;
-    std::optional<MemoryBudget> budget;
-    std::vector<SurfacePencil>  pencils;
-    GlobalFactors              *coarse_factors     = nullptr;
-    double                      condition_estimate = 1;
+    const SplitSystem         &system;
+    const Communicator        &comm;
+    Settings                   settings;
+    const MemoryBudget        &budget;
+    std::vector<SurfacePencil> pencils;
+    GlobalFactors             *coarse_factors     = nullptr;
+    double                     condition_estimate = 1;
 
     std::vector<double>                 flux_weights;
     std::optional<DefectPreconditioner> preconditioner;

@@ -68,6 +68,15 @@ namespace gosm::internal
     {
       std::size_t kept = 0; ///< Bytes that stay after factorize().
       std::size_t peak = 0; ///< Bytes during it.
+
+      /** Add a factorisation that runs before or after these. */
+      void
+      append(const Estimate &other)
+      {
+        peak =
+          std::max(peak + other.kept, kept + std::max(other.peak, other.kept));
+        kept += other.kept;
+      }
     };
 
     virtual Estimate

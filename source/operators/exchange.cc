@@ -31,7 +31,7 @@ namespace gosm::internal
       return;
     if (options.preconditioner == ExchangePreconditioner::neumann_neumann)
       {
-        impedance.prepare_inverse();
+        impedance.prepare(LocalImpedance::Operation::solve);
         cg.set_preconditioner([this](Block &dst, Block &src) {
           skeleton.spread(traces, src, &weights);
           impedance.solve(traces);

@@ -67,9 +67,9 @@ namespace gosm::internal
     locals.clear();
     locals.resize(subdomains.size());
 
-    Triplets    matrix;
-    std::size_t kept      = other_bytes;
-    std::size_t transient = 0;
+    Triplets                matrix;
+    SparseFactors::Estimate bytes;
+    std::size_t             response_bytes = 0;
     for (Index j = 0; j < subdomains.size(); ++j)
       {
         Subdomain &subdomain = subdomains[j];
@@ -85,15 +85,13 @@ namespace gosm::internal
             0;
         locals[j].factors =
           make_sparse_factors(options, "a subdomain's matrix");
-        const SparseFactors::Estimate estimate = locals[j].factors->analyze(
-          matrix, {subdomain.elimination_order, {}, n_dense});
-        kept += estimate.kept +
-                std::size_t(n_dense) * n_dense *
-                  (is_single ? sizeof(SingleComplex) : sizeof(Complex));
-        transient = std::max(
-          transient, estimate.peak - std::min(estimate.peak, estimate.kept));
+        bytes.append(locals[j].factors->analyze(
+          matrix, {subdomain.elimination_order, {}, n_dense}));
+        response_bytes += std::size_t(n_dense) * n_dense *
+                          (is_single ? sizeof(SingleComplex) : sizeof(Complex));
       }
-    budget.require(kept + transient, "the local factors and the coarse basis");
+    budget.require(bytes.peak + response_bytes + other_bytes,
+                   "the local factors and the coarse basis");
     skeleton.communicator().agree();
 
     for (Index j = 0; j < subdomains.size(); ++j)

@@ -8,6 +8,7 @@
 
 #include <atomic>
 #include <cstdlib>
+#include <optional>
 
 using namespace dealii;
 using namespace tests;
@@ -146,6 +147,25 @@ namespace
     check("generous limits are no obstacle", solves());
   }
 
+  void
+  limit_on_layers()
+  {
+    const Problem<3> problem(box(3, 8));
+    auto             data = problem.data(subdomains(8));
+    data.impedance.kind   = gosm::ImpedanceKind::layer;
+    std::optional<AddressLimit> limit;
+    data.on_phase = [&](const gosm::PhaseStatistics &ended) {
+      if (ended.phase == gosm::Phase::assembly)
+        limit.emplace(64 * mebibyte);
+    };
+    SolverControl   control = problem.control();
+    gosm::Solver<3> solver(control, data);
+    expect_error("the layers' factorisation",
+                 gosm::Cause::out_of_memory,
+                 {"the impedances' factors", "ulimit -v"},
+                 [&] { problem.initialize(solver); });
+  }
+
   struct Footprint
   {
     double      heap;
@@ -226,6 +246,9 @@ namespace
 int
 main(int argc, char **argv)
 {
-  return run_cases(
-    argc, argv, {{"limits", limits}, {"share of a rank", share_of_a_rank}});
+  return run_cases(argc,
+                   argv,
+                   {{"limits", limits},
+                    {"limit on layers", limit_on_layers},
+                    {"share of a rank", share_of_a_rank}});
 }
