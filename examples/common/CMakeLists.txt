@@ -9,11 +9,13 @@ foreach(feature DEAL_II_GMSH_WITH_API DEAL_II_WITH_METIS DEAL_II_WITH_MPI)
 endforeach()
 
 add_library(gosm_examples_common STATIC
+  assimp_input.cc
   cell_shapes.cc
   child_process.cc
   first_rank.cc
   gmsh_input.cc
   grid_in_input.cc
+  grid_in_survey.cc
   mesh.cc
   mesh_bytes.cc
   mesh_repair.cc

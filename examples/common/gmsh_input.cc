@@ -11,10 +11,10 @@ namespace gosm_examples
 {
   namespace
   {
-    class GmshSession
+    class GmshLibrary
     {
     public:
-      GmshSession()
+      GmshLibrary()
       {
         gmsh::initialize(0, nullptr, /* readConfigFiles = */ false);
         gmsh::option::setNumber("General.Terminal", 0);
@@ -26,12 +26,12 @@ namespace gosm_examples
         gmsh::logger::start();
       }
 
-      GmshSession(const GmshSession &) = delete;
+      GmshLibrary(const GmshLibrary &) = delete;
 
-      GmshSession &
-      operator=(const GmshSession &) = delete;
+      GmshLibrary &
+      operator=(const GmshLibrary &) = delete;
 
-      ~GmshSession()
+      ~GmshLibrary()
       {
         gmsh::logger::stop();
         gmsh::finalize();
@@ -137,7 +137,7 @@ namespace gosm_examples
     RawMesh
     extract(const GroupSource source)
     {
-      GmshSession::refuse_after_error();
+      GmshLibrary::refuse_after_error();
       RawMesh             raw;
       const VertexNumbers numbers = extract_vertices(raw);
 
@@ -177,7 +177,7 @@ namespace gosm_examples
   RawMesh
   read_with_gmsh(const std::string &path, const GroupSource source)
   {
-    const GmshSession session;
+    const GmshLibrary library;
     gmsh::merge(path);
     return extract(source);
   }
@@ -188,7 +188,7 @@ namespace gosm_examples
   RawMesh
   read_old_msh(const std::string &path)
   {
-    const GmshSession session;
+    const GmshLibrary library;
     gmsh::option::setNumber("Mesh.SwitchElementTags", 1);
     gmsh::merge(path);
     return extract(GroupSource::entity_tags);
@@ -203,9 +203,9 @@ namespace gosm_examples
   RawMesh
   run_gmsh(const std::function<void()> &build)
   {
-    const GmshSession session;
+    const GmshLibrary library;
     build();
-    GmshSession::refuse_after_error();
+    GmshLibrary::refuse_after_error();
 
     const int dim = gmsh::model::getDimension();
     if (dim < 2)

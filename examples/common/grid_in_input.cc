@@ -79,9 +79,7 @@ namespace gosm_examples
           case GridInFormat::abaqus:
             reader.read_abaqus(in);
             break;
-          case GridInFormat::dbmesh:
-            reader.read_dbmesh(in);
-            break;
+
           case GridInFormat::xda:
             reader.read_xda(in);
             break;
@@ -91,9 +89,7 @@ namespace gosm_examples
           case GridInFormat::comsol:
             reader.read_comsol_mphtxt(in);
             break;
-          case GridInFormat::assimp:
-            reader.read_assimp(path);
-            break;
+
           case GridInFormat::exodus:
             reader.read_exodusii(path);
             break;
@@ -122,10 +118,11 @@ namespace gosm_examples
                     const unsigned int dim)
   {
     // Where the format has a third coordinate it is kept, so that a curved
-    // surface is not taken for its shadow.
-    const bool has_z = format == GridInFormat::vtk ||
-                       format == GridInFormat::ucd ||
-                       format == GridInFormat::assimp;
+    // surface is not taken for its shadow. GridIn then also leaves clockwise
+    // cells alone.
+    const bool has_z =
+      format != GridInFormat::vtu && format != GridInFormat::tecplot &&
+      format != GridInFormat::comsol && format != GridInFormat::exodus;
     try
       {
         if (dim == 3)
@@ -134,7 +131,11 @@ namespace gosm_examples
       }
     catch (const ExceptionBase &error)
       {
-        refuse(cause_of(error));
+        // For Abaqus, GridIn's message only refers to one on the terminal.
+        refuse(format == GridInFormat::abaqus ?
+                 "Some cells are inverted, a node is missing, or a surface is "
+                 "inside the mesh." :
+                 cause_of(error));
       }
   }
 } // namespace gosm_examples

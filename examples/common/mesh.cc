@@ -23,6 +23,12 @@ namespace gosm_examples
       return text.find(word) != std::string::npos;
     }
 
+    bool
+    is_one_of(const std::string &word, const std::set<std::string> &words)
+    {
+      return words.count(word) != 0;
+    }
+
     class MeshFile
     {
     public:
@@ -151,14 +157,11 @@ namespace gosm_examples
           {".unv", Format::unv},
           {".ucd", Format::ucd},
           {".inp", Format::ucd},
-          {".dbmesh", Format::dbmesh},
+
           {".xda", Format::xda},
           {".dat", Format::tecplot},
           {".plt", Format::tecplot},
           {".mphtxt", Format::comsol},
-          {".obj", Format::assimp},
-          {".ply", Format::assimp},
-          {".dae", Format::assimp},
           {".e", Format::exodus},
           {".exo", Format::exodus}};
         const auto entry = formats.find(extension);
@@ -169,23 +172,60 @@ namespace gosm_examples
         return entry->second;
       }
 
-      // These files do not state their dimension, and GridIn reads only part
-      // of some formats, so the candidates are tried in turn.
-      std::vector<std::pair<std::string, std::function<RawMesh()>>>
+      using Readers =
+        std::vector<std::pair<std::string, std::function<RawMesh()>>>;
+
+      Readers
+      grid_in_readers(const GridInFormat format) const
+      {
+        GridInSurvey survey;
+        try
+          {
+            survey = survey_for_grid_in(bytes, format);
+          }
+        catch (const InputError &error)
+          {
+            refuse_file(error.what());
+          }
+        Readers readers;
+        for (const unsigned int dim : survey.dimensions)
+          readers.emplace_back(text_of("GridIn in ", dim, "D"),
+                               [this, format, dim, notes = survey.notes] {
+                                 RawMesh raw =
+                                   read_with_grid_in(copy, format, dim);
+                                 raw.notes = notes;
+                                 return raw;
+                               });
+        return readers;
+      }
+
+      bool
+      is_for_gmsh() const
+      {
+        return is_one_of(extension,
+                         {".vtk", ".unv", ".mesh", ".dbmesh", ".bdf", ".nas"});
+      }
+
+      bool
+      is_for_assimp() const
+      {
+        return is_one_of(extension, {".obj", ".ply", ".dae"});
+      }
+
+      // Most of these files do not state their dimension, and GridIn reads only
+      // part of some formats, so the candidates are tried in turn.
+      Readers
       candidate_readers() const
       {
-        std::vector<std::pair<std::string, std::function<RawMesh()>>> readers;
-        if (const auto format = grid_in_format())
-          for (const unsigned int dim : {3, 2})
-            readers.emplace_back(text_of("GridIn in ", dim, "D"), [=] {
-              return read_with_grid_in(copy, *format, dim);
-            });
-        static const std::set<std::string> for_gmsh{
-          ".vtk", ".unv", ".mesh", ".bdf", ".nas"};
-        if (for_gmsh.count(extension) != 0)
+        const auto format  = grid_in_format();
+        Readers    readers = format ? grid_in_readers(*format) : Readers();
+        if (is_for_assimp())
+          readers.emplace_back("Assimp",
+                               [this] { return read_with_assimp(copy); });
+        if (is_for_gmsh())
           readers.emplace_back("Gmsh", [this] {
             return read_with_gmsh(copy,
-                                  extension == ".vtk" || extension == ".unv" ?
+                                  is_one_of(extension, {".vtk", ".unv"}) ?
                                     GroupSource::physical_tags :
                                     GroupSource::entity_tags);
           });
@@ -195,13 +235,12 @@ namespace gosm_examples
       std::string
       read_other_format()
       {
-        const auto readers = candidate_readers();
-        if (readers.empty())
+        if (!grid_in_format() && !is_for_gmsh() && !is_for_assimp())
           refuse_file("The extension names no mesh format. Use .msh, .geo, "
                       ".vtk, .vtu, .unv, .inp, .ucd, .mphtxt, .mesh, .bdf, "
                       ".xda, .dbmesh, .dat, .obj, .ply or .exo.");
         const bool is_binary =
-          extension == ".e" || extension == ".exo" ||
+          is_one_of(extension, {".e", ".exo"}) ||
           contains(lower_case(bytes.substr(0, 400)), "binary");
         if (!is_binary)
           bytes = decode_text(std::move(bytes), path) + "\n";
@@ -209,10 +248,14 @@ namespace gosm_examples
         if (grid_in_format() == GridInFormat::abaqus)
           while (contains(bytes, "\n\n"))
             replace_all(bytes, "\n\n", "\n");
+        // DB Mesh is a form of Medit's format. GridIn 9.4 fails on every such
+        // file.
+        if (extension == ".dbmesh")
+          copy = scratch.file("mesh.mesh");
         write_bytes(copy, bytes);
 
         std::string causes;
-        for (const auto &[name, reader] : readers)
+        for (const auto &[name, reader] : candidate_readers())
           try
             {
               return run(reader, time_limit(), "failed");

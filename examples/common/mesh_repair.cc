@@ -110,6 +110,9 @@ namespace gosm_examples
       if (raw.model_dim < 3 && std::min(extent[0], extent[1]) < tolerance)
         refuse("The mesh is flat, but not parallel to the x-y plane. Rotate "
                "it into that plane.");
+      if (raw.model_dim == 0 && extent[2] > tolerance)
+        refuse("The file has a surface in 3D, but no cells. Mesh the volume "
+               "inside it, or rotate a flat mesh into the x-y plane.");
       if (raw.model_dim == 3 || extent[2] > tolerance)
         refuse_without_cells("surfaces in 3D",
                              "\"Physical Volume(\"domain\") = Volume{:};\"");
@@ -256,7 +259,8 @@ namespace gosm_examples
   repair(RawMesh raw)
   {
     Mesh mesh;
-    mesh.dim = find_dimension(raw);
+    mesh.dim   = find_dimension(raw);
+    mesh.notes = std::move(raw.notes);
     if (raw.had_higher_order)
       mesh.notes.emplace_back(
         "Only the corners of the higher-order elements are used.");

@@ -18,10 +18,12 @@ namespace gosm_examples
     std::array<std::vector<Element>, 4> elements;
     /** The names of groups, by dimension and number. */
     std::array<std::map<unsigned int, std::string>, 4> names;
-    /** The dimension of the geometry, if the file tells it. */
+    /** The dimension of the geometry if Gmsh has read the file, else 0. */
     unsigned int model_dim = 0;
     /** Whether nodes other than corners were dropped. */
     bool had_higher_order = false;
+    /** What else the reader has to tell the user. */
+    std::vector<std::string> notes;
   };
 
   /** Gmsh's corner of a square or cube for deal.II's, and the reverse. */
@@ -54,6 +56,10 @@ namespace gosm_examples
   RawMesh
   run_gmsh(const std::function<void()> &build);
 
+  /** The mesh in a file for computer graphics, such as OBJ. */
+  RawMesh
+  read_with_assimp(const std::string &path);
+
   /** The formats that are read through dealii::GridIn. */
   enum class GridInFormat
   {
@@ -62,13 +68,23 @@ namespace gosm_examples
     unv,
     ucd,
     abaqus,
-    dbmesh,
     xda,
     tecplot,
     comsol,
-    assimp,
     exodus
   };
+
+  /** What the text of a file tells before GridIn reads it. */
+  struct GridInSurvey
+  {
+    /** The dimensions that its cells may have, in the order to try. */
+    std::vector<unsigned int> dimensions;
+    std::vector<std::string>  notes;
+  };
+
+  /** Refuses a file of which GridIn would read only a part. */
+  GridInSurvey
+  survey_for_grid_in(const std::string &text, GridInFormat format);
 
   /** The mesh in the file @p path, if its cells have the dimension @p dim. */
   RawMesh

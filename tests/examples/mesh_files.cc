@@ -1,21 +1,14 @@
-// Every ordinary kind of mesh file gives the mesh of its clean twin, and every
+// Every ordinary kind of Gmsh file gives the mesh of its clean twin, and every
 // unusable one is refused with its cause.
-
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/grid_out.h>
-
-#include <common/triangulation.h>
 
 #include <algorithm>
 #include <iterator>
-#include <map>
 #include <set>
 
-#include "check.h"
+#include "measures.h"
 
 namespace
 {
-  using namespace dealii;
   using namespace gosm_examples;
 
   // Two unit squares side by side; curve 7 is between them.
@@ -39,12 +32,6 @@ namespace
   const std::string cube_walls   = "Physical Surface(\"inlet\", 11) = {28};\n";
   const std::string cube_regions = "Physical Volume(\"air\", 21) = {1};\n"
                                    "Physical Volume(\"foam\", 22) = {2};\n";
-
-  Mesh
-  read(const std::string &name, const std::string &contents)
-  {
-    return read_mesh(make_file(name, contents), MPI_COMM_SELF);
-  }
 
   // What Gmsh saves for a model, after the commands in `then`.
   std::string
@@ -104,49 +91,6 @@ namespace
     return result;
   }
 
-  // The volume by material id, and the number of faces at x = 0 by boundary
-  // id, as deal.II sees them. An inverted cell counts as negative.
-  template <int dim>
-  std::string
-  measures(const Mesh &mesh)
-  {
-    Triangulation<dim> triangulation;
-    fill_triangulation(mesh, triangulation);
-    std::map<unsigned int, double> volumes;
-    std::set<unsigned int>         left;
-    std::set<unsigned int>         others;
-    for (const auto &cell : triangulation.active_cell_iterators())
-      {
-        volumes[cell->material_id()] += cell->measure();
-        for (const auto &face : cell->face_iterators())
-          if (face->at_boundary())
-            (face->center()[0] < 1e-9 ? left : others)
-              .insert(face->boundary_id());
-      }
-    std::string text = text_of(dim, "D");
-    for (const auto &[id, volume] : volumes)
-      text += text_of(" region ", id, "=", volume);
-    for (const unsigned int id : left)
-      text += text_of(" left ", id);
-    for (const unsigned int id : others)
-      text += text_of(" others ", id);
-    return triangulation.n_vertices() == triangulation.n_used_vertices() ?
-             text :
-             "unused vertices";
-  }
-
-  void
-  check_measures(const std::string &name,
-                 const Mesh        &mesh,
-                 const std::string &expected)
-  {
-    const std::string found =
-      mesh.dim == 2 ? measures<2>(mesh) : measures<3>(mesh);
-    verdict(name, found == expected);
-    if (found != expected)
-      std::cout << "  " << found << '\n';
-  }
-
   std::string
   listed(const std::vector<Group> &groups)
   {
@@ -169,7 +113,7 @@ namespace
   {
     const std::string model  = geometry + walls + regions;
     const std::string file   = saved(model);
-    const Mesh        clean  = read("clean.msh", file);
+    const Mesh        clean  = mesh_of("clean.msh", file);
     const std::string prefix = text_of(dim, "D ");
     const std::string expected =
       prefix + "region 21=1 region 22=1 left 11 others 0";
@@ -184,14 +128,14 @@ namespace
                 twin.vertices.size() == clean.vertices.size() &&
                 (dim == 2 ? measures<2>(twin) : measures<3>(twin)) == expected);
     };
-    same("script", read("model.geo", model));
-    same("script in UTF-16", read("MODEL.GEO", utf16(model)));
-    same("path with spaces", read("my files/a b.msh", file));
-    same("CRLF", read("a.msh", replaced(file, "\n", "\r\n")));
-    same("byte-order mark", read("a.msh", "\xEF\xBB\xBF" + file));
-    same("UTF-16", read("a.msh", utf16(file)));
+    same("script", mesh_of("model.geo", model));
+    same("script in UTF-16", mesh_of("MODEL.GEO", utf16(model)));
+    same("path with spaces", mesh_of("my files/a b.msh", file));
+    same("CRLF", mesh_of("a.msh", replaced(file, "\n", "\r\n")));
+    same("byte-order mark", mesh_of("a.msh", "\xEF\xBB\xBF" + file));
+    same("UTF-16", mesh_of("a.msh", utf16(file)));
 
-    same("inverted cells", read("a.msh", with_foam_inverted(model)));
+    same("inverted cells", mesh_of("a.msh", with_foam_inverted(model)));
 
     const std::string face = dim == 2 ? "Curve" : "Surface";
     const std::string cell = dim == 2 ? "Surface" : "Volume";
@@ -200,7 +144,7 @@ namespace
         const std::string format = "Mesh.MshFileVersion = " + version + ";";
         const auto        twin   = [&](const std::string &script,
                               const char        *then = "") {
-          return read("a.msh", saved(script, format + then));
+          return mesh_of("a.msh", saved(script, format + then));
         };
         same(version + " text", twin(model));
         same(version + " binary", twin(model, "Mesh.Binary = 1;"));
@@ -240,7 +184,7 @@ namespace
 
     for (const std::string extension : {".vtk", ".unv", ".mesh"})
       verdict(prefix + "Gmsh's " + extension,
-              contents(read("a" + extension, saved(model, "", extension)),
+              contents(mesh_of("a" + extension, saved(model, "", extension)),
                        false) == contents(clean, false));
   }
 
@@ -263,7 +207,8 @@ namespace
         (dim == 2 ? square_walls + square_regions : cube_walls + cube_regions);
       check_measures(
         name,
-        read("a.msh", invert ? with_foam_inverted(labelled) : saved(labelled)),
+        mesh_of("a.msh",
+                invert ? with_foam_inverted(labelled) : saved(labelled)),
         text_of(dim, "D region 21=1 region 22=1 left 11 others 0"));
     };
     check("quadrilaterals, some clockwise", quads, 2, true);
@@ -273,35 +218,6 @@ namespace
     check("tetrahedra and pyramids",
           cubes + regular + "Transfinite Surface{28}; Recombine Surface{28};",
           3);
-  }
-
-  template <int dim>
-  void
-  check_grid_in()
-  {
-    Triangulation<dim> triangulation;
-    GridGenerator::subdivided_hyper_cube(triangulation, 2);
-    for (const auto &cell : triangulation.active_cell_iterators())
-      {
-        cell->set_material_id(cell->center()[0] < 0.5 ? 1 : 2);
-        if (cell->at_boundary(0))
-          cell->face(0)->set_boundary_id(7);
-      }
-    GridOut out;
-    out.set_flags(GridOutFlags::Ucd(false, true));
-    out.set_flags(GridOutFlags::Msh(true));
-    out.set_flags(GridOutFlags::Vtu(true));
-    for (const auto format :
-         {GridOut::ucd, GridOut::vtk, GridOut::vtu, GridOut::msh})
-      {
-        std::ostringstream file;
-        out.write(triangulation, file, format);
-        const std::string name = "grid" + GridOut::default_suffix(format);
-        check_measures(
-          text_of(dim, "D deal.II's ", name),
-          read(name, file.str()),
-          text_of(dim, "D region 1=0.5 region 2=0.5 left 7 others 0"));
-      }
   }
 
   // As mesh converters write it: one entity tag for all groups.
@@ -318,25 +234,21 @@ namespace
     const std::string expected =
       "2D region 1=0.5 region 2=0.5 left 7 others 0 others 8";
     check_measures(
-      "one entity for all groups", read("a.msh", converted), expected);
+      "one entity for all groups", mesh_of("a.msh", converted), expected);
     make_file("b.msh.opt", "Exit;\n");
     check_measures(
-      "no script is run beside a mesh", read("b.msh", converted), expected);
-    check_measures(
-      "Abaqus",
-      read("a.inp",
-           "*NODE\n1, 0, 0, 0\n2, 1, 0, 0\n3, 1, 1, 0\n4, 0, 1, 0\n"
-           "*ELEMENT, TYPE=S4R, ELSET=EB3\n1, 1, 2, 3, 4\n"),
-      "2D region 3=1 left 0 others 0");
+      "no script is run beside a mesh", mesh_of("b.msh", converted), expected);
+
     make_file("my files/part.geo", squares);
-    check_measures("a script that includes another",
-                   read("my files/a.geo", "\xEF\xBB\xBFInclude \"part.geo\";"),
-                   "2D region 0=2 left 0 others 0");
+    check_measures(
+      "a script that includes another",
+      mesh_of("my files/a.geo", "\xEF\xBB\xBFInclude \"part.geo\";"),
+      "2D region 0=2 left 0 others 0");
     verdict("coincident nodes are pointed out",
-            read("a.msh",
-                 replaced(replaced(converted, "5 2 3 0", "5 0 0 0"),
-                          "1 4 3\n",
-                          "5 4 3\n"))
+            mesh_of("a.msh",
+                    replaced(replaced(converted, "5 2 3 0", "5 0 0 0"),
+                             "1 4 3\n",
+                             "5 4 3\n"))
                 .notes.size() == 1);
   }
 
@@ -347,7 +259,7 @@ namespace
                             const std::string &file,
                             const std::string &text,
                             const std::string &cause) {
-      check_refusal(name, {cause}, [&] { read(file, text); });
+      check_refusal(name, {cause}, [&] { mesh_of(file, text); });
     };
     check_refusal("a missing file",
                   {"none.msh: The file cannot be opened"},
@@ -390,8 +302,6 @@ main()
   check_twins(2, squares, square_walls, square_regions);
   check_twins(3, cubes, cube_walls, cube_regions);
   check_shapes();
-  check_grid_in<2>();
-  check_grid_in<3>();
   check_other_programs();
   check_refusals();
 }

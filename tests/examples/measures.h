@@ -1,0 +1,64 @@
+#ifndef GOSM_TESTS_EXAMPLES_MEASURES_H
+#define GOSM_TESTS_EXAMPLES_MEASURES_H
+
+#include <common/triangulation.h>
+
+#include <map>
+#include <set>
+
+#include "check.h"
+
+// Reads a mesh from a text, and sums it up in a line that a test can compare.
+namespace gosm_examples
+{
+  inline Mesh
+  mesh_of(const std::string &name, const std::string &contents)
+  {
+    return read_mesh(make_file(name, contents), MPI_COMM_SELF);
+  }
+
+  // The volume by material id, and the number of faces at x = 0 by boundary
+  // id, as deal.II sees them. An inverted cell counts as negative.
+  template <int dim>
+  std::string
+  measures(const Mesh &mesh)
+  {
+    dealii::Triangulation<dim> triangulation;
+    fill_triangulation(mesh, triangulation);
+    std::map<unsigned int, double> volumes;
+    std::set<unsigned int>         left;
+    std::set<unsigned int>         others;
+    for (const auto &cell : triangulation.active_cell_iterators())
+      {
+        volumes[cell->material_id()] += cell->measure();
+        for (const auto &face : cell->face_iterators())
+          if (face->at_boundary())
+            (face->center()[0] < 1e-9 ? left : others)
+              .insert(face->boundary_id());
+      }
+    std::string text = text_of(dim, "D");
+    for (const auto &[id, volume] : volumes)
+      text += text_of(" region ", id, "=", volume);
+    for (const unsigned int id : left)
+      text += text_of(" left ", id);
+    for (const unsigned int id : others)
+      text += text_of(" others ", id);
+    return triangulation.n_vertices() == triangulation.n_used_vertices() ?
+             text :
+             "unused vertices";
+  }
+
+  inline void
+  check_measures(const std::string &name,
+                 const Mesh        &mesh,
+                 const std::string &expected)
+  {
+    const std::string found =
+      mesh.dim == 2 ? measures<2>(mesh) : measures<3>(mesh);
+    verdict(name, found == expected);
+    if (found != expected)
+      std::cout << "  " << found << '\n';
+  }
+} // namespace gosm_examples
+
+#endif

@@ -1,0 +1,308 @@
+// Files of other programs than Gmsh are read whole, or refused with the cause.
+
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_out.h>
+
+#include "measures.h"
+
+namespace
+{
+  using namespace dealii;
+  using namespace gosm_examples;
+
+  template <int dim>
+  void
+  check_grid_in()
+  {
+    Triangulation<dim> triangulation;
+    GridGenerator::subdivided_hyper_cube(triangulation, 2);
+    for (const auto &cell : triangulation.active_cell_iterators())
+      {
+        cell->set_material_id(cell->center()[0] < 0.5 ? 1 : 2);
+        if (cell->at_boundary(0))
+          cell->face(0)->set_boundary_id(7);
+      }
+    GridOut out;
+    out.set_flags(GridOutFlags::Ucd(false, true));
+    out.set_flags(GridOutFlags::Msh(true));
+    out.set_flags(GridOutFlags::Vtu(true));
+    for (const auto format :
+         {GridOut::ucd, GridOut::vtk, GridOut::vtu, GridOut::msh})
+      {
+        std::ostringstream file;
+        out.write(triangulation, file, format);
+        const std::string name = "grid" + GridOut::default_suffix(format);
+        check_measures(
+          text_of(dim, "D deal.II's ", name),
+          mesh_of(name, file.str()),
+          text_of(dim, "D region 1=0.5 region 2=0.5 left 7 others 0"));
+      }
+  }
+
+
+  using Row  = std::vector<int>;
+  using Rows = std::vector<Row>;
+
+  // Two unit squares side by side, and the two cubes above them.
+  const Rows plane = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {2, 1}};
+  const Rows flat =
+    {{0, 0, 0}, {1, 0, 0}, {2, 0, 0}, {0, 1, 0}, {1, 1, 0}, {2, 1, 0}};
+  const Rows roof =
+    {{0, 0, 0}, {1, 0, 1}, {2, 0, 0}, {0, 1, 0}, {1, 1, 1}, {2, 1, 0}};
+  const Rows solid         = {{0, 0, 0},
+                              {1, 0, 0},
+                              {2, 0, 0},
+                              {0, 1, 0},
+                              {1, 1, 0},
+                              {2, 1, 0},
+                              {0, 0, 1},
+                              {1, 0, 1},
+                              {2, 0, 1},
+                              {0, 1, 1},
+                              {1, 1, 1},
+                              {2, 1, 1}};
+  const Rows quads         = {{0, 1, 4, 3}, {1, 2, 5, 4}};
+  const Rows one_clockwise = {quads[0], {4, 5, 2, 1}};
+  const Rows triangles     = {{0, 1, 4}, {0, 4, 3}, {1, 2, 5}, {1, 5, 4}};
+  const Rows mixed         = {quads[0], triangles[2], triangles[3]};
+  const Rows hexes = {{0, 1, 4, 3, 6, 7, 10, 9}, {1, 2, 5, 4, 7, 8, 11, 10}};
+  const Rows one_inverted = {hexes[0], {7, 8, 11, 10, 1, 2, 5, 4}};
+
+  const std::string plain_squares = "2D region 0=2 left 0 others 0";
+
+  // A line of the @p pattern for each row, with the row's number from one for
+  // #, its length for $, and its entries plus @p offset for %.
+  std::string
+  lines(const Rows &rows, const std::string &pattern, const int offset = 0)
+  {
+    const char *const separator =
+      pattern.find(',') != std::string::npos ? ", " : " ";
+    std::string text;
+    for (std::size_t r = 0; r < rows.size(); ++r)
+      {
+        std::string entries;
+        for (const int entry : rows[r])
+          entries += text_of(entries.empty() ? "" : separator, entry + offset);
+        std::string line = pattern;
+        replace_all(line, "#", text_of(r + 1));
+        replace_all(line, "$", text_of(rows[r].size()));
+        replace_all(line, "%", entries);
+        text += line + '\n';
+      }
+    return text;
+  }
+
+  void
+  check_refused(const std::string &name,
+                const std::string &file,
+                const std::string &text,
+                const std::string &cause)
+  {
+    check_refusal(name, {file + ": ", cause}, [&] { mesh_of(file, text); });
+  }
+
+  void
+  check_abaqus()
+  {
+    const auto deck =
+      [](const Rows &nodes, const char *type, const Rows &cells) {
+        return "** A comment\n*NODE\n" + lines(nodes, "#, %") +
+               "*ELEMENT, TYPE=" + type + ", ELSET=EB3\n" +
+               lines(cells, "#, %", 1);
+      };
+    const auto wall = [](const char *side) {
+      return text_of("*SURFACE, NAME=SS7\n1, ", side, "\n");
+    };
+    const std::string squares = deck(plane, "CPS4", quads);
+    const std::string cubes   = deck(solid, "C3D8R", hexes);
+    check_measures("Abaqus, 2D",
+                   mesh_of("a.inp", squares + wall("S4")),
+                   "2D region 3=2 left 7 others 0");
+    check_measures("Abaqus, 3D",
+                   mesh_of("a.inp", cubes + wall("S6")),
+                   "3D region 3=2 left 7 others 0");
+    check_measures(
+      "Abaqus, a clockwise shell",
+      mesh_of("a.inp", deck(flat, "S4R", one_clockwise) + wall("S4")),
+      "2D region 3=2 left 7 others 0");
+    verdict(
+      "Abaqus, a moved instance is pointed out",
+      mesh_of("a.inp", squares + "*Instance, name=a\n1, 0, 0\n*End Instance\n")
+            .notes.size() == 1 &&
+        mesh_of("a.inp", squares + "*Instance, name=a\n*End Instance\n")
+          .notes.empty());
+
+    const auto refused =
+      [](const char *name, const std::string &text, const char *cause) {
+        check_refused(text_of("Abaqus, ", name), "a.inp", text, cause);
+      };
+    refused("a roof", deck(roof, "S4R", quads), "a surface in 3D");
+    refused("one inverted hexahedron",
+            deck(solid, "C3D8", one_inverted),
+            "cells are inverted");
+    refused("a triangle", deck(plane, "CPS3", triangles), "type cps3");
+    refused("a tetrahedron", deck(solid, "C3D4", {{0, 1, 4, 10}}), "type c3d4");
+    refused("a shell on a solid",
+            cubes + "*ELEMENT, TYPE=S4\n3, 1, 2, 5, 4\n",
+            "both solids and surface elements");
+    refused("a second part",
+            "*Part, name=a\n" + squares + "*Part, name=b\n" + squares,
+            "several parts");
+    refused("a surface on renumbered elements",
+            replaced(replaced(squares, "1, 1, 2, 5", "2, 1, 2, 5"),
+                     "2, 2, 3, 6",
+                     "1, 2, 3, 6") +
+              wall("S4"),
+            "Renumber");
+  }
+
+  void
+  check_tecplot()
+  {
+    const auto zone = [](const Rows &nodes, const Rows &cells) {
+      return text_of("ZONE N=6, E=",
+                     cells.size(),
+                     ", F=FEPOINT, ET=QUADRILATERAL\n",
+                     lines(nodes, "%"),
+                     lines(cells, "%", 1));
+    };
+    const std::string variables = "VARIABLES = \"X\", \"Y\"\n";
+    check_measures("Tecplot, elements",
+                   mesh_of("a.dat", variables + zone(plane, quads)),
+                   plain_squares);
+    check_measures(
+      "Tecplot, a grid",
+      mesh_of("a.plt",
+              variables + "ZONE I=3, J=2, F=POINT\n" + lines(plane, "%")),
+      plain_squares);
+    verdict("Tecplot, a Z is pointed out",
+            mesh_of("a.dat",
+                    replaced(variables, "\n", ", \"Z\"\n") + zone(roof, quads))
+                  .notes.size() == 1 &&
+              mesh_of("a.dat", variables + zone(plane, quads)).notes.empty());
+    check_refused("Tecplot, a second zone",
+                  "a.dat",
+                  variables + zone(plane, {quads[0]}) + zone(plane, {quads[1]}),
+                  "several zones");
+  }
+
+  void
+  check_xda()
+  {
+    const auto file = [](const Rows &nodes, const Rows &cells) {
+      return text_of("DEAL 003:003\n",
+                     cells.size(),
+                     "\n",
+                     nodes.size(),
+                     "\n8\n0\n65536\n1\n5\n2\nId\nTitle\n",
+                     lines(cells, "%"),
+                     lines(nodes, "%"));
+    };
+    check_measures(
+      "XDA, 2D", mesh_of("a.xda", file(flat, one_clockwise)), plain_squares);
+    check_measures("XDA, 3D",
+                   mesh_of("a.xda", file(solid, hexes)),
+                   "3D region 0=2 left 0 others 0");
+    check_refused("XDA, a roof", "a.xda", file(roof, quads), "a surface in 3D");
+    check_refused("XDA, a triangle", "a.xda", file(flat, triangles), "Line 12");
+  }
+
+  void
+  check_dbmesh()
+  {
+    check_measures(
+      "DB Mesh",
+      mesh_of("a.dbmesh",
+              "MeshVersionFormatted "
+              "0\n\nDimension\n2\n\nIdentifier\n\"G=a.geo;1\"\n\nGeometry\n\"a."
+              "geo\"\n\n# END OF HEADER\n\nVertices\n6\n" +
+                lines(plane, "% 0") +
+                "\nEdges\n1\n1 4 7\n\nCrackedEdges\n0\n\nQuadrilaterals\n2\n" +
+                lines(quads, "% #", 1) +
+                "\nSubDomainFromMesh\n1\n4 1 1 1\n\nEnd\n"),
+      "2D region 1=1 region 2=1 left 7 others 0");
+  }
+
+  void
+  check_comsol()
+  {
+    const auto block =
+      [](const std::string &type, const Rows &elements, const char *entity) {
+        return text_of(type.size(),
+                       " ",
+                       type,
+                       " # type name\n",
+                       elements[0].size(),
+                       "\n",
+                       elements.size(),
+                       "\n",
+                       lines(elements, "%"),
+                       elements.size(),
+                       "\n",
+                       lines(elements, entity));
+      };
+    const auto file = [](const Rows &nodes, const std::string &two_blocks) {
+      return text_of("0 1\n1\n5 mesh1\n1\n3 obj\n0 0 1\n4 Mesh\n4\n",
+                     nodes[0].size(),
+                     "\n",
+                     nodes.size(),
+                     "\n0\n",
+                     lines(nodes, "%"),
+                     "2\n",
+                     two_blocks);
+    };
+    check_measures(
+      "COMSOL, triangles",
+      mesh_of("a.mphtxt",
+              file(plane,
+                   block("edg", {{0, 3}}, "7") + block("tri", triangles, "1"))),
+      "2D region 1=2 left 7 others 0");
+    check_measures("COMSOL, a tetrahedron",
+                   mesh_of("a.mphtxt",
+                           file(solid,
+                                block("tri", {{0, 3, 6}}, "7") +
+                                  block("tet", {{0, 2, 3, 6}}, "1"))),
+                   "3D region 1=0.333333 left 7 others 0");
+  }
+
+  void
+  check_graphics()
+  {
+    const auto obj = [](const Rows &nodes, const Rows &faces) {
+      return lines(nodes, "v %") + lines(faces, "f %", 1);
+    };
+    check_measures("OBJ, quadrilaterals and a line",
+                   mesh_of("a.obj", obj(flat, one_clockwise) + "l 1 4\n"),
+                   plain_squares);
+    check_measures(
+      "OBJ, mixed shapes", mesh_of("a.obj", obj(flat, mixed)), plain_squares);
+    const Mesh objects =
+      mesh_of("a.obj", lines(flat, "v %") + lines(quads, "o part#\nf %", 1));
+    verdict("OBJ, objects are joined",
+            objects.cells.size() == 2 && objects.boundary_faces.size() == 6);
+    check_measures(
+      "PLY",
+      mesh_of("a.ply",
+              "ply\nformat ascii 1.0\nelement vertex 6\nproperty float "
+              "x\nproperty float y\nproperty float z\nelement face 3\nproperty "
+              "list uchar int vertex_indices\nend_header\n" +
+                lines(flat, "%") + lines(mixed, "$ %")),
+      plain_squares);
+    check_refused("OBJ, a roof", "a.obj", obj(roof, quads), "a surface in 3D");
+    check_refused(
+      "OBJ, a polygon", "a.obj", obj(flat, {{0, 1, 2, 5, 3}}), "polygon");
+  }
+} // namespace
+
+int
+main()
+{
+  check_grid_in<2>();
+  check_grid_in<3>();
+  check_abaqus();
+  check_tecplot();
+  check_xda();
+  check_dbmesh();
+  check_comsol();
+  check_graphics();
+}
