@@ -25,8 +25,12 @@ function(gosm_apply_options target)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
   if(GOSM_SANITIZE)
-    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    # Instrumented code compiles slowly at deal.II's level of optimisation.
+    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer
+      -O1 -fno-unroll-loops -fno-unroll-all-loops)
+    # An index past a vector's size may be within its allocation.
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
     target_link_options(${target} PUBLIC ${sanitizers})
     get_target_property(type ${target} TYPE)
     if(type STREQUAL "EXECUTABLE")

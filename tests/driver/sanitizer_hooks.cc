@@ -31,16 +31,17 @@ __lsan_default_options()
   return "print_suppressions=0";
 }
 
-// Running out of memory is an error that gosm reports itself.
+// Running out of memory is an error that gosm reports itself. The default exit
+// status, 1, would pass for the refusal that a test of bad input expects.
 const char *
 __asan_default_options()
 {
-  return "allocator_may_return_null=1";
+  return "allocator_may_return_null=1:exitcode=99";
 }
 
 const char *
 __ubsan_default_options()
 {
-  return "print_stacktrace=1";
+  return "print_stacktrace=1:exitcode=99";
 }
 }

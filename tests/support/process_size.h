@@ -6,6 +6,12 @@
 
 #include <fstream>
 
+#ifdef __SANITIZE_ADDRESS__
+// GCC has the function, but not its header.
+extern "C" std::size_t
+__sanitizer_get_current_allocated_bytes();
+#endif
+
 namespace tests
 {
   struct ProcessSize
@@ -28,8 +34,8 @@ namespace tests
   bytes_in_use()
   {
 #ifdef __SANITIZE_ADDRESS__
-    // The sanitizer holds freed memory back, and finds leaks itself.
-    return 0;
+    // The sanitizer holds freed memory back, so it has to be asked.
+    return static_cast<double>(__sanitizer_get_current_allocated_bytes());
 #else
     return static_cast<double>(process_size().mapped - mallinfo2().fordblks);
 #endif
