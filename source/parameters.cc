@@ -63,7 +63,7 @@ namespace gosm
       using Type = T;
     };
 
-    struct Entry
+    struct Parameter
     {
       const char *section;
       const char *name;
@@ -162,7 +162,7 @@ namespace gosm
         o.local.workspace_percent);
     }
 
-    constexpr Entry preset_entry = {
+    constexpr Parameter preset_entry = {
       "",
       "Preset",
       "A named configuration, which the other entries then change."};
@@ -171,7 +171,7 @@ namespace gosm
     class InSection
     {
     public:
-      InSection(dealii::ParameterHandler &prm, const Entry &entry)
+      InSection(dealii::ParameterHandler &prm, const Parameter &entry)
         : prm(prm)
         , is_nested(*entry.section != '\0')
       {
@@ -233,7 +233,7 @@ namespace gosm
 
     template <typename T>
     void
-    declare(dealii::ParameterHandler &prm, const Entry &entry)
+    declare(dealii::ParameterHandler &prm, const Parameter &entry)
     {
       const InSection section(prm, entry);
       if constexpr (has_names<T>)
@@ -255,7 +255,7 @@ namespace gosm
 
     template <typename T>
     std::optional<T>
-    read(dealii::ParameterHandler &prm, const Entry &entry)
+    read(dealii::ParameterHandler &prm, const Parameter &entry)
     {
       const InSection   section(prm, entry);
       const std::string text = dealii::Utilities::trim(prm.get(entry.name));
@@ -297,7 +297,7 @@ namespace gosm
     Options      options;
     SpeedEntries speeds;
     declare<Preset>(prm, preset_entry);
-    for_each_option(options, speeds, [&](const Entry &entry, auto &value) {
+    for_each_option(options, speeds, [&](const Parameter &entry, auto &value) {
       declare<typename Plain<std::decay_t<decltype(value)>>::Type>(prm, entry);
     });
   }
@@ -309,7 +309,7 @@ namespace gosm
       use_preset(*preset);
 
     SpeedEntries speeds = speeds_of(*this);
-    for_each_option(*this, speeds, [&](const Entry &entry, auto &value) {
+    for_each_option(*this, speeds, [&](const Parameter &entry, auto &value) {
       if (const auto given =
             read<typename Plain<std::decay_t<decltype(value)>>::Type>(prm,
                                                                       entry))
@@ -328,7 +328,7 @@ namespace gosm
     SpeedEntries speeds = speeds_of(options);
     Fingerprint  hash;
     for_each_option(
-      copy, speeds, [&](const Entry & /*entry*/, const auto &value) {
+      copy, speeds, [&](const Parameter & /*entry*/, const auto &value) {
         const auto given = std::optional(value);
         hash.add(given.has_value());
         if (given)

@@ -99,17 +99,18 @@ namespace
     paper.wavenumber = 3;
     paper.use_preset(Preset::paper);
     check("no entries change nothing",
-          internal::fingerprint(parse("", paper)) ==
-            internal::fingerprint(paper));
+          gosm::internal::fingerprint(parse("", paper)) ==
+            gosm::internal::fingerprint(paper));
 
     Options changed            = paper;
     changed.exchange.max_steps = 2;
     check("an entry changes its preset",
-          internal::fingerprint(changed) != internal::fingerprint(paper) &&
-            internal::fingerprint(
+          gosm::internal::fingerprint(changed) !=
+              internal::fingerprint(paper) &&
+            gosm::internal::fingerprint(
               parse("subsection Exchange\n set Maximum steps = 2\n end\n set "
                     "Wavenumber = 3\n set Preset = paper")) ==
-              internal::fingerprint(changed));
+              gosm::internal::fingerprint(changed));
 
     const Options fast = parse("set Preset = fast", paper);
     check("the fast preset restores the method and keeps the problem",
