@@ -65,8 +65,22 @@ namespace gosm::internal
   }
 
   void
-  Communicator::agree() const
+  Communicator::require_room(const std::size_t bytes) const
   {
+    if (n_ranks == 1 || !is_guarded)
+      return;
+    constexpr std::size_t margin = std::size_t(1) << 20U;
+    // Volatile, or the compiler may drop both calls.
+    void *volatile room = operator new(bytes + margin);
+
+
+    operator delete(room);
+  }
+
+  void
+  Communicator::agree(const std::size_t bytes) const
+  {
+    require_room(bytes);
     if (const int rank = first_failed_rank(false); rank < n_ranks)
       throw RemoteFailure{rank}; // NOLINT(hicpp-exception-baseclass)
   }
@@ -85,8 +99,10 @@ namespace gosm::internal
     try
       {
         work();
-        agree();
-        return;
+        // The work is done, so it needs no more room.
+        failed_rank = first_failed_rank(false);
+        if (failed_rank == n_ranks)
+          return;
       }
     catch (const RemoteFailure &remote)
       {

@@ -62,18 +62,27 @@ namespace gosm::internal
     void
     guard(const std::function<void()> &work) const;
 
-    /** Throw if another rank has failed. Call it before a library communicates.
+    /**
+     * Throw if another rank has failed. Call it before a library communicates,
+     * with a bound on the @p bytes that the library will allocate.
      */
     void
-    agree() const;
+    agree(std::size_t bytes = 0) const;
 
     /** agree(), unless the iteration has taken that upon itself. */
     void
-    begin_collective() const
+    begin_collective(const std::size_t bytes = 0) const
     {
       if (!is_trusting)
-        agree();
+        agree(bytes);
     }
+
+    /**
+     * Throw unless @p bytes, and a margin, can be allocated. A rank so runs out
+     * of memory where it can tell the others, and not amid their messages.
+     */
+    void
+    require_room(std::size_t bytes) const;
 
     /** Sets a flag while it lives. */
     class Raised

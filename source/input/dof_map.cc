@@ -52,7 +52,9 @@ namespace gosm::internal
         dealii::IndexSet wanted(n_dofs);
         wanted.add_indices(foreign_dofs.begin(), foreign_dofs.end());
         wanted.compress();
-        communicator.agree();
+        // deal.II builds a dictionary of this rank's share of all indices.
+        communicator.agree(8 * (std::size_t(n_dofs) / communicator.size()) +
+                           64 * (owned.n_intervals() + foreign_dofs.size()));
         owners = dealii::Utilities::MPI::compute_index_owner(
           owned, wanted, communicator.get());
       }

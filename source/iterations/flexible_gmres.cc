@@ -1,6 +1,7 @@
 #include <base/blas.h>
 #include <decomposition/skeleton.h>
 #include <iterations/flexible_gmres.h>
+#include <operators/conjugate_gradients.h>
 
 #include <optional>
 
@@ -101,6 +102,7 @@ namespace gosm::internal
     basis.resize(directions.size() + 1);
     directions[j].resize(like.rows(), like.cols());
     basis[j + 1].resize(like.rows(), like.cols());
+    comm.require_room(ConjugateGradients::n_work_vectors * like.bytes());
   }
 
   void

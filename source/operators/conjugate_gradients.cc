@@ -166,6 +166,7 @@ namespace gosm::internal
     RCP<Manager>                   manager;
     RCP<RealVectors>               x;
     RCP<RealVectors>               b;
+    std::size_t                    matrix_bytes = 0;
 
     RCP<Problem>
     make_problem() const
@@ -178,7 +179,7 @@ namespace gosm::internal
   };
 
   ConjugateGradients::ConjugateGradients(const Layout &layout)
-    : trilinos(new Trilinos{layout, {}, {}, {}, {}, {}, {}, {}, {}})
+    : trilinos(new Trilinos{layout, {}, {}, {}, {}, {}, {}, {}, {}, 0})
   {
     layout.communicator().agree();
     trilinos->map =
@@ -210,7 +211,9 @@ namespace gosm::internal
     std::copy(
       rows.entries.values.begin(), rows.entries.values.end(), values.get());
 
-    layout.communicator().agree();
+    trilinos->matrix_bytes =
+      16 * rows.entries.values.size() + 64 * columns.size();
+    layout.communicator().agree(4 * trilinos->matrix_bytes);
     const RCP<const Map> column_map =
       rcp(new Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
                   columns.data(),
@@ -234,7 +237,7 @@ namespace gosm::internal
   ConjugateGradients::set_preconditioner(const ExchangePreconditioner kind)
   {
     Teuchos::ParameterList parameters;
-    trilinos->layout.communicator().agree();
+    trilinos->layout.communicator().agree(4 * trilinos->matrix_bytes);
     if (kind == ExchangePreconditioner::chebyshev)
       trilinos->preconditioner = make_ifpack2<Ifpack2::Chebyshev>(
         trilinos->assembled,
@@ -282,7 +285,7 @@ namespace gosm::internal
     // From zero the residual is known, which saves one product.
     t.problem->setInitResVec(start == Start::from_zero ? t.b : Teuchos::null);
 
-    t.layout.communicator().begin_collective();
+    t.layout.communicator().begin_collective(n_work_vectors * b.bytes());
     t.problem->setProblem(t.x, t.b);
     if (!run(*t.manager))
       t.x->putScalar(std::numeric_limits<double>::quiet_NaN());
@@ -303,7 +306,8 @@ namespace gosm::internal
     parameters->set("Estimate Condition Number", true);
     const RCP<Problem> problem = trilinos->make_problem();
     Manager            manager(problem, parameters);
-    trilinos->layout.communicator().agree();
+    trilinos->layout.communicator().agree(n_work_vectors * sizeof(Complex) *
+                                          trilinos->layout.n_local());
     problem->setProblem(x, b);
     run(manager);
     // Belos gives no estimate if two steps have solved the system.

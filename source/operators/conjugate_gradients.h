@@ -30,6 +30,9 @@ namespace gosm::internal
       std::vector<GlobalIndex> ghosts;
     };
 
+    /** A bound on the vectors that Belos and Ifpack2 allocate in a solve. */
+    static constexpr std::size_t n_work_vectors = 12;
+
     explicit ConjugateGradients(const Layout &layout);
     ConjugateGradients(const ConjugateGradients &) = delete;
     ConjugateGradients &

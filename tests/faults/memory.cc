@@ -8,6 +8,7 @@
 
 #include <atomic>
 #include <cstdlib>
+#include <limits>
 #include <optional>
 
 using namespace dealii;
@@ -19,17 +20,24 @@ namespace
 
   std::atomic<long> heap_now{0};
   std::atomic<long> heap_peak{0};
+  std::atomic<long> heap_limit{std::numeric_limits<long>::max()};
 } // namespace
 
-// These count what C++ code allocates, gosm's and Trilinos's alike.
+// These count and limit what C++ code allocates, gosm's and Trilinos's alike.
 [[gnu::noinline]] void *
 operator new(const std::size_t size)
 {
-  void *const block = std::malloc(size);
+  void *const block = heap_now + static_cast<long>(size) <= heap_limit ?
+                        std::malloc(size) :
+                        nullptr;
   if (block == nullptr)
     throw std::bad_alloc();
-  heap_now += static_cast<long>(malloc_usable_size(block));
-  heap_peak = std::max(heap_peak.load(), heap_now.load());
+  const auto bytes = static_cast<long>(malloc_usable_size(block));
+  // gosm tests for room with a large block that it frees at once, so such a
+  // block counts towards the peak from the next allocation on.
+  heap_peak =
+    std::max(heap_peak.load(), heap_now + (size < mebibyte ? bytes : 0));
+  heap_now += bytes;
   return block;
 }
 
@@ -166,6 +174,57 @@ namespace
                  [&] { problem.initialize(solver); });
   }
 
+  /**
+   * Run @p action with ever more heap on the last rank, until it succeeds.
+   * Every shortage on the way has to reach all ranks.
+   */
+  void
+  check_shortages(const std::string           &name,
+                  const std::function<void()> &prepare,
+                  const std::function<void()> &action)
+  {
+    constexpr long increment       = 8192;
+    unsigned int   n_refusals      = 0;
+    bool           all_name_memory = true;
+    for (bool is_done = false; !is_done && n_refusals < 2000;)
+      try
+        {
+          prepare();
+          if (is_last_rank())
+            heap_limit = heap_now + (n_refusals + 1) * increment;
+          action();
+          heap_limit = std::numeric_limits<long>::max();
+          is_done    = true;
+        }
+      catch (const gosm::Error &error)
+        {
+          heap_limit = std::numeric_limits<long>::max();
+          all_name_memory =
+            all_name_memory && error.cause() == gosm::Cause::out_of_memory;
+          ++n_refusals;
+        }
+    check(name + " is refused on all ranks until there is room",
+          all_name_memory && n_refusals > 0 && n_refusals < 2000 &&
+            Utilities::MPI::max(n_refusals, MPI_COMM_WORLD) == n_refusals,
+          text(n_refusals, " refusals"));
+  }
+
+  void
+  heap_runs_out()
+  {
+    const Problem<2> problem(box(2, 24));
+    SolverControl    control = problem.control();
+    gosm::Solver<2>  solver(control, problem.data(subdomains(16)));
+    const auto       initialize = [&] { problem.initialize(solver); };
+    check_shortages(
+      "the set-up", [] {}, initialize);
+
+    Vector<Complex> x = problem.guess;
+    check_shortages(
+      "the solve", initialize, [&] { solver.solve(x, problem.rhs); });
+    problem.check_solution("the solution after that", x, problem.rhs);
+  }
+
   struct Footprint
   {
     double      heap;
@@ -250,5 +309,6 @@ main(int argc, char **argv)
                    argv,
                    {{"limits", limits},
                     {"limit on layers", limit_on_layers},
+                    {"heap runs out", heap_runs_out},
                     {"share of a rank", share_of_a_rank}});
 }
