@@ -140,6 +140,10 @@ namespace gosm
       f({"Iteration", "Method", "The outer iteration."}, o.iteration.method);
       f({"Iteration", "Restart", "Steps after which flexible GMRES restarts."},
         o.iteration.restart);
+      f({"Iteration",
+         "Postpone restart",
+         "Whether a restart is put off while convergence is slow."},
+        o.iteration.postpone_restart);
       f({"Iteration", "Relaxation", "Richardson's damping, between 0 and 1."},
         o.iteration.relaxation);
       f({"Coarse space", "Enabled", "Whether there is a second level."},

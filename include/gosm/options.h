@@ -167,6 +167,12 @@ namespace gosm
     unsigned int restart = 60;
     /** Richardson's α, between 0 and 1. */
     double relaxation = 0.5;
+    /**
+     * Whether a restart is put off while convergence is slow, as it might then
+     * stall for good. The basis grows to at most ten times `restart`, and
+     * within the memory limit.
+     */
+    bool postpone_restart = true;
   };
 
   /** The second level. */

@@ -73,7 +73,6 @@ namespace gosm::internal
     // Volatile, or the compiler may drop both calls.
     void *volatile room = operator new(bytes + margin);
 
-
     operator delete(room);
   }
 

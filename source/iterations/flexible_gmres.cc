@@ -27,6 +27,12 @@ namespace gosm::internal
         ratio = before[c] > 0 ? std::max(ratio, now[c] / before[c]) : ratio;
       return ratio;
     }
+
+    bool
+    is_progress(const double reduction, const unsigned int n_steps)
+    {
+      return reduction < std::pow(0.9999, n_steps);
+    }
   } // namespace
 
   std::vector<double>
@@ -105,6 +111,21 @@ namespace gosm::internal
     comm.require_room(ConjugateGradients::n_work_vectors * like.bytes());
   }
 
+  bool
+  FlexibleGmres::postpones_restart(const unsigned int length,
+                                   const double       reduction,
+                                   const double       recent) const
+  {
+    constexpr double       enough         = 1e-3;
+    constexpr unsigned int most_stretches = 10;
+    if (!options.postpone_restart || reduction < enough ||
+        !is_progress(recent, options.restart) ||
+        length / options.restart >= most_stretches)
+      return false;
+    // A step keeps two vectors; as much again stays free for its solves.
+    return !comm.any(!budget.fits(4 * basis[0].bytes() * options.restart));
+  }
+
   void
   FlexibleGmres::solve(const Operator    &f,
                        const Operator    &preconditioner,
@@ -120,15 +141,22 @@ namespace gosm::internal
 
     while (goes_on)
       {
-        std::vector<double> norms = at_start;
-        for (unsigned int j = 0; j < restart && goes_on; ++j)
+        std::vector<double> norms      = at_start;
+        std::vector<double> at_stretch = at_start;
+        for (unsigned int j = 0; goes_on; ++j)
           {
+            if (j > 0 && j % options.restart == 0 &&
+                !postpones_restart(
+                  j,
+                  worst_ratio(norms, at_start),
+                  worst_ratio(norms, std::exchange(at_stretch, norms))))
+              break;
+
             // The first step allocates the work vectors, and so may throw
             // anywhere.
             std::optional<Communicator::Trust> trust;
             if (j > 0 && operators_agree)
               trust.emplace(comm);
-
 
             // One pass loses orthogonality with the square of the reduction.
             norms = extend_basis(
@@ -146,6 +174,9 @@ namespace gosm::internal
                          directions[j].column(c),
                          q.column(c));
           }
+        directions.resize(
+          std::min(directions.size(), std::size_t(options.restart) + 1));
+        basis.resize(directions.size() + 1);
         if (!goes_on)
           return;
 
@@ -154,9 +185,10 @@ namespace gosm::internal
         add_scaled(basis[0], -1., basis[1]);
         const std::vector<double> before =
           std::exchange(at_start, start_basis());
-        goes_on = *std::max_element(at_start.begin(), at_start.end()) <
-                  std::pow(0.9999, restart) *
-                    *std::max_element(before.begin(), before.end());
+        goes_on =
+          is_progress(*std::max_element(at_start.begin(), at_start.end()) /
+                        *std::max_element(before.begin(), before.end()),
+                      options.restart);
       }
   }
 } // namespace gosm::internal

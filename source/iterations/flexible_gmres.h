@@ -2,7 +2,9 @@
 #define GOSM_ITERATIONS_FLEXIBLE_GMRES_H
 
 #include <gosm/internal/least_squares.h>
+#include <gosm/options.h>
 
+#include <base/memory.h>
 #include <decomposition/communicator.h>
 #include <iterations/corrector.h>
 
@@ -20,11 +22,13 @@ namespace gosm::internal
     using Operator = std::function<void(Block &dst, const Block &src)>;
 
     /** @p operators_agree: they follow whatever may throw by an agree(). */
-    FlexibleGmres(const Communicator &communicator,
-                  const unsigned int  restart,
-                  const bool          operators_agree)
+    FlexibleGmres(const Communicator     &communicator,
+                  const IterationOptions &options,
+                  const MemoryBudget     &budget,
+                  const bool              operators_agree)
       : comm(communicator)
-      , restart(restart)
+      , options(options)
+      , budget(budget)
       , operators_agree(operators_agree)
     {}
 
@@ -41,6 +45,15 @@ namespace gosm::internal
     /** Allocate for step @p j. An agree() has to follow before any trust. */
     void
     make_room(unsigned int j, const Block &like);
+
+    /**
+     * Whether a basis of @p length grows on where a restart is due. It has
+     * brought the @p reduction, of which its last stretch the @p recent one.
+     */
+    bool
+    postpones_restart(unsigned int length,
+                      double       reduction,
+                      double       recent) const;
 
     /** Start a basis from the first vector; returns its columns' norms. */
     std::vector<double>
@@ -61,7 +74,8 @@ namespace gosm::internal
     orthogonalize(unsigned int j, Block &hessenberg);
 
     const Communicator       &comm;
-    const unsigned int        restart;
+    const IterationOptions    options;
+    const MemoryBudget       &budget;
     const bool                operators_agree;
     std::deque<Block>         basis;
     std::deque<Block>         directions;

@@ -61,7 +61,8 @@ namespace gosm::internal
     , settings(settings)
     , budget(budget)
     , gmres(comm,
-            settings.iteration.restart,
+            settings.iteration,
+            budget,
             settings.exchange.preconditioner !=
               ExchangePreconditioner::neumann_neumann)
   {

@@ -152,8 +152,9 @@ namespace
   void
   restart_and_coarse_space()
   {
-    Settings settings          = subdomains(6, {});
-    settings.iteration.restart = 4;
+    Settings settings                   = subdomains(6, {});
+    settings.iteration.restart          = 4;
+    settings.iteration.postpone_restart = false;
     const Outcome restarted =
       check_solves("a restart after 4 steps", triangles(), settings);
     check("that needs several cycles", restarted.steps > 8);
@@ -168,6 +169,26 @@ namespace
     check("a higher bound buys fewer steps with a larger coarse space",
           large.statistics.coarse_size > small.statistics.coarse_size &&
             large.steps < small.steps);
+  }
+
+  /** A PML far thinner than a wavelength, cut into tiny subdomains. */
+  void
+  slow_convergence()
+  {
+    Model model                 = box(3, 2);
+    model.degree                = 2;
+    model.points_per_wavelength = 24;
+    model.pml_depth             = 0.25;
+    model.local_refinements     = {
+          [](const Position &p) { return p[0] + p[1] + p[2] < 0.8; }};
+    Settings settings = subdomains(8, 800);
+    check_solves("with restarts put off, it", model, settings);
+    settings.iteration.postpone_restart = false;
+    settings.step_limit                 = 800;
+    const Outcome restarted             = solve(model, settings);
+    check("with every restart made, it stalls",
+          !restarted.cause && restarted.residual > 1e-4,
+          restarted.summary());
   }
 
   void
@@ -248,5 +269,6 @@ main(int argc, char **argv)
                     {"impedances of the user", impedances_of_the_user},
                     {"exchange", exchange},
                     {"restart and coarse space", restart_and_coarse_space},
+                    {"slow convergence", slow_convergence},
                     {"factorizations", factorizations}});
 }

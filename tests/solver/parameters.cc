@@ -54,6 +54,7 @@ namespace
       set Method     = richardson
       set Restart    = 7
       set Relaxation = 0.75
+      set Postpone restart = false
     end
     subsection Coarse space
       set Enabled = off
@@ -82,7 +83,8 @@ namespace
             o.exchange.preconditioner == ExchangePreconditioner::chebyshev);
     check("the iteration",
           o.iteration.method == OuterIteration::richardson &&
-            o.iteration.restart == 7 && o.iteration.relaxation == 0.75);
+            o.iteration.restart == 7 && o.iteration.relaxation == 0.75 &&
+            !o.iteration.postpone_restart);
     check("the coarse space",
           o.coarse.enabled == Toggle::off && o.coarse.bound == 1.5);
     check("the local solver",
@@ -106,7 +108,7 @@ namespace
     changed.exchange.max_steps = 2;
     check("an entry changes its preset",
           gosm::internal::fingerprint(changed) !=
-              internal::fingerprint(paper) &&
+              gosm::internal::fingerprint(paper) &&
             gosm::internal::fingerprint(
               parse("subsection Exchange\n set Maximum steps = 2\n end\n set "
                     "Wavenumber = 3\n set Preset = paper")) ==
