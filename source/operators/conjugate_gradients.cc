@@ -100,6 +100,43 @@ namespace gosm::internal
       mutable Block                result;
     };
 
+    /** For Ifpack2's Chebyshev, which in 13.2 throws if the number of columns
+     * changes. */
+    class ColumnByColumn final : public RealOperator
+    {
+    public:
+      explicit ColumnByColumn(const RCP<const RealOperator> &original)
+        : original(original)
+      {}
+
+      RCP<const Map>
+      getDomainMap() const override
+      {
+        return original->getDomainMap();
+      }
+
+      RCP<const Map>
+      getRangeMap() const override
+      {
+        return original->getRangeMap();
+      }
+
+      void
+      apply(const RealVectors     &x,
+            RealVectors           &y,
+            const Teuchos::ETransp mode,
+            const double           alpha,
+            const double           beta) const override
+      {
+        for (std::size_t c = 0; c < x.getNumVectors(); ++c)
+          original->apply(
+            *x.getVector(c), *y.getVectorNonConst(c), mode, alpha, beta);
+      }
+
+    private:
+      RCP<const RealOperator> original;
+    };
+
     template <template <typename> class Method>
     RCP<RealOperator>
     make_ifpack2(const RCP<const Tpetra::RowMatrix<double>> &matrix,
@@ -239,11 +276,12 @@ namespace gosm::internal
     Teuchos::ParameterList parameters;
     trilinos->layout.communicator().agree(4 * trilinos->matrix_bytes);
     if (kind == ExchangePreconditioner::chebyshev)
-      trilinos->preconditioner = make_ifpack2<Ifpack2::Chebyshev>(
-        trilinos->assembled,
-        parameters.set("chebyshev: degree", 2)
-          .set("chebyshev: ratio eigenvalue", 10.)
-          .set("chebyshev: eigenvalue max iterations", 30));
+      trilinos->preconditioner =
+        rcp(new ColumnByColumn(make_ifpack2<Ifpack2::Chebyshev>(
+          trilinos->assembled,
+          parameters.set("chebyshev: degree", 2)
+            .set("chebyshev: ratio eigenvalue", 10.)
+            .set("chebyshev: eigenvalue max iterations", 30))));
     else if (kind == ExchangePreconditioner::riluk)
       trilinos->preconditioner = make_ifpack2<Ifpack2::RILUK>(
         trilinos->assembled, parameters.set("fact: iluk level-of-fill", 0));

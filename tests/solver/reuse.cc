@@ -61,6 +61,34 @@ namespace
     check_solves("33 at once", box(2, 12), many);
   }
 
+  /** Belos drops a zero column, and so changes the width within a solve too. */
+  void
+  changing_widths()
+  {
+    using gosm::ExchangePreconditioner;
+    const Problem<2>      problem(adaptive_square());
+    const Vector<Complex> zero(problem.rhs.size());
+    for (const auto &[name, preconditioner] :
+         {std::pair("Neumann-Neumann", ExchangePreconditioner::neumann_neumann),
+          {"relaxation", ExchangePreconditioner::relaxation},
+          {"Chebyshev", ExchangePreconditioner::chebyshev},
+          {"RILUK", ExchangePreconditioner::riluk}})
+      {
+        auto data                    = problem.data(subdomains(6));
+        data.exchange.preconditioner = preconditioner;
+        SolverControl   control      = problem.control();
+        gosm::Solver<2> solver(control, data);
+        problem.initialize(solver);
+        problem.check_solve(text(name, ", one column"), solver);
+
+        const std::vector<Vector<Complex>> b = {
+          zero, problem.another_rhs(1), problem.rhs};
+        std::vector<Vector<Complex>> x(b.size(), zero);
+        solver.solve(x, b);
+        problem.check_solution(text(name, ", the last of three"), x[2], b[2]);
+      }
+  }
+
   void
   ghosted_vectors()
   {
@@ -262,6 +290,7 @@ main(int argc, char **argv)
   return run_cases(argc,
                    argv,
                    {{"right-hand sides", right_hand_sides},
+                    {"changing widths", changing_widths},
                     {"ghosted vectors", ghosted_vectors},
                     {"sweep", sweep},
                     {"lifetimes", nothing_is_referred_to},
