@@ -1,8 +1,9 @@
-// Random meshes, partitions, degrees, constraints, media and options give
+// Random meshes, partitions, degrees, constraints, equations and options give
 // UMFPACK's solution. GOSM_SEEDS="first count" in the environment runs others.
 
 #include <support/experiment.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <iostream>
 #include <random>
@@ -183,6 +184,51 @@ namespace
     return settings;
   }
 
+  /** Another equation, where the mesh and its constraints allow one. */
+  void
+  draw_equation(Dice &dice, Model &model, Settings &settings)
+  {
+    if (model.n_degrees > 1 || model.bloch_angle || model.pml_depth > 0)
+      return;
+    const bool has_edge_elements = model.shape == Shape::box;
+    model.element =
+      dice.pick({Element::lagrange,
+                 Element::displacement,
+                 has_edge_elements ? Element::nedelec : Element::lagrange});
+    if (model.element == Element::lagrange)
+      settings.user_impedance =
+        dice.pick({UserImpedance::none,
+                   settings.impedance.kind == gosm::ImpedanceKind::layer ?
+                     UserImpedance::cells :
+                     UserImpedance::faces});
+    else if (model.degree > (model.dim == 3 ? 1 : 2))
+      {
+        model.degree /= 2;
+        model.n_cells *= 2;
+      }
+    // Edge elements have no points at which to give values.
+    if (model.is_maxwell())
+      std::replace(
+        model.walls.begin(), model.walls.end(), Wall::driven, Wall::soft);
+  }
+
+  void
+  draw_rare_settings(Dice &dice, Model &model, Settings &settings)
+  {
+    if (n_ranks() > 1 && model.distribution != Distribution::p4est &&
+        !model.bloch_angle)
+      model.first_rank_is_idle = dice.one_in(4);
+    if (!settings.subdomain_at && dice.one_in(6))
+      settings.n_subdomains = dice.pick({1U, 30U});
+    if (dice.one_in(4))
+      settings.exchange.tolerance = dice.pick({1e-2, 1e-10});
+    if (dice.one_in(4))
+      settings.coarse.bound = dice.real(0.5, 4);
+    if (dice.one_in(4))
+      settings.local.workspace_percent = dice.between(1, 100);
+    settings.n_right_hand_sides = dice.between(1, 4);
+  }
+
   /** For the reader of a failure; enumerators appear by their position. */
   void
   describe(const Model &m, const Settings &s)
@@ -192,6 +238,8 @@ namespace
       std::cerr << text(m.dim,
                         "D, shape ",
                         n(m.shape),
+                        ", element ",
+                        n(m.element),
                         ", degree ",
                         m.degree,
                         "+",
@@ -238,7 +286,12 @@ namespace
         model.seed = seed;
         draw_mesh(dice, model);
         draw_physics(dice, model);
-        const Settings settings = draw_settings(dice);
+        Settings settings = draw_settings(dice);
+        if (dice.one_in(2))
+          {
+            draw_equation(dice, model, settings);
+            draw_rare_settings(dice, model, settings);
+          }
         describe(model, settings);
         check_solves(text("seed ", seed), model, settings);
       }
