@@ -9,6 +9,7 @@ foreach(feature DEAL_II_GMSH_WITH_API DEAL_II_WITH_METIS DEAL_II_WITH_MPI)
 endforeach()
 
 add_library(gosm_examples_common STATIC
+  abaqus_survey.cc
   assimp_input.cc
   cell_shapes.cc
   child_process.cc

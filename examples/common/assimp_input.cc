@@ -3,6 +3,8 @@
 #include <common/input_error.h>
 #include <common/raw_mesh.h>
 
+#include <cmath>
+
 #ifdef DEAL_II_WITH_ASSIMP
 #  include <assimp/Importer.hpp>
 #  include <assimp/postprocess.h>
@@ -17,17 +19,23 @@ namespace gosm_examples
   read_with_assimp(const std::string &path)
   {
     Assimp::Importer     importer;
-    const aiScene *const scene = importer.ReadFile(
-      path, aiProcess_OptimizeGraph | aiProcess_OptimizeMeshes);
+    const aiScene *const scene =
+      importer.ReadFile(path,
+                        aiProcess_SortByPType | aiProcess_OptimizeGraph |
+                          aiProcess_OptimizeMeshes);
     if (scene == nullptr)
       refuse(importer.GetErrorString());
 
     // These formats repeat a vertex for each face or object.
     RawMesh                                       raw;
     std::map<std::array<double, 3>, unsigned int> numbers;
+    // Single precision leaves no other rounding errors than such as sin(2π).
+    const auto snap = [](const double x) {
+      return std::abs(x) < 1e-12 ? 0 : x;
+    };
     const auto number_of = [&](const aiVector3D &point) {
-      const auto [entry, is_new] =
-        numbers.try_emplace({{point.x, point.y, point.z}}, raw.vertices.size());
+      const auto [entry, is_new] = numbers.try_emplace(
+        {{snap(point.x), snap(point.y), snap(point.z)}}, raw.vertices.size());
       if (is_new)
         raw.vertices.push_back(entry->first);
       return entry->second;

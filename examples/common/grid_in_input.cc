@@ -117,12 +117,12 @@ namespace gosm_examples
                     const GridInFormat format,
                     const unsigned int dim)
   {
-    // Where the format has a third coordinate it is kept, so that a curved
+    // Where GridIn can keep the third coordinate it does, so that a curved
     // surface is not taken for its shadow. GridIn then also leaves clockwise
     // cells alone.
     const bool has_z =
-      format != GridInFormat::vtu && format != GridInFormat::tecplot &&
-      format != GridInFormat::comsol && format != GridInFormat::exodus;
+      format == GridInFormat::vtk || format == GridInFormat::unv ||
+      format == GridInFormat::ucd || format == GridInFormat::abaqus;
     try
       {
         if (dim == 3)

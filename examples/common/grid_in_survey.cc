@@ -3,7 +3,7 @@
 #include <common/text_file.h>
 
 #include <algorithm>
-#include <iterator>
+#include <cmath>
 
 // GridIn takes the dimension on trust, and in some formats skips what it does
 // not know. A look at the text keeps it from reading a part for the whole.
@@ -11,144 +11,92 @@ namespace gosm_examples
 {
   namespace
   {
-    using Words = std::vector<std::string>;
-
-    /** The words of a line in lower case; , = and " separate them too. */
-    Words
-    words_of(std::string line)
-    {
-      for (const char *separator : {",", "=", "\""})
-        replace_all(line, separator, " ");
-      std::istringstream in(lower_case(std::move(line)));
-      return {std::istream_iterator<std::string>(in), {}};
-    }
-
-    class AbaqusSurveyor
-    {
-    public:
-      GridInSurvey
-      survey(std::istream &in)
-      {
-        for (std::string line; std::getline(in, line);)
-          if (const Words words = words_of(line);
-              !words.empty() && words[0][0] != '*')
-            take_data(words);
-          else if (!words.empty() && words[0].rfind("**", 0) != 0)
-            take_keyword(words);
-
-        if (dim == 0)
-          refuse("The file has no cells. Generate the mesh before saving it.");
-        // GridIn takes the number of an element for its position.
-        if (has_sets && !is_numbered_in_order)
-          refuse("The elements are not numbered 1, 2, 3, ..., so sections and "
-                 "surfaces would get the wrong ones. Renumber them.");
-        GridInSurvey result{{dim}, {}};
-        if (is_moved)
-          result.notes = {"The translation and rotation of the instance are "
-                          "ignored, so coordinates are those of the part."};
-        return result;
-      }
-
-    private:
-      void
-      take_keyword(const Words &words)
-      {
-        keyword = words[0];
-        if (keyword == "*include" || (keyword == "*part" && ++n_parts > 1) ||
-            (keyword == "*instance" && ++n_instances > 1))
-          refuse("The file has several parts or includes another file, but "
-                 "only one part is read. Merge them into one file and one "
-                 "part, or export the mesh in Gmsh's MSH format.");
-        has_sets = has_sets || keyword == "*surface" || keyword == "*solid";
-        const auto key = std::find(words.begin(), words.end() - 1, "type");
-        type           = key + 1 != words.end() ? key[1] : "";
-      }
-
-      void
-      take_data(const Words &words)
-      {
-        is_moved = is_moved || keyword == "*instance";
-        if (keyword != "*element" || type.empty())
-          return;
-
-        const std::size_t  n_nodes = words.size() - 1;
-        const unsigned int own_dim =
-          type.find("c3d") != std::string::npos ? 3 : 2;
-        if (own_dim == 3 ? n_nodes != 8 && n_nodes != 20 && n_nodes != 27 :
-                           n_nodes != 4 && n_nodes != 8 && n_nodes != 9)
-          refuse("The file has elements of the type ",
-                 type,
-                 ", but of an Abaqus file only quadrilaterals or hexahedra are "
-                 "read, one in each line. Export it in Gmsh's MSH format.");
-        if (dim != 0 && dim != own_dim)
-          refuse("The file has both solids and surface elements. Save "
-                 "only the solids, or export it in Gmsh's MSH format.");
-        dim = own_dim;
-        is_numbered_in_order =
-          is_numbered_in_order && words[0] == std::to_string(++n_cells);
-      }
-
-      std::string  keyword;
-      std::string  type;
-      unsigned int dim                  = 0;
-      unsigned int n_parts              = 0;
-      unsigned int n_instances          = 0;
-      std::size_t  n_cells              = 0;
-      bool         is_numbered_in_order = true;
-      bool         has_sets             = false;
-      bool         is_moved             = false;
-    };
-
     GridInSurvey
-    survey_tecplot(std::istream &in)
+    survey_tecplot(const std::string &text)
     {
-      GridInSurvey survey{{2}, {}};
-      unsigned int n_zones = 0;
+      GridInSurvey       survey{{2}, {}};
+      unsigned int       n_zones        = 0;
+      bool               has_time_steps = false;
+      std::istringstream in(text);
       for (std::string line; std::getline(in, line);)
         {
-          const Words words = words_of(line);
+          const std::vector<std::string> words = lower_case_words(line);
           if (words.empty() || words[0] == "title" || words[0][0] == '#')
             continue;
-          if (words[0] == "zone" && ++n_zones > 1)
-            refuse("The file has several zones, but only one is read. Merge "
-                   "them, or export the mesh in Gmsh's MSH format.");
-          if (n_zones == 0 && std::count(words.begin(), words.end(), "z") > 0)
+          const auto has = [&words](const char *word) {
+            return std::find(words.begin(), words.end(), word) != words.end();
+          };
+          n_zones += words[0] == "zone" ? 1 : 0;
+          has_time_steps = has_time_steps || has("varsharelist") ||
+                           has("connectivitysharezone") || has("solutiontime");
+          if (n_zones == 0 && has("z"))
             survey.notes = {
               "The variable Z is ignored, so the mesh lies in the x-y plane."};
         }
+
+      if (n_zones > 1 && !has_time_steps)
+        refuse("The file has several zones, but only one is read. Merge "
+               "them, or export the mesh in Gmsh's MSH format.");
+      if (n_zones > 1)
+        survey.notes.emplace_back("Only the first zone is read; the others are "
+                                  "taken for its time steps.");
       return survey;
     }
 
+    // The header, a line for each cell, and one for each node.
     GridInSurvey
-    survey_xda(std::istream &in)
+    survey_xda(const std::string &text)
     {
-      constexpr unsigned int n_header_lines = 11;
-      std::string            first_cell;
-      for (unsigned int i = 0; i <= n_header_lines; ++i)
-        std::getline(in, first_cell);
-      const std::size_t n_nodes = words_of(first_cell).size();
-      if (n_nodes != 4 && n_nodes != 8)
+      constexpr unsigned int     n_header_lines = 11;
+      std::istringstream         in(text);
+      std::string                line;
+      std::array<std::size_t, 3> counts{};
+      for (unsigned int i = 0; i <= n_header_lines && std::getline(in, line);
+           ++i)
+        if (i < counts.size())
+          std::istringstream(line) >> counts[i];
+      const auto [ignored, n_cells, n_nodes] = counts;
+      const std::size_t n_corners            = lower_case_words(line).size();
+      if (n_corners == 8)
+        return {{3}, {}};
+      if (n_corners != 4)
         refuse(
           "Line ",
           n_header_lines + 1,
           " is not a quadrilateral or hexahedron, as in the old XDA format "
           "that is read. Export the mesh in Gmsh's MSH format.");
-      return {{n_nodes == 8 ? 3U : 2U}, {}};
+
+      for (std::size_t cell = 1; cell < n_cells && in; ++cell)
+        std::getline(in, line);
+      std::array<double, 3> first{};
+      std::array<double, 3> x{};
+      double                width  = 0;
+      double                height = 0;
+      in >> first[0] >> first[1] >> first[2];
+      for (std::size_t node = 1; node < n_nodes && in >> x[0] >> x[1] >> x[2];
+           ++node)
+        {
+          width = std::max(width, std::hypot(x[0] - first[0], x[1] - first[1]));
+          height = std::max(height, std::abs(x[2] - first[2]));
+        }
+      if (height > 1e-6 * width)
+        refuse("The file has a surface in 3D or tetrahedra, which are not "
+               "read. Export the cells in Gmsh's MSH format.");
+      return {{2}, {}};
     }
   } // namespace
 
   GridInSurvey
-  survey_for_grid_in(const std::string &text, const GridInFormat format)
+  survey_for_grid_in(std::string &text, const GridInFormat format)
   {
-    std::istringstream in(text);
     switch (format)
       {
         case GridInFormat::abaqus:
-          return AbaqusSurveyor().survey(in);
+          return survey_abaqus(text);
         case GridInFormat::tecplot:
-          return survey_tecplot(in);
+          return survey_tecplot(text);
         case GridInFormat::xda:
-          return survey_xda(in);
+          return survey_xda(text);
         default: // These readers refuse cells of the wrong dimension.
           return {{3, 2}, {}};
       }

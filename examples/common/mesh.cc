@@ -176,7 +176,7 @@ namespace gosm_examples
         std::vector<std::pair<std::string, std::function<RawMesh()>>>;
 
       Readers
-      grid_in_readers(const GridInFormat format) const
+      grid_in_readers(const GridInFormat format)
       {
         GridInSurvey survey;
         try
@@ -215,7 +215,7 @@ namespace gosm_examples
       // Most of these files do not state their dimension, and GridIn reads only
       // part of some formats, so the candidates are tried in turn.
       Readers
-      candidate_readers() const
+      candidate_readers()
       {
         const auto format  = grid_in_format();
         Readers    readers = format ? grid_in_readers(*format) : Readers();
@@ -244,10 +244,8 @@ namespace gosm_examples
           contains(lower_case(bytes.substr(0, 400)), "binary");
         if (!is_binary)
           bytes = decode_text(std::move(bytes), path) + "\n";
-        // GridIn takes an empty line of an Abaqus file for a node or a cell.
-        if (grid_in_format() == GridInFormat::abaqus)
-          while (contains(bytes, "\n\n"))
-            replace_all(bytes, "\n\n", "\n");
+
+        const Readers readers = candidate_readers();
         // DB Mesh is a form of Medit's format. GridIn 9.4 fails on every such
         // file.
         if (extension == ".dbmesh")
@@ -255,7 +253,7 @@ namespace gosm_examples
         write_bytes(copy, bytes);
 
         std::string causes;
-        for (const auto &[name, reader] : candidate_readers())
+        for (const auto &[name, reader] : readers)
           try
             {
               return run(reader, time_limit(), "failed");

@@ -82,9 +82,16 @@ namespace gosm_examples
     std::vector<std::string>  notes;
   };
 
-  /** Refuses a file of which GridIn would read only a part. */
+  /**
+   * Refuses a file of which GridIn would read only a part, and takes out of the
+   * @p text what would mislead it.
+   */
   GridInSurvey
-  survey_for_grid_in(const std::string &text, GridInFormat format);
+  survey_for_grid_in(std::string &text, GridInFormat format);
+
+  /** The same for an Abaqus file. */
+  GridInSurvey
+  survey_abaqus(std::string &text);
 
   /** The mesh in the file @p path, if its cells have the dimension @p dim. */
   RawMesh

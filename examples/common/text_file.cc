@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
+#include <iterator>
 #include <system_error>
 
 namespace gosm_examples
@@ -171,4 +172,13 @@ namespace gosm_examples
       text.replace(at, from.size(), to);
   }
 
+
+  std::vector<std::string>
+  lower_case_words(std::string line)
+  {
+    for (const char *separator : {",", "=", "\""})
+      replace_all(line, separator, " ");
+    std::istringstream in(lower_case(std::move(line)));
+    return {std::istream_iterator<std::string>(in), {}};
+  }
 } // namespace gosm_examples

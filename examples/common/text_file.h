@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace gosm_examples
 {
@@ -29,6 +30,10 @@ namespace gosm_examples
   /** @p text with its ASCII letters in lower case. */
   std::string
   lower_case(std::string text);
+
+  /** The words of a @p line in lower case; , = and " separate them too. */
+  std::vector<std::string>
+  lower_case_words(std::string line);
 
   /** Replace each occurrence of @p from in @p text. */
   void

@@ -125,6 +125,33 @@ namespace
       "Abaqus, a clockwise shell",
       mesh_of("a.inp", deck(flat, "S4R", one_clockwise) + wall("S4")),
       "2D region 3=2 left 7 others 0");
+    const std::string cubes_only = "3D region 3=2 left 0 others 0";
+    check_measures("Abaqus, a continuum shell",
+                   mesh_of("a.inp", deck(solid, "SC8R", hexes)),
+                   cubes_only);
+    check_measures(
+      "Abaqus, a comment among the cells",
+      mesh_of("a.inp", replaced(cubes, "2, 2, 3, 6", "** next\n\n2, 2, 3, 6")),
+      cubes_only);
+    check_measures("Abaqus, gaps in the numbers",
+                   mesh_of("a.inp",
+                           replaced(cubes, "2, 2, 3, 6", "9, 2, 3, 6") +
+                             "*SOLID SECTION, ELSET=EB3, MATERIAL=Steel\n"),
+                   cubes_only);
+    check_measures(
+      "Abaqus, reference points and a rigid part",
+      mesh_of(
+        "a.inp",
+        "*Part, name=rigid\n*Node\n1, 7, 7, 7\n*End Part\n*Part, name=a\n" +
+          cubes +
+          "*End Part\n*Assembly, name=all\n*Instance, name=r, part=rigid\n*End "
+          "Instance\n*Instance, name=a1, part=a\n*End Instance\n*Node\n1, -5, "
+          "-5, -5\n*End Assembly\n"),
+      cubes_only);
+    verdict(
+      "Abaqus, an included file is pointed out",
+      mesh_of("a.inp", cubes + "*Include, input=steps.inp\n").notes.size() ==
+        1);
     verdict(
       "Abaqus, a moved instance is pointed out",
       mesh_of("a.inp", squares + "*Instance, name=a\n1, 0, 0\n*End Instance\n")
@@ -147,6 +174,11 @@ namespace
             "both solids and surface elements");
     refused("a second part",
             "*Part, name=a\n" + squares + "*Part, name=b\n" + squares,
+            "several parts");
+    refused("a second instance",
+            "*Part, name=a\n" + squares +
+              "*End Part\n*Instance, name=a1, part=a\n*End "
+              "Instance\n*Instance, name=a2, part=a\n*End Instance\n",
             "several parts");
     refused("a surface on renumbered elements",
             replaced(replaced(squares, "1, 1, 2, 5", "2, 1, 2, 5"),
@@ -180,6 +212,13 @@ namespace
                     replaced(variables, "\n", ", \"Z\"\n") + zone(roof, quads))
                   .notes.size() == 1 &&
               mesh_of("a.dat", variables + zone(plane, quads)).notes.empty());
+    check_measures(
+      "Tecplot, time steps",
+      mesh_of(
+        "a.dat",
+        variables + zone(plane, quads) +
+          "ZONE N=6, E=2, VARSHARELIST=([1,2]=1), CONNECTIVITYSHAREZONE=1\n"),
+      plain_squares);
     check_refused("Tecplot, a second zone",
                   "a.dat",
                   variables + zone(plane, {quads[0]}) + zone(plane, {quads[1]}),
@@ -199,7 +238,7 @@ namespace
                      lines(nodes, "%"));
     };
     check_measures(
-      "XDA, 2D", mesh_of("a.xda", file(flat, one_clockwise)), plain_squares);
+      "XDA, 2D", mesh_of("a.xda", file(flat, quads)), plain_squares);
     check_measures("XDA, 3D",
                    mesh_of("a.xda", file(solid, hexes)),
                    "3D region 0=2 left 0 others 0");
@@ -271,13 +310,19 @@ namespace
     const auto obj = [](const Rows &nodes, const Rows &faces) {
       return lines(nodes, "v %") + lines(faces, "f %", 1);
     };
+    const std::string by_shape = "2D region 0=1 region 1=1 left 0 others 0";
     check_measures("OBJ, quadrilaterals and a line",
                    mesh_of("a.obj", obj(flat, one_clockwise) + "l 1 4\n"),
-                   plain_squares);
+                   "2D region 1=2 left 0 others 0");
     check_measures(
-      "OBJ, mixed shapes", mesh_of("a.obj", obj(flat, mixed)), plain_squares);
+      "OBJ, mixed shapes", mesh_of("a.obj", obj(flat, mixed)), by_shape);
     const Mesh objects =
       mesh_of("a.obj", lines(flat, "v %") + lines(quads, "o part#\nf %", 1));
+    verdict(
+      "OBJ, a seam is closed",
+      mesh_of("a.obj",
+              "v 1 -2.4e-16 0\n" + obj(flat, {{1, 2, 5, 4}, {0, 3, 6, 5}}))
+          .boundary_faces.size() == 6);
     verdict("OBJ, objects are joined",
             objects.cells.size() == 2 && objects.boundary_faces.size() == 6);
     check_measures(
@@ -287,7 +332,7 @@ namespace
               "x\nproperty float y\nproperty float z\nelement face 3\nproperty "
               "list uchar int vertex_indices\nend_header\n" +
                 lines(flat, "%") + lines(mixed, "$ %")),
-      plain_squares);
+      by_shape);
     check_refused("OBJ, a roof", "a.obj", obj(roof, quads), "a surface in 3D");
     check_refused(
       "OBJ, a polygon", "a.obj", obj(flat, {{0, 1, 2, 5, 3}}), "polygon");
