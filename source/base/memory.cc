@@ -41,6 +41,14 @@ namespace gosm::internal
     }
 
     std::size_t
+    address_space_limit()
+    {
+      rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
+      getrlimit(RLIMIT_AS, &limit);
+      return limit.rlim_cur;
+    }
+
+    std::size_t
     machine_memory()
     {
       std::size_t bytes =
@@ -78,7 +86,9 @@ namespace gosm::internal
   bool
   MemoryBudget::fits(const std::size_t bytes) const
   {
-    return resident_bytes() + bytes <= limit;
+    const ProcessSize size = process_size();
+    return size.resident + bytes <= limit &&
+           size.mapped + bytes <= address_space_limit();
   }
 
   void
@@ -110,11 +120,9 @@ namespace gosm::internal
 
     // OpenBLAS maps a buffer on its first call, and never returns if it cannot.
     constexpr std::size_t blas_buffer = 160 * mebibyte;
-    if (rlimit address_space{}; getrlimit(RLIMIT_AS, &address_space) == 0 &&
-                                address_space.rlim_cur != RLIM_INFINITY)
-      check(size.mapped + blas_buffer + bytes / 2,
-            address_space.rlim_cur,
-            "ulimit -v, which counts address space");
+    check(size.mapped + blas_buffer + bytes / 2,
+          address_space_limit(),
+          "ulimit -v, which counts address space");
   }
 
   Pages::~Pages()

@@ -80,6 +80,12 @@ namespace gosm::internal
   Communicator::agree(const std::size_t bytes) const
   {
     require_room(bytes);
+    throw_if_others_failed();
+  }
+
+  void
+  Communicator::throw_if_others_failed() const
+  {
     if (const int rank = first_failed_rank(false); rank < n_ranks)
       throw RemoteFailure{rank}; // NOLINT(hicpp-exception-baseclass)
   }
@@ -89,7 +95,7 @@ namespace gosm::internal
   {
     // A rank that has failed before a nested guard never enters it.
     if (is_guarded)
-      agree();
+      throw_if_others_failed();
     const Raised guarded(is_guarded);
 
     FailureReport      report;
@@ -99,9 +105,8 @@ namespace gosm::internal
       {
         work();
         // The work is done, so it needs no more room.
-        failed_rank = first_failed_rank(false);
-        if (failed_rank == n_ranks)
-          return;
+        throw_if_others_failed();
+        return;
       }
     catch (const RemoteFailure &remote)
       {

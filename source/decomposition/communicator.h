@@ -183,6 +183,10 @@ namespace gosm::internal
     std::vector<std::uint64_t>
     transpose_counts(const std::vector<std::uint64_t> &counts) const;
 
+    /** agree(), without its test for room. */
+    void
+    throw_if_others_failed() const;
+
     /** The lowest rank that has failed, or size(). */
     int
     first_failed_rank(bool has_failed) const;
