@@ -67,7 +67,7 @@ namespace gosm::internal
   void
   Communicator::require_room(const std::size_t bytes) const
   {
-    if (n_ranks == 1 || !is_guarded)
+    if (!is_guarded)
       return;
     constexpr std::size_t margin = std::size_t(1) << 20U;
     // Volatile, or the compiler may drop both calls.

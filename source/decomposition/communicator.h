@@ -79,7 +79,8 @@ namespace gosm::internal
 
     /**
      * Throw unless @p bytes, and a margin, can be allocated. A rank so runs out
-     * of memory where it can tell the others, and not amid their messages.
+     * of memory where it can tell the others, and not amid their messages or
+     * inside Trilinos, which would leak.
      */
     void
     require_room(std::size_t bytes) const;
