@@ -15,7 +15,7 @@ else()
   string(TOLOWER "${DEAL_II_BUILD_TYPES}" GOSM_FLAVORS)
 endif()
 
-project(gosm VERSION 0.1.0 LANGUAGES CXX
+project(gosm VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "Optimized Schwarz solver for time-harmonic waves in deal.II")
 
 option(GOSM_BUILD_EXAMPLES "Build the tutorials and the benchmark" ${PROJECT_IS_TOP_LEVEL})

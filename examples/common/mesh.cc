@@ -157,7 +157,6 @@ namespace gosm_examples
           {".unv", Format::unv},
           {".ucd", Format::ucd},
           {".inp", Format::ucd},
-
           {".xda", Format::xda},
           {".dat", Format::tecplot},
           {".plt", Format::tecplot},

@@ -11,7 +11,8 @@ endforeach()
 install(DIRECTORY include/gosm TYPE INCLUDE FILES_MATCHING PATTERN "*.h")
 
 configure_file(source/cmake/gosmConfig.cmake.in package/gosmConfig.cmake @ONLY)
-write_basic_package_version_file(package/gosmConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# Programs keep compiling; only the soname changes with the minor version.
+write_basic_package_version_file(package/gosmConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES
   "${gosm_BINARY_DIR}/package/gosmConfig.cmake"
   "${gosm_BINARY_DIR}/package/gosmConfigVersion.cmake"
