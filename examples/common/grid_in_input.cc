@@ -79,7 +79,6 @@ namespace gosm_examples
           case GridInFormat::abaqus:
             reader.read_abaqus(in);
             break;
-
           case GridInFormat::xda:
             reader.read_xda(in);
             break;
@@ -89,7 +88,6 @@ namespace gosm_examples
           case GridInFormat::comsol:
             reader.read_comsol_mphtxt(in);
             break;
-
           case GridInFormat::exodus:
             reader.read_exodusii(path);
             break;
