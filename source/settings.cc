@@ -58,6 +58,13 @@ namespace gosm::internal
              1, std::llround(n / static_cast<double>(problem.n_ranks)));
   }
 
+  double
+  exchange_epsilon(const double condition, const unsigned int n_steps)
+  {
+    const double root = std::sqrt(condition);
+    return 2 * std::pow((root - 1) / (root + 1), n_steps);
+  }
+
   ExchangeOptions
   Settings::with_preconditioner(ExchangeOptions options) const
   {
@@ -80,9 +87,8 @@ namespace gosm::internal
         2 :
         0.02;
     constexpr unsigned int most_steps = 20;
-    const double rate = (std::sqrt(condition) - 1) / (std::sqrt(condition) + 1);
-    unsigned int k    = iteration.method == OuterIteration::richardson ? 8 : 2;
-    while (2 * std::pow(rate, k) > epsilon && k < most_steps)
+    unsigned int k = iteration.method == OuterIteration::richardson ? 8 : 2;
+    while (exchange_epsilon(condition, k) > epsilon && k < most_steps)
       ++k;
     options.max_steps =
       options.max_steps.value_or(options.tolerance > 0 ? 0 : k);

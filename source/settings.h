@@ -57,6 +57,10 @@ namespace gosm::internal
     bool               may_raise_precision = false;
     bool               orders_by_planes    = false;
   };
+
+  /** ε: the least that @p n_steps of the exchange reduce its error by. */
+  double
+  exchange_epsilon(double condition, unsigned int n_steps);
 } // namespace gosm::internal
 
 #endif

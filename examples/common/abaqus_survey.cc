@@ -19,23 +19,44 @@ namespace gosm_examples
       return found + 1 != words.end() ? found[1] : "";
     }
 
-    unsigned int
-    dimension_of_type(const std::string &type, const std::size_t n_nodes)
+    class ElementType
     {
-      // Eight nodes make a hexahedron, or a quadrilateral of second order.
-      static const std::regex surface_type("^(cp|s8|ds8|m3d|sfm)|2d|ax");
-      const bool              is_solid = type.find("c3d") != std::string::npos;
-      if (n_nodes == 8)
-        return std::regex_search(type, surface_type) ? 2 : 3;
-      if (n_nodes == 20 || n_nodes == 27)
-        return 3;
-      if ((n_nodes == 4 || n_nodes == 9) && !is_solid)
-        return 2;
-      refuse("The file has elements of the type ",
-             type,
-             ", but of an Abaqus file only quadrilaterals or hexahedra are "
-             "read, one in each line. Export it in Gmsh's MSH format.");
-    }
+    public:
+      explicit ElementType(std::string type_name = "")
+        : name(std::move(type_name))
+      {
+        static const std::regex surface_types("^(cp|s8|ds8|m3d|sfm)|2d|ax");
+        is_surface = std::regex_search(name, surface_types);
+        is_solid   = name.find("c3d") != std::string::npos;
+      }
+
+      bool
+      empty() const
+      {
+        return name.empty();
+      }
+
+      unsigned int
+      dimension(const std::size_t n_nodes) const
+      {
+        // Eight nodes make a hexahedron, or a quadrilateral of second order.
+        if (n_nodes == 8)
+          return is_surface ? 2 : 3;
+        if (n_nodes == 20 || n_nodes == 27)
+          return 3;
+        if ((n_nodes == 4 || n_nodes == 9) && !is_solid)
+          return 2;
+        refuse("The file has elements of the type ",
+               name,
+               ", but of an Abaqus file only quadrilaterals or hexahedra are "
+               "read, one in each line. Export it in Gmsh's MSH format.");
+      }
+
+    private:
+      std::string name;
+      bool        is_surface = false;
+      bool        is_solid   = false;
+    };
 
     [[noreturn]] void
     refuse_parts()
@@ -116,7 +137,7 @@ namespace gosm_examples
       {
         keyword = words[0];
         keywords.insert(keyword);
-        type = value_after(words, "type");
+        type = ElementType(value_after(words, "type"));
         if (keyword == "*part" || keyword == "*instance" || keyword == "*end")
           {
             ++scope;
@@ -133,7 +154,7 @@ namespace gosm_examples
         if (keyword != "*element" || type.empty())
           return;
 
-        const unsigned int own_dim = dimension_of_type(type, words.size() - 1);
+        const unsigned int own_dim = type.dimension(words.size() - 1);
         if (meshed_scope && meshed_scope != scope)
           refuse_parts();
         if (meshed_scope && dim != own_dim)
@@ -155,7 +176,7 @@ namespace gosm_examples
 
       // Where the reading is.
       std::string  keyword;
-      std::string  type;
+      ElementType  type;
       std::string  part;
       unsigned int scope = 0;
 

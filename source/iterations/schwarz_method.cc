@@ -303,10 +303,9 @@ namespace gosm::internal
                                        TimeConvention::minus_i_omega_t;
     statistics.inner_steps         = std::exchange(exchange->n_steps, 0);
 
-    const double       root       = std::sqrt(condition_estimate);
     const unsigned int k          = *settings.exchange.max_steps;
     statistics.exchange_condition = condition_estimate;
     statistics.exchange_epsilon =
-      k > 0 ? 2 * std::pow((root - 1) / (root + 1), k) : 0;
+      k > 0 ? exchange_epsilon(condition_estimate, k) : 0;
   }
 } // namespace gosm::internal

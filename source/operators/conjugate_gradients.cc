@@ -203,7 +203,8 @@ namespace gosm::internal
     RCP<Manager>                   manager;
     RCP<RealVectors>               x;
     RCP<RealVectors>               b;
-    std::size_t                    matrix_bytes = 0;
+    /** A bound on what Tpetra or Ifpack2 allocates for the assembled matrix. */
+    std::size_t set_up_bytes = 0;
 
     RCP<Problem>
     make_problem() const
@@ -248,9 +249,9 @@ namespace gosm::internal
     std::copy(
       rows.entries.values.begin(), rows.entries.values.end(), values.get());
 
-    trilinos->matrix_bytes =
-      16 * rows.entries.values.size() + 64 * columns.size();
-    layout.communicator().agree(4 * trilinos->matrix_bytes);
+    trilinos->set_up_bytes =
+      64 * rows.entries.values.size() + 256 * columns.size();
+    layout.communicator().agree(trilinos->set_up_bytes);
     const RCP<const Map> column_map =
       rcp(new Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
                   columns.data(),
@@ -274,7 +275,7 @@ namespace gosm::internal
   ConjugateGradients::set_preconditioner(const ExchangePreconditioner kind)
   {
     Teuchos::ParameterList parameters;
-    trilinos->layout.communicator().agree(4 * trilinos->matrix_bytes);
+    trilinos->layout.communicator().agree(trilinos->set_up_bytes);
     if (kind == ExchangePreconditioner::chebyshev)
       trilinos->preconditioner =
         rcp(new ColumnByColumn(make_ifpack2<Ifpack2::Chebyshev>(

@@ -17,6 +17,15 @@ namespace gosm_examples
     return read_mesh(make_file(name, contents), MPI_COMM_SELF);
   }
 
+  inline void
+  check_refused(const std::string &name,
+                const std::string &file,
+                const std::string &text,
+                const std::string &cause)
+  {
+    check_refusal(name, {file + ": ", cause}, [&] { mesh_of(file, text); });
+  }
+
   // The volume by material id, and the number of faces at x = 0 by boundary
   // id, as deal.II sees them. An inverted cell counts as negative.
   template <int dim>

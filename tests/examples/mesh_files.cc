@@ -255,44 +255,42 @@ namespace
   void
   check_refusals()
   {
-    const auto refused = [](const char        *name,
-                            const std::string &file,
-                            const std::string &text,
-                            const std::string &cause) {
-      check_refusal(name, {cause}, [&] { mesh_of(file, text); });
-    };
     check_refusal("a missing file",
                   {"none.msh: The file cannot be opened"},
                   [] { read_mesh("none.msh", MPI_COMM_SELF); });
-    refused("an empty file", "a.msh", "", "a.msh: The file is empty");
-    refused("a cut file", "a.msh", converted.substr(0, 150), "ends before");
-    refused("a script named .msh", "a.msh", squares, "not a Gmsh mesh");
-    refused("an unknown extension", "a.doc", squares, "names no mesh format");
-    refused(
+    check_refused("an empty file", "a.msh", "", "a.msh: The file is empty");
+    check_refused(
+      "a cut file", "a.msh", converted.substr(0, 150), "ends before");
+    check_refused("a script named .msh", "a.msh", squares, "not a Gmsh mesh");
+    check_refused(
+      "an unknown extension", "a.doc", squares, "names no mesh format");
+    check_refused(
       "a damaged UCD file", "a.ucd", "4 1 0 0 0\n1 x", "No reader accepts");
-    refused("an unknown node",
-            "a.msh",
-            replaced(converted, "1 4 3\n", "1 4 9\n"),
-            "a.msh: Gmsh");
-    refused("a flat cell",
-            "a.msh",
-            replaced(converted, "4 0 1 0", "4 2 2 0"),
-            "The cell at (1, 1, 0) is flat");
-    refused("three cells at a face",
-            "a.msh",
-            replaced(converted, "1 1 2 7 0 1 4", "1 2 2 1 0 1 3 5"),
-            "More than two cells share the face at (0.5, 0.5, 0)");
-    refused("a mesh in the x-z plane",
-            "a.geo",
-            squares + "Rotate {{1, 0, 0}, {0, 0, 0}, Pi / 2} {Surface{:};}",
-            "not parallel to the x-y plane");
-    refused(
+    check_refused("an unknown node",
+                  "a.msh",
+                  replaced(converted, "1 4 3\n", "1 4 9\n"),
+                  "a.msh: Gmsh");
+    check_refused("a flat cell",
+                  "a.msh",
+                  replaced(converted, "4 0 1 0", "4 2 2 0"),
+                  "The cell at (1, 1, 0) is flat");
+    check_refused("three cells at a face",
+                  "a.msh",
+                  replaced(converted, "1 1 2 7 0 1 4", "1 2 2 1 0 1 3 5"),
+                  "More than two cells share the face at (0.5, 0.5, 0)");
+    check_refused("a mesh in the x-z plane",
+                  "a.geo",
+                  squares +
+                    "Rotate {{1, 0, 0}, {0, 0, 0}, Pi / 2} {Surface{:};}",
+                  "not parallel to the x-y plane");
+    check_refused(
       "a syntax error", "a.geo", "\nPoint(1) = {0, 0;\n", "a.geo', line 2");
-    refused("a script that exits", "a.geo", squares + "Exit;", "Remove any");
-    refused("a script without a surface",
-            "a.geo",
-            "Point(1) = {0, 0, 0};",
-            "no surface");
+    check_refused(
+      "a script that exits", "a.geo", squares + "Exit;", "Remove any");
+    check_refused("a script without a surface",
+                  "a.geo",
+                  "Point(1) = {0, 0, 0};",
+                  "no surface");
   }
 } // namespace
 

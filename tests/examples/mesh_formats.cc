@@ -93,15 +93,6 @@ namespace
   }
 
   void
-  check_refused(const std::string &name,
-                const std::string &file,
-                const std::string &text,
-                const std::string &cause)
-  {
-    check_refusal(name, {file + ": ", cause}, [&] { mesh_of(file, text); });
-  }
-
-  void
   check_abaqus()
   {
     const auto deck =
