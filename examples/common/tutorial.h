@@ -234,8 +234,9 @@ namespace Tutorial
         dynamic_cast<const Failure *>(&error) != nullptr ||
         dynamic_cast<const gosm::Error *>(&error) != nullptr ||
         dynamic_cast<const gosm::NoConvergence *>(&error) != nullptr;
+      // In one piece, or mpirun may put other output in between.
       if (!on_all_ranks || is_first_rank())
-        std::cerr << program << ": " << error.what() << std::endl;
+        std::cerr << join(program, ": ", error.what(), '\n');
       // The other ranks would wait for this one for ever.
       if (!on_all_ranks && dealii::Utilities::MPI::job_supports_mpi() &&
           dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
