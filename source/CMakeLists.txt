@@ -1,14 +1,21 @@
 # The library, once for each flavor.
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS *.cc)
-file(GLOB mesh_sources CONFIGURE_DEPENDS *.cc input/*.cc)
+file(GLOB mesh_sources CONFIGURE_DEPENDS api/*.cc adapter/*.cc)
 list(REMOVE_ITEM core_sources ${mesh_sources})
 if(NOT GOSM_WITH_MUMPS)
-  list(FILTER core_sources EXCLUDE REGEX "/local/mumps_[^/]*$")
+  list(FILTER core_sources EXCLUDE REGEX "/direct/mumps_[^/]*$")
 endif()
 
 # Trilinos's headers make this a large translation unit by itself.
-set_source_files_properties(operators/conjugate_gradients.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(krylov/conjugate_gradients.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+file(GLOB_RECURSE all_files CONFIGURE_DEPENDS *.cc *.h)
+add_custom_command(OUTPUT layers.checked DEPENDS ${all_files}
+  COMMAND "${CMAKE_COMMAND}" -P "${CMAKE_CURRENT_SOURCE_DIR}/cmake/check_layers.cmake"
+  COMMAND "${CMAKE_COMMAND}" -E touch layers.checked
+  COMMENT "Checking that each folder includes only those below it" VERBATIM)
+add_custom_target(gosm_layers DEPENDS layers.checked)
 
 foreach(flavor IN LISTS GOSM_FLAVORS)
   # Only the sources that touch the mesh include deal.II's heavy headers.
@@ -29,6 +36,7 @@ foreach(flavor IN LISTS GOSM_FLAVORS)
   add_library(${library} SHARED)
   add_library(gosm::${flavor} ALIAS ${library})
   gosm_setup_target(${library} ${flavor})
+  add_dependencies(${library} gosm_layers)
 
   foreach(part core mesh)
     set(objects gosm_${part}_${flavor})

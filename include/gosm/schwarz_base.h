@@ -21,7 +21,7 @@ namespace gosm
   /// @cond
   namespace internal
   {
-    class Engine;
+    class SolverCore;
   }
   /// @endcond
 
@@ -122,8 +122,8 @@ namespace gosm
     explicit SchwarzBase(const AdditionalData<dim> &data);
 
     /** What initialize() has built, without the types of mesh and vectors. */
-    internal::Engine &
-    engine() const;
+    internal::SolverCore &
+    core() const;
 
   private:
     void
@@ -131,8 +131,8 @@ namespace gosm
            const dealii::DoFHandler<dim>            &dof_handler,
            const internal::SystemInput<dim>         &input);
 
-    AdditionalData<dim>               additional_data;
-    std::unique_ptr<internal::Engine> implementation;
+    AdditionalData<dim>                   additional_data;
+    std::unique_ptr<internal::SolverCore> implementation;
   };
 } // namespace gosm
 

@@ -233,7 +233,7 @@ namespace gosm::internal
   }
 
   void
-  add_scaled(Block &y, const Complex a, const Block &x)
+  add_scaled(Vectors &y, const Complex a, const Vectors &x)
   {
     for (Index c = 0; c < y.cols(); ++c)
       add_scaled(y.rows(), a, x.column(c), y.column(c));

@@ -38,7 +38,7 @@ namespace gosm::internal
 
   /** y += a x, for all columns. */
   void
-  add_scaled(Block &y, Complex a, const Block &x);
+  add_scaled(Vectors &y, Complex a, const Vectors &x);
 
   /**
    * The eigenvalues of a v = λ b v in ascending order, for symmetric a and

@@ -143,7 +143,7 @@ namespace gosm::internal
   };
 
   /** Complex vectors side by side: one column for each right-hand side. */
-  using Block = Matrix<Complex>;
+  using Vectors = Matrix<Complex>;
 
   /** Set each entry of @p dst to f(entry of @p src), converting the type. */
   template <typename To, typename From, typename Function>

@@ -51,8 +51,8 @@ namespace gosm::internal
   }
 
   void
-  Skeleton::sum(Block                     &dst,
-                const Block               &src,
+  Skeleton::sum(Vectors                   &dst,
+                const Vectors             &src,
                 const std::vector<double> *weights) const
   {
     dst.reinit(skeleton_layout.n_local(), src.cols());
@@ -64,8 +64,8 @@ namespace gosm::internal
   }
 
   void
-  Skeleton::spread(Block                     &dst,
-                   Block                     &src,
+  Skeleton::spread(Vectors                   &dst,
+                   Vectors                   &src,
                    const std::vector<double> *weights) const
   {
     dst.resize(n_traces(), src.cols());
@@ -104,7 +104,7 @@ namespace gosm::internal
     const Communicator &comm = communicator();
     const auto n_subdomains  = static_cast<Index>(first_trace.size() - 1);
 
-    Mail<Copy> reports;
+    ByRank<Copy> reports;
     for (Index j = 0; j < n_subdomains; ++j)
       for (Index t = first_trace[j]; t < first_trace[j + 1]; ++t)
         reports[skeleton_layout.owner(index_of_trace[t])].push_back(
@@ -126,14 +126,14 @@ namespace gosm::internal
       GlobalIndex neighbor;
       GlobalIndex trace;
     };
-    Mail<Contact> contacts;
+    ByRank<Contact> contacts;
     for (Index entry = 0; entry < copies.size(); ++entry)
       for (const Copy &copy : copies[entry])
         for (const Copy &other : copies[entry])
           contacts[copy.rank].push_back(
             {copy.subdomain, other.subdomain, copy.trace});
 
-    // Mail arrives by rank and then by entry, so in ascending global index.
+    // ByRank arrives by rank and then by entry, so in ascending global index.
     std::vector<std::map<GlobalIndex, std::vector<Index>>> shared(n_subdomains);
     for (const auto &[rank, list] : comm.exchange(std::move(contacts)))
       for (const Contact &contact : list)
@@ -147,15 +147,5 @@ namespace gosm::internal
     return interfaces;
   }
 
-  std::vector<double>
-  trace_norms(const Block &traces, const Communicator &comm)
-  {
-    std::vector<double> norms(traces.cols());
-    for (Index c = 0; c < traces.cols(); ++c)
-      norms[c] = dot(traces.rows(), traces.column(c), traces.column(c)).real();
-    comm.sum(norms.data(), norms.size());
-    for (double &norm : norms)
-      norm = std::sqrt(norm);
-    return norms;
-  }
+
 } // namespace gosm::internal

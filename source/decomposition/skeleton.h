@@ -1,8 +1,8 @@
 #ifndef GOSM_DECOMPOSITION_SKELETON_H
 #define GOSM_DECOMPOSITION_SKELETON_H
 
-#include <decomposition/layout.h>
 #include <decomposition/subdomain.h>
+#include <parallel/layout.h>
 
 namespace gosm::internal
 {
@@ -61,9 +61,9 @@ namespace gosm::internal
     }
 
     /** One subdomain's rows of multi-trace vectors. */
-    template <typename Vectors>
+    template <typename Storage>
     auto
-    part(Vectors &multi_trace, const Index subdomain) const
+    part(Storage &multi_trace, const Index subdomain) const
     {
       return multi_trace.view().row_range(first_trace[subdomain],
                                           first_trace[subdomain + 1] -
@@ -73,14 +73,14 @@ namespace gosm::internal
     /** dst = Rᵀ W src for diagonal @p weights W, if given; only owned entries
      * are right. Collective. */
     void
-    sum(Block                     &dst,
-        const Block               &src,
+    sum(Vectors                   &dst,
+        const Vectors             &src,
         const std::vector<double> *weights = nullptr) const;
 
     /** dst = W R src. It updates the ghosts of @p src first. Collective. */
     void
-    spread(Block                     &dst,
-           Block                     &src,
+    spread(Vectors                   &dst,
+           Vectors                   &src,
            const std::vector<double> *weights = nullptr) const;
 
     /** R Rᵀ values: for each trace, the sum over all its copies. Collective. */
@@ -106,9 +106,7 @@ namespace gosm::internal
                   const std::vector<Subdomain> &subdomains);
   };
 
-  /** The Euclidean norm of each multi-trace vector. Collective. */
-  std::vector<double>
-  trace_norms(const Block &traces, const Communicator &comm);
+
 } // namespace gosm::internal
 
 #endif

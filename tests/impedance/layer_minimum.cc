@@ -154,11 +154,11 @@ namespace
     check(name + " has the right traces",
           traces == std::set<Dof>(own.unknowns.begin(),
                                   own.unknowns.begin() + own.n_traces));
-    Block                 v = solver.random_traces();
+    Vectors               v = solver.random_traces();
     std::map<Dof, double> given;
     for (Index t = 0; t < own.n_traces; ++t)
       v(t) = given[own.unknowns[t]] = 1 + v(t).real();
-    Block t_v;
+    Vectors t_v;
     solver.method().impedance.vmult(t_v, v);
     const Complex quadratic_form =
       solver.method().scaling.factor *

@@ -58,13 +58,13 @@ namespace
 
   /** The columns of the identity, for vectors of which this rank has @p n rows.
    */
-  Block
+  Vectors
   identity(const gosm::internal::Communicator &comm,
            const Index                         n,
            const Index                         n_stored)
   {
     const auto offsets = comm.offsets(n);
-    Block      columns(n_stored, offsets.back());
+    Vectors    columns(n_stored, offsets.back());
     for (Index i = 0; i < n; ++i)
       columns(i, offsets[comm.rank()] + i) = 1;
     return columns;
@@ -75,8 +75,8 @@ namespace
   Matrix<double>
   gram(const gosm::internal::Communicator &comm,
        const Index                         n,
-       const Block                        &a,
-       const Block                        &b)
+       const Vectors                      &a,
+       const Vectors                      &b)
   {
     const Index    m = a.cols();
     Matrix<double> result(2 * m, 2 * m);
@@ -97,15 +97,15 @@ namespace
   double
   contraction(const OpenedSolver<2> &solver)
   {
-    const auto &comm  = solver.skeleton().communicator();
-    const Index n     = solver.skeleton().n_traces();
-    const Block basis = identity(comm, n, n);
-    Block       image(n, basis.cols());
+    const auto   &comm  = solver.skeleton().communicator();
+    const Index   n     = solver.skeleton().n_traces();
+    const Vectors basis = identity(comm, n, n);
+    Vectors       image(n, basis.cols());
     add_scaled(image, 0.5, basis);
     add_scaled(image, -0.5, solver.exchange(solver.scatter(basis)));
 
-    const auto dual_gram = [&](const Block &vectors) {
-      Block primal = vectors;
+    const auto dual_gram = [&](const Vectors &vectors) {
+      Vectors primal = vectors;
       solver.method().impedance.solve(primal);
       return gram(comm, n, vectors, primal);
     };
@@ -121,12 +121,12 @@ namespace
     const auto &skeleton = solver.skeleton();
     const auto &method   = solver.method();
     const Index n        = skeleton.layout().n_owned();
-    Block       basis =
+    Vectors     basis =
       identity(skeleton.communicator(), n, skeleton.layout().n_local());
-    Block traces;
-    Block fluxes;
-    Block l;
-    Block p_l;
+    Vectors traces;
+    Vectors fluxes;
+    Vectors l;
+    Vectors p_l;
     skeleton.spread(traces, basis);
     method.impedance.vmult(fluxes, traces);
     skeleton.sum(l, fluxes);

@@ -1,7 +1,7 @@
 // Every direct solver inverts a matrix, returns a block of the inverse, and
 // names a singular matrix.
 
-#include <local/sparse_factors.h>
+#include <direct/sparse_factors.h>
 #include <support/verdicts.h>
 
 using namespace gosm::internal;
@@ -48,13 +48,13 @@ namespace
     const auto     factors = make_sparse_factors(options, "the grid matrix");
     const auto     estimate =
       factors->analyze(matrix, {order_by_metis(matrix), {}, side});
-    const Block corner = factors->factorize(matrix);
+    const Vectors corner = factors->factorize(matrix);
 
     // Right-hand sides without their trailing zeros.
-    Block unit_vectors(side, side);
+    Vectors unit_vectors(side, side);
     for (Index i = 0; i < side; ++i)
       unit_vectors(i, i) = 1;
-    Block x(n, side);
+    Vectors x(n, side);
     factors->solve(x.view(), std::as_const(unit_vectors).view());
 
     double residual   = 0;

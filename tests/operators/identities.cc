@@ -14,10 +14,10 @@ namespace
   {
     dealii::SolverControl   control;
     const OpenedSolver<dim> solver(control, problem, problem.data(options));
-    const Block             q    = solver.random_traces();
+    const Vectors           q    = solver.random_traces();
     const double            norm = solver.method().dual_norm(q);
 
-    const Block exchanged = solver.exchange(q);
+    const Vectors exchanged = solver.exchange(q);
     check(name + ": the exchange is not the identity",
           solver.distance(exchanged, q) > norm);
     check_at_most(name + ": the exchange is an involution",
@@ -28,8 +28,8 @@ namespace
                   1e-11 * norm);
 
     // Repeating S moves towards the traces that it shortens least.
-    Block  scattered    = q;
-    double largest_gain = 0;
+    Vectors scattered    = q;
+    double  largest_gain = 0;
     for (unsigned int repeat = 0; repeat < 5; ++repeat)
       {
         const double before = solver.method().dual_norm(scattered);
@@ -72,7 +72,7 @@ namespace
     dealii::SolverControl control;
     const OpenedSolver<2> solver(
       control, problem, problem.data(paper_options(5)));
-    const Block q = solver.random_traces();
+    const Vectors q = solver.random_traces();
     check_at_most("scattering keeps the norm",
                   std::abs(solver.method().dual_norm(solver.scatter(q)) /
                              solver.method().dual_norm(q) -

@@ -1,16 +1,16 @@
 #ifndef GOSM_TESTS_OPERATORS_OPENED_SOLVER_H
 #define GOSM_TESTS_OPERATORS_OPENED_SOLVER_H
 
+#include <api/solver_core.h>
 #include <base/blas.h>
-#include <engine.h>
-#include <iterations/schwarz_method.h>
+#include <schwarz/schwarz_method.h>
 #include <support/problem.h>
 
 #include <random>
 
 namespace tests
 {
-  using gosm::internal::Block;
+  using gosm::internal::Vectors;
   using gosm::internal::Index;
 
   /** An initialised solver whose operators can be applied one by one. */
@@ -29,7 +29,7 @@ namespace tests
     gosm::internal::SchwarzMethod &
     method() const
     {
-      return *this->engine().schwarz_method();
+      return *this->core().schwarz_method();
     }
 
     const gosm::internal::Skeleton &
@@ -38,14 +38,14 @@ namespace tests
       return method().impedance.skeleton;
     }
 
-    Block
+    Vectors
     random_traces() const
     {
       std::mt19937 engine(this_rank() + 1);
       const auto   draw = [&] {
         return static_cast<double>(engine() % 2001) / 1000 - 1;
       };
-      Block q(skeleton().n_traces(), 1);
+      Vectors q(skeleton().n_traces(), 1);
       for (Index t = 0; t < q.rows(); ++t)
         {
           q(t).real(draw());
@@ -55,28 +55,28 @@ namespace tests
     }
 
     /** S q = q + 2 i z T B (A - i z BᵀTB)⁻¹ Bᵀ q. */
-    Block
-    scatter(Block q) const
+    Vectors
+    scatter(Vectors q) const
     {
-      Block u;
-      Block t_u;
+      Vectors u;
+      Vectors t_u;
       method().local_problems.respond(u, q);
       method().impedance.vmult(t_u, u);
       add_scaled(q, Complex(0, 2) * method().z, t_u);
       return q;
     }
 
-    Block
-    exchange(const Block &q) const
+    Vectors
+    exchange(const Vectors &q) const
     {
-      Block result;
+      Vectors result;
       method().exchange->vmult(result, q);
       return result;
     }
 
     /** In the T⁻¹ norm. */
     double
-    distance(Block a, const Block &b) const
+    distance(Vectors a, const Vectors &b) const
     {
       add_scaled(a, -1., b);
       return method().dual_norm(a);

@@ -4,7 +4,7 @@
 
 #include <gosm/options.h>
 
-#include <options_check.h>
+#include <api/parameters.h>
 #include <support/verdicts.h>
 
 using namespace gosm;

@@ -1,0 +1,398 @@
+#include <deal.II/base/quadrature_lib.h>
+
+
+#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/fe/mapping_q.h>
+
+#include <adapter/edge_forms.h>
+#include <adapter/element_forms.h>
+#include <adapter/material_checks.h>
+#include <base/fail.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    using namespace dealii;
+
+    /** What a cell's forms depend on, if its element and mapping are simple. */
+    template <int dim>
+    struct Shape
+    {
+      bool
+      matches(const Shape &other) const
+      {
+        if (wavenumber != other.wavenumber ||
+            speed_ratio != other.speed_ratio || variant != other.variant)
+          return false;
+        const double tolerance = 1e-22 * edges[1].norm_square();
+        return std::equal(edges.begin(),
+                          edges.end(),
+                          other.edges.begin(),
+                          [&](const auto &a, const auto &b) {
+                            return (a - b).norm_square() <= tolerance;
+                          });
+      }
+
+      std::array<Tensor<1, dim>, 8> edges;
+      double                        wavenumber  = 0;
+      double                        speed_ratio = 1;
+      /** The sign of the mass, and the orientations of edge elements. */
+      double variant = 0;
+    };
+
+    /** The evaluators of one element, and its latest forms for reuse on grids.
+     */
+    template <int dim>
+    struct Evaluators
+    {
+      Evaluators(const Mapping<dim> &mapping, const FiniteElement<dim> &fe)
+        : mapping(mapping)
+        , fe(fe)
+        , cell(mapping, fe, gauss<dim>(fe.reference_cell()), flags)
+        , face_functions(fe.reference_cell().n_faces())
+        , face_shapes(face_functions.size())
+        , face_forms(face_functions.size())
+      {
+        hp::QCollection<dim - 1> quadratures;
+        for (unsigned int f = 0; f < fe.n_unique_faces(); ++f)
+          quadratures.push_back(
+            gauss<dim - 1>(fe.reference_cell().face_reference_cell(f)));
+        face = std::make_unique<FEFaceValues<dim>>(
+          mapping, fe, quadratures, flags | update_normal_vectors);
+
+        const auto *const tensor_product =
+          dynamic_cast<const MappingQ<dim> *>(&mapping);
+        is_straight = tensor_product != nullptr &&
+                      tensor_product->get_degree() == 1 &&
+                      mapping.preserves_vertex_locations();
+      }
+
+      template <int rule_dim>
+      Quadrature<rule_dim>
+      gauss(const ReferenceCell &shape) const
+      {
+        // deal.II's simplex rules end at four points a direction.
+        return shape.get_gauss_type_quadrature<rule_dim>(
+          shape.is_hyper_cube() ? fe.degree + 1 : std::min(fe.degree + 1, 4U));
+      }
+
+      static inline const UpdateFlags flags =
+        update_values | update_gradients | update_JxW_values;
+
+      const Mapping<dim>                &mapping;
+      const FiniteElement<dim>          &fe;
+      FEValues<dim>                      cell;
+      std::unique_ptr<FEFaceValues<dim>> face;
+      bool                               is_straight = false;
+
+      std::vector<std::optional<std::vector<Index>>> face_functions;
+      std::optional<Shape<dim>>                      cell_shape;
+      Matrix<double>                                 cell_form;
+      std::vector<std::optional<Shape<dim>>>         face_shapes;
+      std::vector<FaceForms>                         face_forms;
+
+      std::unique_ptr<EdgeForms<dim>> edges;
+    };
+
+    template <int dim>
+    class ElementForms final : public CellForms
+    {
+    public:
+      ElementForms(const hp::MappingCollection<dim> &mappings,
+                   const DoFHandler<dim>            &dof_handler,
+                   const AdditionalData<dim>        &data,
+                   const RawMesh                    &mesh,
+                   const OwnedCells<dim>            &cells)
+        : mappings(mappings)
+        , elements(dof_handler.get_fe_collection())
+        , parts(mesh.elements)
+        , cells(cells)
+        , equation(mesh.tables.equation)
+        , n_components(mesh.n_components)
+        , is_nodal(mesh.tables.is_nodal)
+        , evaluators(elements.size())
+      {
+        if (mappings.size() > 1 && mappings.size() != elements.size())
+          fail(Cause::invalid_input,
+               "There are ",
+               mappings.size(),
+               " mappings for ",
+               elements.size(),
+               " elements. Give one mapping, or one for each element.");
+
+        if (!data.local_wavenumber)
+          wavenumbers = {data.wavenumber};
+        if (!data.local_elasticity)
+          speed_ratios = {data.elasticity ?
+                            data.elasticity->pressure / data.elasticity->shear :
+                            1.};
+        for (const auto &cell : cells)
+          {
+            if (data.local_wavenumber)
+              check_wavenumber(
+                wavenumbers.emplace_back(data.local_wavenumber(cell)),
+                "A value of local_wavenumber");
+            if (data.local_elasticity)
+              {
+                const ElasticSpeeds speeds = data.local_elasticity(cell);
+                check_speeds(speeds);
+                speed_ratios.push_back(speeds.pressure / speeds.shear);
+              }
+          }
+      }
+
+      const Matrix<double> &
+      volume(const Index cell, const double mass_sign) override
+      {
+        Evaluators<dim> &e = evaluators_of(cell);
+        if (is_cached(cell, e, mass_sign, e.cell_shape))
+          return e.cell_form;
+
+        const Shape<dim>                &shape = *e.cell_shape;
+        const std::vector<unsigned int> &functions =
+          parts[cells[cell]->active_fe_index()].real;
+        e.cell.reinit(cells[cell]);
+        stiffness.reset(static_cast<Index>(functions.size()));
+        for (const unsigned int q : e.cell.quadrature_point_indices())
+          {
+            fields.evaluate(e.cell, functions, n_components, q);
+            const double dx = std::abs(e.cell.JxW(q));
+            fields.add_stiffness(stiffness, dx, equation, shape.speed_ratio);
+            fields.add_mass(
+              stiffness, mass_sign * shape.wavenumber * shape.wavenumber * dx);
+          }
+        stiffness.integrate(e.cell_form);
+        if (!std::all_of(e.cell_form.column(0),
+                         e.cell_form.column(e.cell_form.cols()),
+                         [](const double x) { return std::isfinite(x); }))
+          fail(
+            Cause::invalid_input,
+            "The cell at (",
+            cells[cell]->center(),
+            ") is degenerate: its matrices are NaN or Inf. Repair the mesh.");
+        return e.cell_form;
+      }
+
+      const std::vector<Index> &
+      face_functions(const Index cell, const unsigned int face) override
+      {
+        const unsigned int fe_index = cells[cell]->active_fe_index();
+        if (parts[fe_index].real.empty())
+          return no_functions;
+
+        // Matching indices works for every element, which the face tables of
+        // FiniteElement do not. The set does not depend on the orientation.
+        auto &functions = evaluators_of(cell).face_functions[face];
+        if (!functions)
+          {
+            std::vector<Dof> on_cell(elements[fe_index].n_dofs_per_cell());
+            std::vector<Dof> on_face(elements[fe_index].n_dofs_per_face(face));
+            cells[cell]->get_dof_indices(on_cell);
+            cells[cell]->face(face)->get_dof_indices(on_face, fe_index);
+            functions.emplace();
+            for (Index i = 0; i < parts[fe_index].real.size(); ++i)
+              if (std::count(on_face.begin(),
+                             on_face.end(),
+                             on_cell[parts[fe_index].real[i]]) > 0)
+                functions->push_back(i);
+          }
+        return *functions;
+      }
+
+      const FaceForms &
+      surface(const Index cell, const unsigned int face) override
+      {
+        Evaluators<dim> &e     = evaluators_of(cell);
+        FaceForms       &forms = e.face_forms[face];
+        if (!is_cached(cell, e, 1, e.face_shapes[face]))
+          integrate_face(cell, face, e, forms);
+        if (e.edges)
+          e.edges->name_nodes(cells[cell], face, forms);
+        return forms;
+      }
+
+      void
+      constant_field(const Index          cell,
+                     std::vector<double> &coefficients) override
+      {
+        const std::vector<unsigned int> &functions =
+          parts[cells[cell]->active_fe_index()].real;
+        coefficients.assign(functions.size(), 0.);
+        if (!functions.empty())
+          evaluators_of(cell).edges->constant_field(cells[cell], coefficients);
+      }
+
+    private:
+      Evaluators<dim> &
+      evaluators_of(const Index cell)
+      {
+        const unsigned int index = cells[cell]->active_fe_index();
+        if (!evaluators[index])
+          {
+            const ReferenceCell shape = elements[index].reference_cell();
+            const Mapping<dim> &mapping =
+              mappings.size() == 0 ?
+                shape.get_default_linear_mapping<dim, dim>() :
+                mappings[mappings.size() > 1 ? index : 0];
+            if (!mapping.is_compatible_with(shape))
+              fail(Cause::invalid_input,
+                   "The mapping does not fit the cells of ",
+                   elements[index].get_name(),
+                   ". Pass the mapping that the matrix was assembled with.");
+            evaluators[index] =
+              std::make_unique<Evaluators<dim>>(mapping, elements[index]);
+            if (equation == Equation::maxwell && !parts[index].real.empty())
+              evaluators[index]->edges = std::make_unique<EdgeForms<dim>>(
+                mapping,
+                elements[index],
+                parts[index],
+                evaluators[index]->face->get_quadrature());
+          }
+        return *evaluators[index];
+      }
+
+      /** Whether @p cell is a translate of the @p latest, which it then
+       * becomes. */
+      bool
+      is_cached(const Index                cell,
+                const Evaluators<dim>     &e,
+                const double               mass_sign,
+                std::optional<Shape<dim>> &latest) const
+      {
+        Shape<dim> shape;
+        shape.wavenumber     = wavenumbers[wavenumbers.size() > 1 ? cell : 0];
+        shape.speed_ratio    = speed_ratios[speed_ratios.size() > 1 ? cell : 0];
+        shape.variant        = mass_sign;
+        const auto &iterator = cells[cell];
+        bool        is_simple =
+          e.is_straight && (is_nodal || equation == Equation::maxwell);
+        for (unsigned int v = 1; is_simple && v < iterator->n_vertices(); ++v)
+          shape.edges[v] = iterator->vertex(v) - iterator->vertex(0);
+
+        // FE_NedelecSZ orients by vertex numbers, FE_Nedelec by the cell's
+        // flags.
+        if (is_simple && !is_nodal)
+          {
+            for (unsigned int v = 0; v < iterator->n_vertices(); ++v)
+              for (unsigned int w = 0; w < v; ++w)
+                shape.variant =
+                  2 * shape.variant +
+                  (iterator->vertex_index(v) < iterator->vertex_index(w) ?
+                     mass_sign :
+                     0);
+            for (const unsigned int line : iterator->line_indices())
+              is_simple = is_simple && iterator->line_orientation(line);
+            for (const unsigned int f : iterator->face_indices())
+              is_simple = is_simple && iterator->face_orientation(f) &&
+                          !iterator->face_flip(f) &&
+                          !iterator->face_rotation(f);
+          }
+
+        if (is_simple && latest && shape.matches(*latest))
+          return true;
+        if (!is_simple)
+          shape.variant = 0;
+        latest = shape;
+        return false;
+      }
+
+      void
+      integrate_face(const Index        cell,
+                     const unsigned int face,
+                     Evaluators<dim>   &e,
+                     FaceForms         &forms)
+      {
+        const double wavenumber = e.face_shapes[face]->wavenumber;
+        selected.clear();
+        for (const Index i : face_functions(cell, face))
+          selected.push_back(parts[cells[cell]->active_fe_index()].real[i]);
+
+        e.face->reinit(cells[cell], face);
+        for (FeatureTable *table : {&mass, &stiffness, &absorption})
+          table->reset(static_cast<Index>(selected.size()));
+        if (e.edges)
+          e.edges->start_face(
+            cells[cell], face, *e.face_functions[face], forms);
+        forms.wavenumber = wavenumber;
+        forms.measure    = 0;
+        for (const unsigned int q : e.face->quadrature_point_indices())
+          {
+            const Tensor<1, dim> normal = e.face->normal_vector(q);
+            const double         ds     = e.face->JxW(q);
+            fields.evaluate(*e.face, selected, n_components, q);
+            fields.add_surface_mass(mass, wavenumber * ds, equation, normal);
+            fields.add_surface_stiffness(
+              stiffness, ds / wavenumber, equation, normal);
+            forms.measure += ds;
+
+            if (equation == Equation::elasticity)
+              {
+                fields.add_mass(absorption, wavenumber * ds);
+                absorption.add(
+                  (e.face_shapes[face]->speed_ratio - 1) * wavenumber * ds,
+                  [&](const Index i) { return fields.along(i, normal); });
+              }
+            if (e.edges)
+              e.edges->add_point(face, q, fields, normal, ds, forms);
+          }
+        const double square =
+          (cells[cell]->reference_cell().is_hyper_cube() ? 1 : 2) *
+          forms.measure;
+        forms.spacing =
+          (dim == 2 ? forms.measure : std::sqrt(square)) / e.fe.degree;
+        mass.integrate(forms.mass);
+        stiffness.integrate(forms.stiffness);
+        if (equation == Equation::elasticity)
+          absorption.integrate(forms.absorption);
+        else
+          forms.absorption = forms.mass;
+      }
+
+
+      const hp::MappingCollection<dim> &mappings;
+      const hp::FECollection<dim>      &elements;
+      const std::vector<ElementParts>  &parts;
+      const OwnedCells<dim>            &cells;
+      const Equation                    equation;
+      const unsigned int                n_components;
+      const bool                        is_nodal;
+      /** One value for each cell, or one for all. */
+      std::vector<double> wavenumbers;
+      std::vector<double> speed_ratios;
+
+      std::vector<std::unique_ptr<Evaluators<dim>>> evaluators;
+      const std::vector<Index>                      no_functions;
+      std::vector<unsigned int>                     selected;
+      ShapeFields<dim>                              fields;
+      FeatureTable                                  mass;
+      FeatureTable                                  stiffness;
+      FeatureTable                                  absorption;
+    };
+  } // namespace
+
+  template <int dim>
+  std::unique_ptr<CellForms>
+  make_element_forms(const hp::MappingCollection<dim> &mappings,
+                     const DoFHandler<dim>            &dof_handler,
+                     const AdditionalData<dim>        &data,
+                     const RawMesh                    &mesh,
+                     const OwnedCells<dim>            &cells)
+  {
+    return std::make_unique<ElementForms<dim>>(
+      mappings, dof_handler, data, mesh, cells);
+  }
+
+  template std::unique_ptr<CellForms>
+  make_element_forms(const hp::MappingCollection<2> &,
+                     const DoFHandler<2> &,
+                     const AdditionalData<2> &,
+                     const RawMesh &,
+                     const OwnedCells<2> &);
+  template std::unique_ptr<CellForms>
+  make_element_forms(const hp::MappingCollection<3> &,
+                     const DoFHandler<3> &,
+                     const AdditionalData<3> &,
+                     const RawMesh &,
+                     const OwnedCells<3> &);
+} // namespace gosm::internal

@@ -1,0 +1,93 @@
+#include <adapter/element_forms.h>
+#include <adapter/numbered_input.h>
+#include <adapter/read_problem.h>
+#include <adapter/user_forms.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    template <int dim>
+    struct UserCells
+    {
+      OwnedCells<dim>                   iterators;
+      RawMesh                           mesh;
+      std::optional<UserCallables<dim>> callables;
+    };
+
+    /** The real form has no choice: its real Cᵀ is a complex Cᴴ, unless
+     * negated. */
+    Condensation
+    condensation_of_real_form(const Communicator        &comm,
+                              const std::vector<double> &imaginary_row_factors)
+    {
+      double votes = 0;
+      for (const double factor : imaginary_row_factors)
+        votes += std::copysign(1., factor);
+      return comm.sum(votes) < 0 ? Condensation::transpose :
+                                   Condensation::conjugate_transpose;
+    }
+  } // namespace
+
+  template <int dim>
+  UserProblem
+  read_problem(const Communicator                       &communicator,
+               const dealii::hp::MappingCollection<dim> &mappings,
+               const dealii::DoFHandler<dim>            &dof_handler,
+               const AdditionalData<dim>                &data,
+               const SystemInput<dim>                   &input)
+  {
+    if (dof_handler.get_fe_collection().size() == 0 ||
+        !dof_handler.has_active_dofs())
+      fail(Cause::invalid_input,
+           "The DoFHandler has no degrees of freedom. Call "
+           "distribute_dofs() first, and again after refining.");
+
+    UserProblem result;
+    Problem    &problem = result.problem;
+    const auto  cells   = std::make_shared<UserCells<dim>>();
+    problem.cells       = cells;
+    RawMesh &mesh       = cells->mesh =
+      read_mesh(dof_handler, data, input.real_form, cells->iterators);
+    result.active_cell_index = std::move(mesh.active_cell_index);
+    result.n_active_cells    = mesh.n_active_cells;
+    problem.forms =
+      make_element_forms(mappings, dof_handler, data, mesh, cells->iterators);
+    UserCallables<dim> &callables = cells->callables.emplace(
+      communicator, input, data, mesh, cells->iterators, *problem.forms);
+    problem.user = callables.forms();
+
+    NumberedInput       numbered(communicator,
+                           mesh,
+                           input.constraints,
+                           input.assembled.read_row ? &input.assembled :
+                                                            nullptr);
+    std::vector<double> imaginary_row_factors =
+      numbered.rows ? std::move(numbered.rows->imaginary_row_factor) :
+                      std::vector<double>(numbered.dofs->imaginary_dofs.size(),
+                                          callables.imaginary_row_factor);
+    problem.condensation =
+      input.real_form ?
+        condensation_of_real_form(communicator, imaginary_row_factors) :
+        data.condensation;
+    problem.layout = std::move(numbered.layout);
+    problem.mesh   = std::move(numbered.mesh);
+    problem.rows   = std::move(numbered.rows);
+    result.vectors = std::make_unique<UserVectors>(
+      communicator, std::move(numbered.dofs), std::move(imaginary_row_factors));
+    return result;
+  }
+
+  template UserProblem
+  read_problem(const Communicator &,
+               const dealii::hp::MappingCollection<2> &,
+               const dealii::DoFHandler<2> &,
+               const AdditionalData<2> &,
+               const SystemInput<2> &);
+  template UserProblem
+  read_problem(const Communicator &,
+               const dealii::hp::MappingCollection<3> &,
+               const dealii::DoFHandler<3> &,
+               const AdditionalData<3> &,
+               const SystemInput<3> &);
+} // namespace gosm::internal

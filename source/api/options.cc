@@ -1,0 +1,83 @@
+#include <adapter/material_checks.h>
+#include <base/fail.h>
+#include <base/types.h>
+
+namespace gosm
+{
+  using internal::fail;
+
+
+  void
+  Options::use_preset(const Preset preset)
+  {
+    const Options defaults;
+    partitioner = defaults.partitioner;
+    impedance   = defaults.impedance;
+    exchange    = defaults.exchange;
+    iteration   = defaults.iteration;
+    coarse      = defaults.coarse;
+    local       = defaults.local;
+    if (preset == Preset::fast)
+      return;
+
+    partitioner             = Partitioner::metis;
+    impedance               = {ImpedanceKind::layer, 5, true, 0.};
+    exchange.max_steps      = 5;
+    exchange.preconditioner = ExchangePreconditioner::neumann_neumann;
+    iteration.method        = OuterIteration::richardson;
+    coarse.enabled          = Toggle::off;
+  }
+
+  void
+  Options::validate() const
+  {
+    const auto require = [](const bool condition, const char *message) {
+      if (!condition)
+        fail(Cause::invalid_option, message);
+    };
+
+    internal::check_wavenumber(wavenumber, "The wavenumber");
+    if (elasticity)
+      internal::check_speeds(*elasticity);
+    require(impedance.kind != ImpedanceKind::layer || impedance.n_layers > 0,
+            "impedance.n_layers is 0. A layer impedance needs 1 or more.");
+    require(!impedance.phase || std::abs(*impedance.phase) < internal::pi / 2,
+            "impedance.phase is out of range. Give a value between -π/2 and "
+            "π/2, or leave it unset.");
+    require(
+      exchange.tolerance >= 0 && exchange.tolerance < 1,
+      "exchange.tolerance is out of range. Give a value from 0 to below 1.");
+    require(iteration.restart > 0, "iteration.restart is 0. Give 1 or more.");
+    require(iteration.relaxation > 0 && iteration.relaxation < 1,
+            "iteration.relaxation is out of range. Give a value between 0 and "
+            "1, such as 0.5.");
+    require(!coarse.bound ||
+              (*coarse.bound > 0 && std::isfinite(*coarse.bound)),
+            "coarse.bound is not positive and finite. Give a value near 1.3, "
+            "or leave it unset.");
+    require(local.workspace_percent > 0,
+            "local.workspace_percent is 0. Give a value near 125.");
+
+    const bool is_richardson = iteration.method == OuterIteration::richardson;
+    require(!is_richardson || coarse.enabled != Toggle::on,
+            "Richardson's iteration has no coarse space. Set coarse.enabled to "
+            "off, or use flexible GMRES.");
+    require(is_richardson || exchange.recycle,
+            "Flexible GMRES always recycles the exchange. Set exchange.recycle "
+            "to true, or use Richardson's iteration.");
+    require(impedance.kind != ImpedanceKind::layer ||
+              exchange.preconditioner == ExchangePreconditioner::automatic ||
+              exchange.preconditioner ==
+                ExchangePreconditioner::neumann_neumann,
+            "Ifpack2's preconditioners need an assembled matrix, which a layer "
+            "impedance does not have. Set exchange.preconditioner to "
+            "neumann_neumann, or use a surface impedance.");
+    require(local.solver != DirectSolver::mumps || has_mumps(),
+            "This gosm was built without MUMPS. Set local.solver to automatic "
+            "or umfpack.");
+    require(local.precision != Precision::single_precision ||
+              (has_mumps() && local.solver != DirectSolver::umfpack),
+            "UMFPACK has no single precision. Set local.precision to "
+            "automatic, or use MUMPS.");
+  }
+} // namespace gosm

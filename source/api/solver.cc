@@ -1,0 +1,170 @@
+#include <gosm/preconditioner.h>
+#include <gosm/solver.h>
+
+#include <adapter/read_problem.h>
+#include <api/parameters.h>
+#include <api/solver_core.h>
+#include <base/fail.h>
+#include <base/fingerprint.h>
+
+namespace gosm
+{
+  namespace
+  {
+    using internal::fail;
+
+    /** The options as the callables imply them, checked on all ranks. */
+    template <int dim>
+    Options
+    effective_options(const AdditionalData<dim>        &data,
+                      const internal::SystemInput<dim> &input,
+                      const internal::Communicator     &comm)
+    {
+      Options options = static_cast<const Options &>(data);
+      if (data.local_wavenumber && options.wavenumber == 0)
+        options.wavenumber = 1;
+      if (data.cell_impedance)
+        options.impedance.kind = ImpedanceKind::layer;
+      if (data.face_impedance && options.impedance.kind == ImpedanceKind::layer)
+        fail(Cause::invalid_option,
+             "face_impedance contradicts cell_impedance and the layer "
+             "impedance. Give one impedance only.");
+      options.validate();
+
+      internal::Fingerprint hash;
+      hash.add(internal::fingerprint(options)).add(input.real_form);
+      for (const bool is_set : {bool(data.subdomain_of_cell),
+                                bool(data.local_elasticity),
+                                bool(data.face_impedance),
+                                bool(input.assembled.read_row)})
+        hash.add(is_set);
+      if (!comm.is_same_everywhere(hash.value()))
+        fail(Cause::invalid_option,
+             "The options differ between the ranks. Pass the same on all; "
+             "n_subdomains counts over all ranks, and a varying wavenumber "
+             "goes into local_wavenumber.");
+      return options;
+    }
+  } // namespace
+
+  template <int dim>
+  SchwarzBase<dim>::SchwarzBase(const AdditionalData<dim> &data)
+    : additional_data(data)
+    , implementation(std::make_unique<internal::SolverCore>())
+  {}
+
+  template <int dim>
+  SchwarzBase<dim>::~SchwarzBase() = default;
+
+  template <int dim>
+  void
+  SchwarzBase<dim>::set_up(const dealii::hp::MappingCollection<dim> &mappings,
+                           const dealii::DoFHandler<dim>    &dof_handler,
+                           const internal::SystemInput<dim> &input)
+  {
+
+    implementation->initialize(
+      dof_handler.get_fe_collection().size() > 0 ?
+        dof_handler.get_triangulation().get_communicator() :
+        MPI_COMM_SELF,
+      [&](const internal::Communicator &comm) {
+        return effective_options(additional_data, input, comm);
+      },
+      [&](const internal::Communicator &comm) {
+        return internal::read_problem(
+          comm, mappings, dof_handler, additional_data, input);
+      },
+      additional_data.on_phase);
+  }
+
+  template <int dim>
+  void
+  SchwarzBase<dim>::set_wavenumber(const double wavenumber)
+  {
+    additional_data.wavenumber = wavenumber;
+  }
+
+  template <int dim>
+  void
+  SchwarzBase<dim>::set_additional_data(const AdditionalData<dim> &new_data)
+  {
+    additional_data = new_data;
+  }
+
+  template <int dim>
+  const Statistics &
+  SchwarzBase<dim>::statistics() const
+  {
+    return implementation->statistics();
+  }
+
+  template <int dim>
+  std::vector<unsigned int>
+  SchwarzBase<dim>::subdomain_ids() const
+  {
+    return implementation->subdomain_ids();
+  }
+
+  template <int dim>
+  internal::SolverCore &
+  SchwarzBase<dim>::core() const
+  {
+    return *implementation;
+  }
+
+  template <int dim>
+  Solver<dim>::Solver(dealii::SolverControl &control,
+                      const AdditionalData  &data)
+    : SchwarzBase<dim>(data)
+    , solver_control(control)
+  {}
+
+  template <int dim>
+  void
+  Solver<dim>::solve_all(const std::vector<internal::VectorAccess> &solutions,
+                         const std::vector<internal::VectorAccess> &rhs)
+  {
+    const dealii::LogStream::Prefix prefix("gosm");
+    this->core().solve(solutions, rhs, solver_control);
+  }
+
+  template <int dim>
+  std::vector<double>
+  Solver<dim>::study(const internal::VectorAccess &exact,
+                     const internal::VectorAccess &rhs,
+                     const ExchangeOptions        &exchange)
+  {
+    return this->core().study(exact, rhs, exchange, solver_control);
+  }
+
+  template <int dim>
+  Preconditioner<dim>::Preconditioner(const AdditionalData &data)
+    : SchwarzBase<dim>(data)
+    , reduction(data.reduction)
+    , max_steps(data.max_steps)
+  {}
+
+  template <int dim>
+  void
+  Preconditioner<dim>::set_additional_data(const AdditionalData &data)
+  {
+    SchwarzBase<dim>::set_additional_data(data);
+    reduction = data.reduction;
+    max_steps = data.max_steps;
+  }
+
+  template <int dim>
+  void
+  Preconditioner<dim>::apply(const internal::VectorAccess &dst,
+                             const internal::VectorAccess &src) const
+  {
+    this->core().precondition(dst, src, reduction, max_steps);
+  }
+
+  template class SchwarzBase<2>;
+  template class SchwarzBase<3>;
+  template class Solver<2>;
+  template class Solver<3>;
+  template class Preconditioner<2>;
+  template class Preconditioner<3>;
+} // namespace gosm

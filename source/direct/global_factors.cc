@@ -1,0 +1,129 @@
+#include <direct/global_factors.h>
+#include <direct/mumps_factors.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    struct RowType
+    {
+      explicit RowType(const Index n_columns)
+      {
+        MPI_Type_contiguous(
+          static_cast<int>(n_columns), MPI_C_DOUBLE_COMPLEX, &type);
+        MPI_Type_commit(&type);
+      }
+
+      RowType(const RowType &) = delete;
+      RowType &
+      operator=(const RowType &) = delete;
+
+      ~RowType()
+      {
+        MPI_Type_free(&type);
+      }
+
+      MPI_Datatype type = MPI_DATATYPE_NULL;
+    };
+  } // namespace
+
+  void
+  GlobalFactors::gather_on_first_rank(Triplets &entries) const
+  {
+    const auto gather = [&](auto &items) {
+      ByRank<typename std::decay_t<decltype(items)>::value_type> mail;
+      mail[0].swap(items);
+      for (const auto &[rank, received] : comm.exchange(std::move(mail)))
+        items.insert(items.end(), received.begin(), received.end());
+    };
+    gather(entries.rows);
+    gather(entries.columns);
+    gather(entries.values);
+  }
+
+  void
+  GlobalFactors::factorize(Triplets                        entries,
+                           Structure                       structure,
+                           const std::vector<GlobalIndex> &offsets,
+                           const LocalSolverOptions       &options,
+                           const MemoryBudget             &budget,
+                           const char                     *name)
+  {
+    comm.agree();
+    factors.reset();
+    starts.assign(offsets.begin(), offsets.end() - 1);
+    counts.resize(comm.size());
+    for (int rank = 0; rank < comm.size(); ++rank)
+      counts[rank] = static_cast<int>(offsets[rank + 1] - offsets[rank]);
+    if (entries.size == 0)
+      return;
+
+#ifdef GOSM_WITH_MUMPS
+    if (options.solver == DirectSolver::mumps)
+      factors =
+        make_mumps_factors(options, name, comm.get(), [this] { comm.agree(); });
+#endif
+    if (options.solver == DirectSolver::umfpack)
+      {
+        gather_on_first_rank(entries);
+        if (comm.rank() != 0)
+          return;
+        factors = make_sparse_factors(options, name);
+      }
+
+    const bool has_all_entries =
+      comm.size() == 1 || options.solver == DirectSolver::umfpack;
+    if (has_all_entries && structure.elimination_order.empty())
+      structure.elimination_order = order_by_metis(entries);
+    (has_all_entries ? budget.for_whole_machine() : budget)
+      .require(factors->analyze(entries, structure).peak,
+               (std::string("factorising ") + name).c_str());
+    factors->factorize(entries);
+  }
+
+  void
+  GlobalFactors::solve(const View<Complex> vectors)
+  {
+    const Index n_rows = starts.back() + counts.back();
+    if (n_rows == 0)
+      return;
+    if (comm.size() == 1)
+      {
+        factors->solve(vectors, vectors);
+        return;
+      }
+
+    // With the columns of a row side by side, one message has them all.
+    const Index n_gathered = comm.rank() == 0 ? n_rows : 0;
+    own_rows.resize(vectors.cols, vectors.rows);
+    all_rows.resize(vectors.cols, n_gathered);
+    whole.resize(n_gathered, vectors.cols);
+    copy_transposed(own_rows.view(), vectors);
+    comm.begin_collective();
+    const RowType row(vectors.cols);
+    MPI_Gatherv(own_rows.column(0),
+                counts[comm.rank()],
+                row.type,
+                all_rows.column(0),
+                counts.data(),
+                starts.data(),
+                row.type,
+                0,
+                comm.get());
+    copy_transposed(whole.view(), all_rows.view());
+    if (factors)
+      factors->solve(whole.view(), whole.view());
+    copy_transposed(all_rows.view(), whole.view());
+    comm.agree();
+    MPI_Scatterv(all_rows.column(0),
+                 counts.data(),
+                 starts.data(),
+                 row.type,
+                 own_rows.column(0),
+                 counts[comm.rank()],
+                 row.type,
+                 0,
+                 comm.get());
+    copy_transposed(vectors, own_rows.view());
+  }
+} // namespace gosm::internal

@@ -1,0 +1,61 @@
+#ifndef GOSM_DIRECT_GLOBAL_FACTORS_H
+#define GOSM_DIRECT_GLOBAL_FACTORS_H
+
+#include <base/memory.h>
+#include <direct/sparse_factors.h>
+#include <parallel/communicator.h>
+
+namespace gosm::internal
+{
+  /**
+   * The factorisation of a matrix whose entries are spread over the ranks: by
+   * distributed MUMPS, or on rank 0 by UMFPACK. Everything is collective, the
+   * destructor too, so the object must outlive Communicator::guard().
+   */
+  class GlobalFactors
+  {
+  public:
+    explicit GlobalFactors(const Communicator &communicator)
+      : comm(communicator)
+    {}
+
+    /** Rank r will hold rows [offsets[r], offsets[r + 1]) of the vectors. */
+    void
+    factorize(Triplets                        entries,
+              Structure                       structure,
+              const std::vector<GlobalIndex> &offsets,
+              const LocalSolverOptions       &options,
+              const MemoryBudget             &budget,
+              const char                     *name);
+
+    /** Replace this rank's rows of the right-hand sides by the solutions'. */
+    void
+    solve(View<Complex> vectors);
+
+    std::size_t
+    bytes() const
+    {
+      return factors ? factors->bytes() : 0;
+    }
+
+    unsigned int
+    n_retries() const
+    {
+      return factors ? factors->n_retries : 0;
+    }
+
+  private:
+    void
+    gather_on_first_rank(Triplets &entries) const;
+
+    const Communicator            &comm;
+    std::vector<int>               starts;
+    std::vector<int>               counts;
+    std::unique_ptr<SparseFactors> factors;
+    Vectors                        own_rows;
+    Vectors                        all_rows;
+    Vectors                        whole;
+  };
+} // namespace gosm::internal
+
+#endif

@@ -1,0 +1,57 @@
+#include <schwarz/defect.h>
+
+namespace gosm::internal
+{
+  Defect::Defect(const Impedance           &impedance,
+                 const std::vector<double> &weights,
+                 const std::vector<double> &row_size,
+                 const Complex              z)
+    : impedance(impedance)
+    , skeleton(impedance.skeleton)
+    , weights(weights)
+    , z(z)
+    , sigma(skeleton.totals(row_size))
+  {
+    for (Index t = 0; t < skeleton.n_traces(); ++t)
+      sigma[t] *= weights[t];
+  }
+
+  void
+  Defect::jump(Vectors &psi, const Vectors &u) const
+  {
+    skeleton.sum(on_skeleton, u, &weights);
+    skeleton.spread(psi, on_skeleton);
+    for (std::size_t e = 0; e < psi.size(); ++e)
+      psi(e) = times(imaginary_unit, psi(e) - u(e));
+  }
+
+  void
+  Defect::vmult(Vectors &y, const Vectors &q, const Vectors &u) const
+  {
+    const Complex i_z = imaginary_unit * z;
+    impedance.vmult(on_traces, u);
+    for (std::size_t e = 0; e < q.size(); ++e)
+      on_traces(e) = q(e) + times(i_z, on_traces(e));
+    skeleton.sum(on_skeleton, on_traces);
+    skeleton.spread(y, on_skeleton, &weights);
+
+    jump(on_traces, u);
+    for (Index c = 0; c < y.cols(); ++c)
+      for (Index t = 0; t < y.rows(); ++t)
+        y(t, c) += sigma[t] * on_traces(t, c);
+  }
+
+  void
+  Defect::unpack(Vectors       &phi,
+                 Vectors       &spread_phi,
+                 Vectors       &psi,
+                 const Vectors &y) const
+  {
+    skeleton.sum(phi, y);
+    skeleton.spread(spread_phi, phi, &weights);
+    psi.resize(y.rows(), y.cols());
+    for (Index c = 0; c < y.cols(); ++c)
+      for (Index t = 0; t < y.rows(); ++t)
+        psi(t, c) = (1 / sigma[t]) * (y(t, c) - spread_phi(t, c));
+  }
+} // namespace gosm::internal

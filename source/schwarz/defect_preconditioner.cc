@@ -1,0 +1,45 @@
+#include <base/blas.h>
+#include <schwarz/defect_preconditioner.h>
+
+namespace gosm::internal
+{
+  void
+  DefectPreconditioner::vmult(Vectors &q, const Vectors &y)
+  {
+    // The result is q = T v, and v collects the terms.
+    defect.unpack(phi, q, psi, y);
+    if (coarse != nullptr)
+      {
+        impedance.vmult(scratch, psi);
+        add_scaled(q, z, scratch);
+        coarse->solve(v, u, q);
+        // Z c = T v has the jump of u, and the fluxes T (v + i z u).
+        defect.jump(scratch, u);
+        add_scaled(psi, -1., scratch);
+      }
+    else
+      {
+        v.reinit(y.rows(), y.cols());
+        u.reinit(y.rows(), y.cols());
+      }
+    add_scaled(v, z, psi);
+
+    const Complex i_z = imaginary_unit * z;
+    for (std::size_t e = 0; e < u.size(); ++e)
+      u(e) = v(e) + times(i_z, u(e));
+    impedance.vmult(scratch, u);
+    skeleton.sum(p, scratch);
+    add_scaled(phi, -1., p);
+
+    exchange.solve(p, phi, Exchange::Start::from_zero);
+    skeleton.spread(scratch, p);
+    add_scaled(v, 1., scratch);
+    impedance.vmult(q, v);
+
+    if (weights == nullptr)
+      return;
+    exchange.subtract_product(phi, p);
+    skeleton.spread(scratch, phi, weights);
+    add_scaled(q, 1., scratch);
+  }
+} // namespace gosm::internal

@@ -1,0 +1,172 @@
+#include <base/blas.h>
+#include <schwarz/impedance.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    template <typename Operator>
+    Matrix<double>
+    to_dense(const Index n, const Operator &apply)
+    {
+      Vectors columns(n, n);
+      for (Index i = 0; i < n; ++i)
+        columns(i, i) = 1;
+      Vectors result(n, n);
+      apply(result.view(), columns.view());
+
+      Matrix<double> dense(n, n);
+      transform(dense.view(), result.view(), [](const Complex value) {
+        return value.real();
+      });
+      return dense;
+    }
+
+
+  } // namespace
+
+  LocalImpedance::LocalImpedance(Csr<double>               matrix,
+                                 const Index               n_traces,
+                                 const LocalSolverOptions &solver_options)
+    : h(std::move(matrix))
+    , n_outer(n_traces)
+    , options(solver_options)
+  {
+    options.precision = Precision::double_precision;
+  }
+
+  bool
+  LocalImpedance::is_kept_dense() const
+  {
+    constexpr Index largest_dense_block = 1000;
+    return n_inner() > 0 && n_outer <= largest_dense_block;
+  }
+
+  Triplets
+  LocalImpedance::block_for(const Operation operation) const
+  {
+    const Index first = operation == Operation::vmult ? n_outer : 0;
+    Triplets    block;
+    block.reset(h.n_rows() - first, true, Precision::double_precision);
+    h.for_each([&](const Index i, const Index k, const double value) {
+      if (i >= first && k >= i)
+        block.add(i - first, k - first, value);
+    });
+    return block;
+  }
+
+  LocalImpedance::Plan
+  LocalImpedance::plan(const Operation operation) const
+  {
+    if (operation == Operation::vmult ?
+          n_inner() == 0 || inner_factors || dense.size() > 0 :
+          n_outer == 0 || all_factors || dense_inverse.size() > 0)
+      return {};
+
+    const Triplets block = block_for(operation);
+    Plan plan{make_sparse_factors(options, "a subdomain's impedance"), {}};
+    plan.bytes = plan.factors->analyze(block, {order_by_metis(block), {}, 0});
+    if (is_kept_dense())
+      {
+        // The factors go, once they have been applied to all unit vectors.
+        const std::size_t n = n_outer;
+        plan.bytes.kept     = n * n * sizeof(double);
+        plan.bytes.peak +=
+          n * (2 * n + 3 * std::size_t(h.n_rows())) * sizeof(Complex);
+      }
+    return plan;
+  }
+
+  void
+  LocalImpedance::prepare(const Operation operation, Plan plan)
+  {
+    if (!plan.factors)
+      return;
+    plan.factors->factorize(block_for(operation));
+
+    const bool is_product = operation == Operation::vmult;
+    auto      &factors    = is_product ? inner_factors : all_factors;
+    factors               = std::move(plan.factors);
+    if (!is_kept_dense())
+      return;
+    (is_product ? dense : dense_inverse) =
+      to_dense(n_outer, [&](const View<Complex> dst, const View<Complex> src) {
+        if (is_product)
+          vmult(dst, src);
+        else
+          solve(dst, src);
+      });
+    factors.reset();
+    extension = product = {};
+  }
+
+  void
+  LocalImpedance::vmult(const View<Complex>       dst,
+                        const View<const Complex> src) const
+  {
+    if (n_inner() == 0)
+      multiply(dst, h, src);
+    else if (!inner_factors)
+      multiply_symmetric(dst, dense, src);
+    else
+      {
+        // Extend src with the least energy, and take the flux of that.
+        extension.reinit(h.n_rows(), src.cols);
+        product.resize(h.n_rows(), src.cols);
+        copy(extension.view().row_range(0, n_outer), src);
+        multiply(product.view(), h, extension.view());
+        const View<Complex> inner =
+          extension.view().row_range(n_outer, n_inner());
+        transform(
+          inner, product.view().row_range(n_outer, n_inner()), std::negate<>());
+        inner_factors->solve(inner, inner);
+        multiply(dst, h, extension.view());
+      }
+  }
+
+
+  void
+  LocalImpedance::solve(const View<Complex>       dst,
+                        const View<const Complex> src) const
+  {
+    if (all_factors)
+      all_factors->solve(dst, src);
+    else
+      {
+        product.resize(src.rows, src.cols);
+        multiply_symmetric(product.view(), dense_inverse, src);
+        copy(dst, product.view());
+      }
+  }
+
+
+  void
+  Impedance::vmult(Vectors &dst, const Vectors &src) const
+  {
+    dst.resize(src.rows(), src.cols());
+    for (Index j = 0; j < blocks.size(); ++j)
+      blocks[j].vmult(skeleton.part(dst, j), skeleton.part(src, j));
+  }
+
+  void
+  Impedance::prepare(const LocalImpedance::Operation operation)
+  {
+    std::vector<LocalImpedance::Plan> plans;
+    SparseFactors::Estimate           bytes;
+    for (const LocalImpedance &block : blocks)
+      bytes.append(plans.emplace_back(block.plan(operation)).bytes);
+    if (bytes.peak > 0)
+      budget.require(bytes.peak, "the impedances' factors");
+    for (Index j = 0; j < blocks.size(); ++j)
+      blocks[j].prepare(operation, std::move(plans[j]));
+  }
+
+  void
+  Impedance::solve(Vectors &vectors) const
+  {
+    for (Index j = 0; j < blocks.size(); ++j)
+      blocks[j].solve(skeleton.part(vectors, j), skeleton.part(vectors, j));
+  }
+
+
+} // namespace gosm::internal

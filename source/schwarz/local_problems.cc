@@ -1,0 +1,262 @@
+#include <base/blas.h>
+#include <base/subnormals.h>
+#include <schwarz/local_problems.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    /** On small blocks a sparse solve is bound by overhead, not by its factors.
+     */
+    bool
+    prefers_dense_response(const Subdomain &subdomain, const Toggle choice)
+    {
+      if (choice != Toggle::automatic)
+        return choice == Toggle::on;
+      return std::size_t(subdomain.n_traces) * subdomain.n_traces <=
+             48 * std::size_t(subdomain.size());
+    }
+  } // namespace
+
+  LocalProblems::LocalProblems(const SplitSystem         &system,
+                               const Scaling             &scaling,
+                               const Impedance           &impedance,
+                               const std::vector<double> &weights,
+                               const Complex              z)
+    : system(system)
+    , skeleton(*system.decomposition.skeleton)
+    , scaling(scaling)
+    , impedance(impedance)
+    , weights(weights)
+    , z(z)
+  {}
+
+  void
+  LocalProblems::assemble(const Index     j,
+                          const Precision precision,
+                          Triplets       &matrix) const
+  {
+    const SquareMatrix   &a = system.blocks[j];
+    const LocalImpedance &t = impedance.blocks[j];
+    matrix.reset(a.size() + t.n_inner(), a.symmetric, precision);
+    matrix.reserve(a.entries.values.size() + t.extended().values.size());
+
+    const Complex inverse_factor = 1. / scaling.factor;
+    a.entries.for_each([&](const Index i, const Index k, const Complex value) {
+      matrix.add(i, k, scaling.oriented(times(inverse_factor, value)));
+    });
+
+    const Complex minus_i_z = -imaginary_unit * z;
+    const auto    place     = [&](const Index i) {
+      return i < t.n_traces() ? i : a.size() + i - t.n_traces();
+    };
+    t.extended().for_each(
+      [&](const Index i, const Index k, const double value) {
+        if (k >= i || !a.symmetric)
+          matrix.add(place(i), place(k), value * minus_i_z);
+      });
+  }
+
+  void
+  LocalProblems::factorize(std::vector<Subdomain>   &subdomains,
+                           const LocalSolverOptions &options,
+                           const MemoryBudget       &budget,
+                           const std::size_t         other_bytes)
+  {
+    const bool is_single = options.precision == Precision::single_precision;
+    locals.clear();
+    locals.resize(subdomains.size());
+
+    Triplets                matrix;
+    SparseFactors::Estimate bytes;
+    std::size_t             response_bytes = 0;
+    for (Index j = 0; j < subdomains.size(); ++j)
+      {
+        Subdomain &subdomain = subdomains[j];
+        if (subdomain.size() == 0)
+          continue;
+        assemble(j, options.precision, matrix);
+        if (subdomain.elimination_order.size() != matrix.size)
+          subdomain.elimination_order = order_by_metis(matrix);
+
+        const Index n_dense =
+          prefers_dense_response(subdomain, options.dense_scattering) ?
+            subdomain.n_traces :
+            0;
+        locals[j].factors =
+          make_sparse_factors(options, "a subdomain's matrix");
+        bytes.append(locals[j].factors->analyze(
+          matrix, {subdomain.elimination_order, {}, n_dense}));
+        response_bytes += std::size_t(n_dense) * n_dense *
+                          (is_single ? sizeof(SingleComplex) : sizeof(Complex));
+      }
+    budget.require(bytes.peak + response_bytes + other_bytes,
+                   "the local factors and the coarse basis");
+    skeleton.communicator().agree();
+
+    for (Index j = 0; j < subdomains.size(); ++j)
+      if (Local &local = locals[j]; local.factors)
+        {
+          assemble(j, options.precision, matrix);
+          Vectors response = local.factors->factorize(matrix);
+          if (is_single)
+            {
+              local.single_response.resize(response.rows(), response.cols());
+              copy(local.single_response.view(), response.view());
+            }
+          else
+            local.double_response = std::move(response);
+        }
+  }
+
+  void
+  LocalProblems::respond(const Index               j,
+                         const View<Complex>       u,
+                         const View<const Complex> q) const
+  {
+    const Local &local = locals[j];
+    if (local.single_response.size() > 0)
+      {
+        const FlushSubnormals fast_underflow;
+        single_q.resize(q.rows, q.cols);
+        single_u.resize(q.rows, q.cols);
+        copy(single_q.view(), q);
+        multiply(single_u.view(),
+                 Op::plain,
+                 local.single_response.view(),
+                 Op::plain,
+                 single_q.view());
+        copy(u, single_u.view());
+      }
+    else if (local.double_response.size() > 0)
+      multiply(u, Op::plain, local.double_response.view(), Op::plain, q);
+    else if (q.rows > 0 && q.cols > 0)
+      local.factors->solve(u, q);
+  }
+
+  void
+  LocalProblems::respond(Vectors &u, const Vectors &q) const
+  {
+    u.resize(q.rows(), q.cols());
+    for (Index j = 0; j < locals.size(); ++j)
+      respond(j, skeleton.part(u, j), skeleton.part(q, j));
+    skeleton.communicator().agree();
+  }
+
+  void
+  LocalProblems::gather_load(const Index j, const Vectors &load) const
+  {
+    const Subdomain    &subdomain = system.decomposition.subdomains[j];
+    const double *const weight    = weights.data() + skeleton.first_trace_of(j);
+    work.resize(subdomain.size(), load.cols());
+    for (Index c = 0; c < load.cols(); ++c)
+      for (Index i = 0; i < subdomain.size(); ++i)
+        work(i, c) = (i < subdomain.n_traces ? weight[i] : 1.) *
+                     scaling.oriented(load(subdomain.unknowns[i], c));
+  }
+
+  void
+  LocalProblems::respond_to_load(Vectors &u, const Vectors &load) const
+  {
+    u.reinit(skeleton.n_traces(), load.cols());
+    for (Index j = 0; j < locals.size(); ++j)
+      {
+        gather_load(j, load);
+        // Sources are often small, and leave most subdomains without a load.
+        if (std::any_of(work.column(0),
+                        work.column(work.cols()),
+                        [](const Complex value) { return value != 0.; }))
+          locals[j].factors->solve(skeleton.part(u, j), work.view());
+      }
+    skeleton.communicator().agree();
+  }
+
+  void
+  LocalProblems::solve(Vectors       &solution,
+                       const Vectors &q,
+                       const Vectors &load) const
+  {
+    const Complex inverse_factor = 1. / scaling.factor;
+    solution.reinit(system.layout.n_local(), load.cols());
+    for (Index j = 0; j < locals.size(); ++j)
+      {
+        if (!locals[j].factors)
+          continue;
+        const Subdomain &subdomain = system.decomposition.subdomains[j];
+        const Index      first     = skeleton.first_trace_of(j);
+        gather_load(j, load);
+        for (Index c = 0; c < load.cols(); ++c)
+          add_scaled(
+            subdomain.n_traces, 1., q.column(c) + first, work.column(c));
+        locals[j].factors->solve(work.view(), work.view());
+        for (Index c = 0; c < load.cols(); ++c)
+          for (Index i = 0; i < subdomain.size(); ++i)
+            solution(subdomain.unknowns[i], c) +=
+              (i < subdomain.n_traces ? weights[first + i] : 1.) *
+              times(inverse_factor, scaling.oriented(work(i, c)));
+      }
+    system.layout.add_to_owners(solution);
+  }
+
+  Vectors
+  LocalProblems::traces_of(const Vectors &x, const Vectors &load) const
+  {
+    Vectors u(skeleton.n_traces(), 1);
+    Vectors q(skeleton.n_traces(), 1);
+    for (Index j = 0; j < locals.size(); ++j)
+      {
+        const Subdomain     &subdomain = system.decomposition.subdomains[j];
+        std::vector<Complex> local_x;
+        for (const Index unknown : subdomain.unknowns)
+          local_x.push_back(x(unknown));
+        std::vector<Complex> flux(subdomain.size());
+        system.blocks[j].vmult_add(flux.data(), local_x.data());
+        gather_load(j, load);
+        for (Index i = 0; i < subdomain.n_traces; ++i)
+          {
+            u(skeleton.first_trace_of(j) + i) =
+              scaling.oriented(scaling.factor * local_x[i]);
+            q(skeleton.first_trace_of(j) + i) =
+              scaling.oriented(flux[i]) - work(i);
+          }
+      }
+    Vectors t_u;
+    impedance.vmult(t_u, u);
+    add_scaled(q, -imaginary_unit * z, t_u);
+    return q;
+  }
+
+  std::size_t
+  LocalProblems::factor_bytes() const
+  {
+    std::size_t bytes = 0;
+    for (const Local &local : locals)
+      bytes += (local.factors ? local.factors->bytes() : 0) +
+               local.single_response.bytes() + local.double_response.bytes();
+    return bytes;
+  }
+
+  std::size_t
+  LocalProblems::bytes_per_step() const
+  {
+    std::size_t bytes = 0;
+    for (Index j = 0; j < locals.size(); ++j)
+      if (const std::size_t dense = locals[j].single_response.bytes() +
+                                    locals[j].double_response.bytes();
+          dense > 0)
+        bytes += dense;
+      else if (locals[j].factors) // a symmetric factor serves both sweeps
+        bytes +=
+          (system.blocks[j].symmetric ? 2 : 1) * locals[j].factors->bytes();
+    return bytes;
+  }
+
+  unsigned int
+  LocalProblems::n_retries() const
+  {
+    unsigned int count = 0;
+    for (const Local &local : locals)
+      count += local.factors ? local.factors->n_retries : 0;
+    return count;
+  }
+} // namespace gosm::internal

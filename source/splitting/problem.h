@@ -1,0 +1,58 @@
+#ifndef GOSM_SPLITTING_PROBLEM_H
+#define GOSM_SPLITTING_PROBLEM_H
+
+#include <gosm/options.h>
+
+#include <decomposition/cell_forms.h>
+#include <decomposition/mesh_tables.h>
+#include <parallel/layout.h>
+
+#include <memory>
+
+namespace gosm::internal
+{
+  struct RowEntry
+  {
+    Index   column;
+    Complex value;
+  };
+
+  /** The rows of an assembled matrix, for the unknowns that this rank owns. */
+  class RowSource
+  {
+  public:
+    RowSource()                  = default;
+    RowSource(const RowSource &) = delete;
+    RowSource &
+    operator=(const RowSource &) = delete;
+    virtual ~RowSource()         = default;
+
+    /** The nonzero entries of a row, in no particular order. */
+    virtual Span<const RowEntry>
+    operator[](Index unknown) const = 0;
+
+    /** The number by which the user knows the row, for messages. */
+    virtual GlobalIndex
+    user_index(Index unknown) const = 0;
+  };
+
+  /**
+   * The user's problem, free of deal.II's types. The forms and the rows call
+   * into the user's objects, so a Problem lives only during initialize().
+   */
+  struct Problem
+  {
+    /** What the forms refer to. */
+    std::shared_ptr<const void> cells;
+
+    std::shared_ptr<const Layout> layout;
+    MeshTables                    mesh;
+    std::unique_ptr<CellForms>    forms;
+    UserForms                     user;
+    /** Null if the system comes by cells. */
+    std::unique_ptr<RowSource> rows;
+    Condensation               condensation = Condensation::transpose;
+  };
+} // namespace gosm::internal
+
+#endif

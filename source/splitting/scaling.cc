@@ -1,0 +1,146 @@
+
+#include <splitting/scaling.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    /**
+     * The most frequent phase. Ordinary media all share the phase of the
+     * overall factor, whereas a PML spreads over many, and may be the larger
+     * part.
+     */
+    Complex
+    commonest_phase(const Communicator         &comm,
+                    const std::vector<Complex> &values)
+    {
+      constexpr long       n_bins = 512;
+      std::vector<Complex> bins(n_bins);
+      for (const Complex value : values)
+        if (value != 0.)
+          bins[(std::lround(std::arg(value) / (2 * pi) * n_bins) + n_bins) %
+               n_bins] += value / std::abs(value);
+      comm.sum(bins.data(), bins.size());
+      const Complex fullest = *std::max_element(
+        bins.begin(), bins.end(), [](const Complex a, const Complex b) {
+          return std::norm(a) < std::norm(b);
+        });
+      return std::polar(1., std::arg(fullest));
+    }
+
+    /** The median of positive values, by Weiszfeld's iteration on the
+     * logarithms. */
+    double
+    median(const Communicator &comm, const std::vector<double> &values)
+    {
+      std::vector<double> logarithms;
+      const std::size_t   stride = values.size() / 4000 + 1;
+      for (std::size_t i = 0; i < values.size(); i += stride)
+        if (values[i] > 0)
+          logarithms.push_back(std::log(values[i]));
+
+      double center = 0;
+      for (unsigned int step = 0; step < 24; ++step)
+        {
+          std::array<double, 2> sums = {};
+          for (const double value : logarithms)
+            {
+              const double weight =
+                static_cast<double>(stride) /
+                (step == 0 ? 1 : std::abs(value - center) + 1e-13);
+              sums[0] += weight * value;
+              sums[1] += weight;
+            }
+          comm.sum(sums.data(), sums.size());
+          center = sums[1] > 0 ? sums[0] / sums[1] : 0;
+        }
+      return std::exp(center);
+    }
+
+    /** The largest entry in each of the first rows of each block. */
+    template <typename RowCount>
+    std::vector<double>
+    largest_entries(const SplitSystem &system, const RowCount &n_rows)
+    {
+      std::vector<double> sizes;
+      for (Index j = 0; j < system.blocks.size(); ++j)
+        {
+          const SquareMatrix &block = system.blocks[j];
+          const Index         n = n_rows(system.decomposition.subdomains[j]);
+          const std::size_t   first = sizes.size();
+          sizes.resize(first + n, 0.);
+          for (Index i = 0; i < n; ++i)
+            block.entries.for_row(i, [&](const Index k, const Complex value) {
+              // Most entries are ruled out without their modulus.
+              for (const Index row : {i, block.symmetric && k < n ? k : i})
+                if (double &size = sizes[first + row];
+                    1.5 * magnitude(value) > size)
+                  size = std::max(size, std::abs(value));
+            });
+        }
+      return sizes;
+    }
+
+    bool
+    are_within(const double a, const double b, const double factor)
+    {
+      return a < factor * b && b < factor * a;
+    }
+  } // namespace
+
+  Scaling
+  find_scaling(const SplitSystem &system, const ModelFit &fit)
+  {
+    const Communicator &comm     = system.layout.communicator();
+    const Skeleton     &skeleton = *system.decomposition.skeleton;
+    Scaling             scaling;
+    if (skeleton.layout().n_global() == 0)
+      {
+        scaling.factor =
+          median(comm, largest_entries(system, [](const Subdomain &subdomain) {
+                   return subdomain.size();
+                 }));
+        return scaling;
+      }
+
+    // In a PML, α follows the direction across the interface. The size of a row
+    // is an average over all directions, which suits the impedance better.
+    const std::vector<double> size = largest_entries(
+      system, [](const Subdomain &subdomain) { return subdomain.n_traces; });
+    const std::vector<double> total_size  = skeleton.totals(size);
+    const std::vector<double> total_model = skeleton.totals(fit.model_size);
+    std::vector<double>       ratios(size.size());
+    for (Index t = 0; t < size.size(); ++t)
+      {
+        // Equal impedances on both sides are best, unless the medium jumps.
+        const double own  = size[t] / fit.model_size[t];
+        const double mean = total_size[t] / total_model[t];
+        ratios[t]         = own == 0 || are_within(own, mean, 1.5) ? mean : own;
+      }
+
+    // Where the model fits, α is exact, and absorbing walls do not disturb it.
+    const Complex       phase = commonest_phase(comm, fit.coefficients);
+    std::vector<double> in_phase;
+    for (const Complex alpha : fit.coefficients)
+      if (const Complex turned = times(alpha, std::conj(phase));
+          std::abs(turned.imag()) < 0.02 * turned.real())
+        in_phase.push_back(turned.real());
+    const double typical      = median(comm, in_phase);
+    const double typical_size = median(comm, fit.model_size);
+    scaling.factor            = phase * typical * typical_size;
+    for (Index t = 0; t < size.size(); ++t)
+      {
+        // Absorbing walls add a little to a row; that is no change of the
+        // medium.
+        const bool is_typical =
+          ratios[t] == 0 || are_within(ratios[t], typical, 1.25) ||
+          are_within(magnitude(times(fit.coefficients[t], std::conj(phase))),
+                     typical,
+                     1.001);
+        scaling.coefficient.push_back((is_typical ? 1 : ratios[t] / typical) /
+                                      typical_size);
+        scaling.row_size.push_back(scaling.coefficient[t] * fit.model_size[t]);
+      }
+    return scaling;
+  }
+} // namespace gosm::internal

@@ -1,0 +1,29 @@
+#ifndef GOSM_SPLITTING_SHARED_ROWS_H
+#define GOSM_SPLITTING_SHARED_ROWS_H
+
+#include <splitting/model_fit.h>
+#include <splitting/problem.h>
+
+namespace gosm::internal
+{
+  /**
+   * Splits the rows of the traces in an assembled matrix among the subdomains.
+   * Each first takes α m, its fitted model, which is nearly its Neumann matrix.
+   * What is left of an entry is shared equally among the subdomains whose cells
+   * couple that pair. In the rows marked by @p keeps_row_sum, the diagonal is
+   * then corrected so that the leftover's row sum is shared equally too.
+   *
+   * The models in @p fit are overwritten with the result. Collective.
+   */
+  void
+  split_shared_rows(const SplitSystem       &system,
+                    const MeshTables        &mesh,
+                    const RowSource         &rows,
+                    const std::vector<bool> &keeps_row_sum,
+                    ModelFit                &fit);
+
+  [[noreturn]] void
+  fail_on_unexplained_entry(GlobalIndex row);
+} // namespace gosm::internal
+
+#endif

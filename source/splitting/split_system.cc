@@ -1,0 +1,71 @@
+#include <splitting/split_system.h>
+
+namespace gosm::internal
+{
+  void
+  SplitSystem::set_fixed_unknowns(Vectors &x, const Vectors &b) const
+  {
+    for (Index c = 0; c < x.cols(); ++c)
+      for (const Entry &entry : fixed_diagonal)
+        x(entry.row, c) = b(entry.row, c) / entry.value;
+  }
+
+  void
+  SplitSystem::residual(Vectors &r, Vectors &x, const Vectors &b) const
+  {
+    r.reinit(layout.n_local(), x.cols());
+    layout.update_ghosts(x);
+
+    std::vector<Complex> local_x;
+    std::vector<Complex> product;
+    for (Index j = 0; j < blocks.size(); ++j)
+      for (Index c = 0; c < x.cols(); ++c)
+        {
+          const std::vector<Index> &unknowns =
+            decomposition.subdomains[j].unknowns;
+          local_x.resize(unknowns.size());
+          for (Index i = 0; i < unknowns.size(); ++i)
+            local_x[i] = x(unknowns[i], c);
+          if (std::all_of(local_x.begin(),
+                          local_x.end(),
+                          [](const Complex value) { return value == 0.; }))
+            continue;
+          product.assign(unknowns.size(), 0.);
+          blocks[j].vmult_add(product.data(), local_x.data());
+          for (Index i = 0; i < unknowns.size(); ++i)
+            r(unknowns[i], c) -= product[i];
+        }
+    layout.add_to_owners(r);
+
+    for (Index c = 0; c < x.cols(); ++c)
+      {
+        for (Index u = 0; u < layout.n_owned(); ++u)
+          r(u, c) += b(u, c);
+        for (const Entry &entry : fixed_columns)
+          r(entry.row, c) -= entry.value * x(entry.column, c);
+        for (const Entry &entry : fixed_diagonal)
+          r(entry.row, c) = 0;
+      }
+  }
+
+  double
+  SplitSystem::rounding_level(const Vectors &x, const Index column) const
+  {
+    Vectors sums(layout.n_local(), 1);
+    for (Index j = 0; j < blocks.size(); ++j)
+      {
+        const std::vector<Index> &unknowns =
+          decomposition.subdomains[j].unknowns;
+        blocks[j].for_each(
+          [&](const Index i, const Index k, const Complex value) {
+            sums(unknowns[i]) +=
+              magnitude(value) * magnitude(x(unknowns[k], column));
+          });
+      }
+    for (const Entry &entry : fixed_columns)
+      sums(entry.row) +=
+        magnitude(entry.value) * magnitude(x(entry.column, column));
+    layout.add_to_owners(sums);
+    return std::numeric_limits<double>::epsilon() * layout.norms(sums)[0];
+  }
+} // namespace gosm::internal

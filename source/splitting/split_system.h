@@ -1,0 +1,73 @@
+#ifndef GOSM_SPLITTING_SPLIT_SYSTEM_H
+#define GOSM_SPLITTING_SPLIT_SYSTEM_H
+
+#include <decomposition/decomposition.h>
+
+namespace gosm::internal
+{
+  /**
+   * The user's matrix as a sum of subdomain blocks, in the user's own scale.
+   * Unknowns that are constrained or prescribed are in no block: their rows are
+   * diagonal, and their columns are listed apart.
+   */
+  struct SplitSystem
+  {
+    struct Entry
+    {
+      Index   row;
+      Index   column;
+      Complex value;
+    };
+
+    SplitSystem(const Layout &layout, const Decomposition &decomposition)
+      : layout(layout)
+      , decomposition(decomposition)
+      , blocks(decomposition.n_local())
+    {}
+
+    /** Solve the diagonal rows, after which their residual is zero. */
+    void
+    set_fixed_unknowns(Vectors &x, const Vectors &b) const;
+
+    /** r = b - A x on the owned free unknowns. Updates x's ghosts. Collective.
+     */
+    void
+    residual(Vectors &r, Vectors &x, const Vectors &b) const;
+
+    /** The norm of ε |A| |x| for one column: the noise in its residual.
+     * Collective. */
+    double
+    rounding_level(const Vectors &x, Index column) const;
+
+    const Layout             &layout;
+    const Decomposition      &decomposition;
+    std::vector<SquareMatrix> blocks;
+    std::vector<Entry>        fixed_diagonal;
+    std::vector<Entry>        fixed_columns;
+  };
+
+  /**
+   * How the user's matrix relates to the model equation. The method works on
+   * A / factor, conjugated for exp(+iωt), whose entries are of order one.
+   */
+  struct Scaling
+  {
+    /** The matrix entry or vector entry in the other time convention, if need
+     * be. */
+    Complex
+    oriented(const Complex value) const
+    {
+      return conjugate ? std::conj(value) : value;
+    }
+
+    Complex factor    = 1;
+    bool    conjugate = false;
+    /** For each trace, what turns the model's forms into the method's units. */
+    std::vector<double> coefficient;
+    /** For each trace, the largest entry of its row in the model, in those
+     * units. */
+    std::vector<double> row_size;
+  };
+} // namespace gosm::internal
+
+#endif

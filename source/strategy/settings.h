@@ -1,0 +1,34 @@
+#ifndef GOSM_STRATEGY_SETTINGS_H
+#define GOSM_STRATEGY_SETTINGS_H
+
+#include <gosm/options.h>
+
+#include <decomposition/mesh_tables.h>
+#include <schwarz/schwarz_settings.h>
+
+namespace gosm::internal
+{
+  /** What the automatic choices depend on. All ranks hold the same. */
+  struct ProblemSummary
+  {
+    unsigned int dim      = 0;
+    Equation     equation = Equation::helmholtz;
+
+    unsigned int n_polarizations = 1;
+    bool         is_cartesian    = false;
+    GlobalIndex  n_unknowns      = 0;
+    /** The number of ranks that own cells. */
+    GlobalIndex n_ranks = 1;
+  };
+
+  /** The number of subdomains, over all ranks, that should be fastest. */
+  GlobalIndex
+  choose_n_subdomains(const ProblemSummary &problem);
+
+  SchwarzSettings
+  choose_settings(const Options        &options,
+                  const ProblemSummary &problem,
+                  GlobalIndex           n_subdomains);
+} // namespace gosm::internal
+
+#endif
