@@ -62,6 +62,13 @@ namespace gosm
 
     /** Called on every rank when a phase has ended, to show progress. */
     std::function<void(const PhaseStatistics &)> on_phase;
+
+    /**
+     * Whether the cell matrix callable and the functions of a cell above may
+     * run in several threads at once, each on another cell. Otherwise only the
+     * thread that calls initialize() runs them.
+     */
+    bool callables_are_thread_safe = false;
   };
 } // namespace gosm
 

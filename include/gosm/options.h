@@ -94,10 +94,12 @@ namespace gosm
   /** The sparse direct solver for the local and the coarse problems. */
   enum class DirectSolver
   {
-    /** MUMPS if gosm was built with it, otherwise UMFPACK. */
+    /** gosm's own; MUMPS for a large matrix that is spread over ranks. */
     automatic,
     mumps,
-    umfpack
+    umfpack,
+    /** gosm's own factorisation, which runs in threads. */
+    multifrontal
   };
 
   /** The arithmetic of the factors. Residuals are always in double. */
@@ -248,6 +250,14 @@ namespace gosm
     IterationOptions   iteration; ///< The outer iteration.
     CoarseOptions      coarse;    ///< The second level.
     LocalSolverOptions local;     ///< The factorisations.
+
+    /**
+     * Whether a solve that fails or crawls changes its method, in the end to a
+     * direct solve. Automatic: on, unless an option of the impedance, the
+     * exchange or the coarse space is set, or Richardson's iteration.
+     */
+    Toggle fallback = Toggle::automatic;
+
 
     /**
      * Replace the partitioner and the five groups of method options by a named

@@ -32,6 +32,60 @@ namespace gosm
   std::string
   to_string(Phase phase);
 
+  /** The ways in which gosm solves a system. */
+  enum class Method
+  {
+    /** The generalized optimized Schwarz method. */
+    schwarz,
+    /** The factors of the whole matrix, under a few steps of GMRES. */
+    direct,
+    /** The same with MUMPS's low-rank compression, in less memory. */
+    direct_low_rank
+  };
+
+  /** A name for @p method, for printing: one word. */
+  std::string
+  to_string(Method method);
+
+  /** How the work of one method on a solve ended. */
+  enum class Ending
+  {
+    /** The tolerance, or the preconditioner's reduction, was reached. */
+    converged,
+    /** The residual fell so slowly that the next method was cheaper. */
+    too_slow,
+    /** The residual stopped falling. */
+    stalled,
+    /** The residual grew, or became NaN. */
+    diverged,
+    /** A factorisation, the modes or the exchange failed. */
+    broke_down,
+    /** The method would not fit in the memory limit. */
+    out_of_memory,
+    /** The SolverControl, or the preconditioner's `max_steps`, ended it. */
+    out_of_steps,
+    /** The residual reached the level of rounding errors. */
+    at_rounding_level
+  };
+
+  /** A few words for @p ending, for printing. */
+  std::string
+  to_string(Ending ending);
+
+  /** One method that was tried. */
+  struct Attempt
+  {
+    Method       method       = Method::schwarz;      ///< Which method.
+    Precision    precision    = Precision::automatic; ///< Of its factors.
+    unsigned int n_subdomains = 0; ///< Over all ranks; 1 if it is direct.
+    unsigned int steps        = 0; ///< Its outer steps.
+    Ending       ending       = Ending::converged; ///< Why it was left.
+  };
+
+  /** A line about @p attempt, for printing. */
+  std::string
+  to_string(const Attempt &attempt);
+
   /** What one phase cost. */
   struct PhaseStatistics
   {
@@ -96,6 +150,16 @@ namespace gosm
 
     /** Time and memory of each phase that has run. */
     std::vector<PhaseStatistics> phases;
+
+    /** The method that is set up now, and so the one that ended a solve. */
+    Method method = Method::schwarz;
+    /**
+     * The methods of the last solve in their order, which share its outer
+     * steps. Those that initialize() could not set up are in front.
+     */
+    std::vector<Attempt> attempts;
+    /** The threads that a rank used; the most of any rank. */
+    unsigned int n_threads = 1;
 
     /** The wall time of @p phase; 0 if it has not run. */
     double

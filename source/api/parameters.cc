@@ -39,7 +39,7 @@ namespace gosm
       else if constexpr (std::is_same_v<Enum, OuterIteration>)
         return {"flexible_gmres", "richardson"};
       else if constexpr (std::is_same_v<Enum, DirectSolver>)
-        return {"automatic", "mumps", "umfpack"};
+        return {"automatic", "mumps", "umfpack", "multifrontal"};
       else
         {
           static_assert(std::is_same_v<Enum, Precision>);
@@ -110,6 +110,10 @@ namespace gosm
          "Memory limit",
          "Bytes for one rank. 0: its share of the machine."},
         o.memory_limit);
+      f({"",
+         "Fallback",
+         "Whether a solve that fails or crawls changes its method."},
+        o.fallback);
       f({"Impedance", "Kind", "The transmission operator."}, o.impedance.kind);
       f({"Impedance", "Layers", "The depth of a layer impedance, in cells."},
         o.impedance.n_layers);

@@ -6,6 +6,15 @@
 
 namespace gosm
 {
+  namespace
+  {
+    const char *
+    name_of(const Precision precision)
+    {
+      return precision == Precision::single_precision ? "single" : "double";
+    }
+  } // namespace
+
   std::string
   to_string(const Phase phase)
   {
@@ -16,6 +25,42 @@ namespace gosm
                                                     "coarse space",
                                                     "solve"}};
     return names.at(static_cast<std::size_t>(phase));
+  }
+
+  std::string
+  to_string(const Method method)
+  {
+    constexpr std::array<const char *, 3> names = {
+      {"schwarz", "direct", "direct-low-rank"}};
+    return names.at(static_cast<std::size_t>(method));
+  }
+
+  std::string
+  to_string(const Ending ending)
+  {
+    constexpr std::array<const char *, 8> names = {
+      {"converged",
+       "too slow",
+       "stalled",
+       "diverged",
+       "broke down",
+       "out of memory",
+       "out of steps",
+       "at the level of rounding"}};
+    return names.at(static_cast<std::size_t>(ending));
+  }
+
+  std::string
+  to_string(const Attempt &attempt)
+  {
+    std::ostringstream text;
+    text << to_string(attempt.method);
+    if (attempt.n_subdomains > 1)
+      text << " on " << attempt.n_subdomains << " subdomains";
+    text << " in " << name_of(attempt.precision) << " precision, "
+         << attempt.steps << (attempt.steps == 1 ? " step: " : " steps: ")
+         << to_string(attempt.ending);
+    return text.str();
   }
 
   double
@@ -36,14 +81,16 @@ namespace gosm
          << n_subdomains << " subdomains, " << n_skeleton_unknowns
          << " on the skeleton, " << coarse_size << " coarse\n"
          << "Factors:  " << factor_memory / mebibyte << " MiB, "
-         << (precision == Precision::single_precision ? "single" : "double")
-         << " precision, " << (symmetric ? "symmetric" : "not symmetric")
-         << '\n'
+         << name_of(precision) << " precision, "
+         << (symmetric ? "symmetric" : "not symmetric") << '\n'
          << "Exchange: cond(PL) about " << exchange_condition << ", epsilon "
          << exchange_epsilon << '\n'
          << "Steps:    " << outer_steps << " outer, " << inner_steps
          << " inner, in " << refinement_cycles
          << (refinement_cycles == 1 ? " cycle\n" : " cycles\n");
+    for (const Attempt &attempt : attempts)
+      text << (&attempt == attempts.data() ? "Method:   " : "  then    ")
+           << to_string(attempt) << '\n';
     for (const PhaseStatistics &entry : phases)
       text << "  " << std::left << std::setw(14) << to_string(entry.phase)
            << std::right << std::fixed << std::setprecision(2) << std::setw(8)

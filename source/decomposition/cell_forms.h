@@ -34,7 +34,7 @@ namespace gosm::internal
   /**
    * Matrices of single cells and faces, in the order of
    * MeshTables::cell_unknowns. This is all that the algebraic core knows of
-   * elements and mappings. A result is valid until the next call.
+   * elements and mappings. A result is valid until the same thread's next call.
    */
   class CellForms
   {
@@ -44,6 +44,12 @@ namespace gosm::internal
     CellForms &
     operator=(const CellForms &) = delete;
     virtual ~CellForms()         = default;
+
+    /** Forget this thread's earlier cells, so that no result depends on them.
+     */
+    virtual void
+    start_subdomain()
+    {}
 
     /** Stiffness + @p mass_sign κ² mass, for a coefficient of one. */
     virtual const Matrix<double> &
@@ -68,6 +74,8 @@ namespace gosm::internal
     std::function<const Matrix<double> &(Index cell)>  cell_impedance;
     std::function<const Matrix<double> &(Index cell, unsigned int face)>
       face_impedance;
+    /** Whether these may be called in the threads of a parallel_for(). */
+    bool are_thread_safe = false;
   };
 } // namespace gosm::internal
 

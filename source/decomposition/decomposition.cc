@@ -33,6 +33,25 @@ namespace gosm::internal
         is_trace[unknown] = count(unknown) > 1;
       return is_trace;
     }
+
+    std::vector<Coordinates>
+    locate_unknowns(const Layout &unknowns, const MeshTables &mesh)
+    {
+      Matrix<double> sums(unknowns.n_local(), 4);
+      for (Index cell = 0; cell < mesh.n_cells(); ++cell)
+        mesh.for_free_unknowns(cell, [&](const Index unknown) {
+          for (unsigned int d = 0; d < 4; ++d)
+            sums(unknown, d) += d < 3 ? mesh.centers[cell][d] : 1.;
+        });
+      unknowns.accumulate(sums);
+
+      std::vector<Coordinates> coordinates(unknowns.n_local());
+      for (Index unknown = 0; unknown < unknowns.n_local(); ++unknown)
+        for (unsigned int d = 0; d < 3; ++d)
+          coordinates[unknown][d] = static_cast<float>(
+            sums(unknown, d) / std::max(sums(unknown, 3), 1.));
+      return coordinates;
+    }
   } // namespace
 
   Decomposition::Decomposition(const Layout     &unknowns,
@@ -42,6 +61,7 @@ namespace gosm::internal
                                const Traces      traces)
     : subdomains(partition.size())
     , subdomain_of_cell(mesh.n_cells())
+    , coordinates(locate_unknowns(unknowns, mesh))
     , offsets(unknowns.communicator().offsets(partition.size()))
     , first_subdomain(offsets[unknowns.communicator().rank()])
   {

@@ -4,6 +4,7 @@
 #include <decomposition/cell_forms.h>
 #include <decomposition/partition.h>
 #include <decomposition/skeleton.h>
+#include <direct/sparse_factors.h>
 
 #include <optional>
 
@@ -45,6 +46,8 @@ namespace gosm::internal
 
     std::vector<Subdomain> subdomains;
     std::vector<Index>     subdomain_of_cell;
+    /** For each of the rank's unknowns, the mean of its cells' centres. */
+    std::vector<Coordinates> coordinates;
     /** The ranges of the ranks in the numbering of all subdomains. */
     std::vector<GlobalIndex> offsets;
     GlobalIndex              first_subdomain = 0;

@@ -5,6 +5,7 @@
 
 #include <base/matrix.h>
 
+#include <array>
 #include <memory>
 
 namespace gosm::internal
@@ -42,6 +43,9 @@ namespace gosm::internal
     std::vector<Complex>       values;
     std::vector<SingleComplex> single_values;
   };
+
+  /** Roughly where an unknown lies. */
+  using Coordinates = std::array<float, 3>;
 
   /** What is known of a matrix beyond its entries. */
   struct Structure
@@ -81,6 +85,16 @@ namespace gosm::internal
 
     virtual Estimate
     analyze(const Triplets &matrix, const Structure &structure) = 0;
+
+    /**
+     * Factors that share this analysis, for another matrix whose entries are
+     * listed at the same places; null if the library cannot share it.
+     */
+    virtual std::unique_ptr<SparseFactors>
+    share_analysis() const
+    {
+      return nullptr;
+    }
 
     /** Takes the matrix that was analysed; returns the block of its inverse. */
     virtual Vectors
