@@ -39,7 +39,7 @@ namespace gosm::internal
     void
     constant_field(const Cell &cell, std::vector<double> &coefficients)
     {
-      at_midpoints.reinit(cell);
+      at_midpoints.move_to(cell);
       for (const unsigned int line : cell->line_indices())
         {
           const auto tangent =
@@ -147,7 +147,7 @@ namespace gosm::internal
     const unsigned int               per_line;
     const dealii::FE_Q<dim>          nodal_fe;
     dealii::FEFaceValues<dim>        nodal_face;
-    dealii::FEValues<dim>            at_midpoints;
+    CellValues<dim>                  at_midpoints;
   };
 } // namespace gosm::internal
 

@@ -6,8 +6,8 @@
 
 #include <adapter/edge_forms.h>
 #include <adapter/element_forms.h>
-#include <adapter/material_checks.h>
 #include <base/fail.h>
+#include <parallel/threads.h>
 
 namespace gosm::internal
 {
@@ -82,7 +82,7 @@ namespace gosm::internal
 
       const Mapping<dim>                &mapping;
       const FiniteElement<dim>          &fe;
-      FEValues<dim>                      cell;
+      CellValues<dim>                    cell;
       std::unique_ptr<FEFaceValues<dim>> face;
       bool                               is_straight = false;
 
@@ -93,6 +93,12 @@ namespace gosm::internal
       std::vector<FaceForms>                         face_forms;
 
       std::unique_ptr<EdgeForms<dim>> edges;
+
+      std::vector<unsigned int> selected;
+      ShapeFields<dim>          fields;
+      FeatureTable              mass;
+      FeatureTable              stiffness;
+      FeatureTable              absorption;
     };
 
     template <int dim>
@@ -101,17 +107,17 @@ namespace gosm::internal
     public:
       ElementForms(const hp::MappingCollection<dim> &mappings,
                    const DoFHandler<dim>            &dof_handler,
-                   const AdditionalData<dim>        &data,
+                   CellMaterials                     materials,
                    const RawMesh                    &mesh,
                    const OwnedCells<dim>            &cells)
         : mappings(mappings)
         , elements(dof_handler.get_fe_collection())
         , parts(mesh.elements)
         , cells(cells)
+        , materials(std::move(materials))
         , equation(mesh.tables.equation)
         , n_components(mesh.n_components)
         , is_nodal(mesh.tables.is_nodal)
-        , evaluators(elements.size())
       {
         if (mappings.size() > 1 && mappings.size() != elements.size())
           fail(Cause::invalid_input,
@@ -120,26 +126,18 @@ namespace gosm::internal
                " mappings for ",
                elements.size(),
                " elements. Give one mapping, or one for each element.");
+      }
 
-        if (!data.local_wavenumber)
-          wavenumbers = {data.wavenumber};
-        if (!data.local_elasticity)
-          speed_ratios = {data.elasticity ?
-                            data.elasticity->pressure / data.elasticity->shear :
-                            1.};
-        for (const auto &cell : cells)
-          {
-            if (data.local_wavenumber)
-              check_wavenumber(
-                wavenumbers.emplace_back(data.local_wavenumber(cell)),
-                "A value of local_wavenumber");
-            if (data.local_elasticity)
-              {
-                const ElasticSpeeds speeds = data.local_elasticity(cell);
-                check_speeds(speeds);
-                speed_ratios.push_back(speeds.pressure / speeds.shear);
-              }
-          }
+      void
+      start_subdomain() override
+      {
+        for (const auto &e : of_thread.get(elements.size()))
+          if (e)
+            {
+              e->cell_shape.reset();
+              for (std::optional<Shape<dim>> &shape : e->face_shapes)
+                shape.reset();
+            }
       }
 
       const Matrix<double> &
@@ -152,17 +150,19 @@ namespace gosm::internal
         const Shape<dim>                &shape = *e.cell_shape;
         const std::vector<unsigned int> &functions =
           parts[cells[cell]->active_fe_index()].real;
-        e.cell.reinit(cells[cell]);
-        stiffness.reset(static_cast<Index>(functions.size()));
+        e.cell.move_to(cells[cell]);
+        e.stiffness.reset(static_cast<Index>(functions.size()));
         for (const unsigned int q : e.cell.quadrature_point_indices())
           {
-            fields.evaluate(e.cell, functions, n_components, q);
+            e.fields.evaluate(e.cell, functions, n_components, q);
             const double dx = std::abs(e.cell.JxW(q));
-            fields.add_stiffness(stiffness, dx, equation, shape.speed_ratio);
-            fields.add_mass(
-              stiffness, mass_sign * shape.wavenumber * shape.wavenumber * dx);
+            e.fields.add_stiffness(
+              e.stiffness, dx, equation, shape.speed_ratio);
+            e.fields.add_mass(e.stiffness,
+                              mass_sign * shape.wavenumber * shape.wavenumber *
+                                dx);
           }
-        stiffness.integrate(e.cell_form);
+        e.stiffness.integrate(e.cell_form);
         if (!std::all_of(e.cell_form.column(0),
                          e.cell_form.column(e.cell_form.cols()),
                          [](const double x) { return std::isfinite(x); }))
@@ -227,7 +227,8 @@ namespace gosm::internal
       Evaluators<dim> &
       evaluators_of(const Index cell)
       {
-        const unsigned int index = cells[cell]->active_fe_index();
+        const unsigned int index      = cells[cell]->active_fe_index();
+        auto              &evaluators = of_thread.get(elements.size());
         if (!evaluators[index])
           {
             const ReferenceCell shape = elements[index].reference_cell();
@@ -261,8 +262,8 @@ namespace gosm::internal
                 std::optional<Shape<dim>> &latest) const
       {
         Shape<dim> shape;
-        shape.wavenumber     = wavenumbers[wavenumbers.size() > 1 ? cell : 0];
-        shape.speed_ratio    = speed_ratios[speed_ratios.size() > 1 ? cell : 0];
+        shape.wavenumber     = materials.wavenumber(cell);
+        shape.speed_ratio    = materials.speed_ratio(cell);
         shape.variant        = mass_sign;
         const auto &iterator = cells[cell];
         bool        is_simple =
@@ -304,13 +305,13 @@ namespace gosm::internal
                      FaceForms         &forms)
       {
         const double wavenumber = e.face_shapes[face]->wavenumber;
-        selected.clear();
+        e.selected.clear();
         for (const Index i : face_functions(cell, face))
-          selected.push_back(parts[cells[cell]->active_fe_index()].real[i]);
+          e.selected.push_back(parts[cells[cell]->active_fe_index()].real[i]);
 
         e.face->reinit(cells[cell], face);
-        for (FeatureTable *table : {&mass, &stiffness, &absorption})
-          table->reset(static_cast<Index>(selected.size()));
+        for (FeatureTable *table : {&e.mass, &e.stiffness, &e.absorption})
+          table->reset(static_cast<Index>(e.selected.size()));
         if (e.edges)
           e.edges->start_face(
             cells[cell], face, *e.face_functions[face], forms);
@@ -320,31 +321,32 @@ namespace gosm::internal
           {
             const Tensor<1, dim> normal = e.face->normal_vector(q);
             const double         ds     = e.face->JxW(q);
-            fields.evaluate(*e.face, selected, n_components, q);
-            fields.add_surface_mass(mass, wavenumber * ds, equation, normal);
-            fields.add_surface_stiffness(
-              stiffness, ds / wavenumber, equation, normal);
+            e.fields.evaluate(*e.face, e.selected, n_components, q);
+            e.fields.add_surface_mass(
+              e.mass, wavenumber * ds, equation, normal);
+            e.fields.add_surface_stiffness(
+              e.stiffness, ds / wavenumber, equation, normal);
             forms.measure += ds;
 
             if (equation == Equation::elasticity)
               {
-                fields.add_mass(absorption, wavenumber * ds);
-                absorption.add(
+                e.fields.add_mass(e.absorption, wavenumber * ds);
+                e.absorption.add(
                   (e.face_shapes[face]->speed_ratio - 1) * wavenumber * ds,
-                  [&](const Index i) { return fields.along(i, normal); });
+                  [&](const Index i) { return e.fields.along(i, normal); });
               }
             if (e.edges)
-              e.edges->add_point(face, q, fields, normal, ds, forms);
+              e.edges->add_point(face, q, e.fields, normal, ds, forms);
           }
         const double square =
           (cells[cell]->reference_cell().is_hyper_cube() ? 1 : 2) *
           forms.measure;
         forms.spacing =
           (dim == 2 ? forms.measure : std::sqrt(square)) / e.fe.degree;
-        mass.integrate(forms.mass);
-        stiffness.integrate(forms.stiffness);
+        e.mass.integrate(forms.mass);
+        e.stiffness.integrate(forms.stiffness);
         if (equation == Equation::elasticity)
-          absorption.integrate(forms.absorption);
+          e.absorption.integrate(forms.absorption);
         else
           forms.absorption = forms.mass;
       }
@@ -354,20 +356,13 @@ namespace gosm::internal
       const hp::FECollection<dim>      &elements;
       const std::vector<ElementParts>  &parts;
       const OwnedCells<dim>            &cells;
+      const CellMaterials               materials;
       const Equation                    equation;
       const unsigned int                n_components;
       const bool                        is_nodal;
-      /** One value for each cell, or one for all. */
-      std::vector<double> wavenumbers;
-      std::vector<double> speed_ratios;
 
-      std::vector<std::unique_ptr<Evaluators<dim>>> evaluators;
-      const std::vector<Index>                      no_functions;
-      std::vector<unsigned int>                     selected;
-      ShapeFields<dim>                              fields;
-      FeatureTable                                  mass;
-      FeatureTable                                  stiffness;
-      FeatureTable                                  absorption;
+      PerThread<std::vector<std::unique_ptr<Evaluators<dim>>>> of_thread;
+      const std::vector<Index>                                 no_functions;
     };
   } // namespace
 
@@ -375,24 +370,24 @@ namespace gosm::internal
   std::unique_ptr<CellForms>
   make_element_forms(const hp::MappingCollection<dim> &mappings,
                      const DoFHandler<dim>            &dof_handler,
-                     const AdditionalData<dim>        &data,
+                     CellMaterials                     materials,
                      const RawMesh                    &mesh,
                      const OwnedCells<dim>            &cells)
   {
     return std::make_unique<ElementForms<dim>>(
-      mappings, dof_handler, data, mesh, cells);
+      mappings, dof_handler, std::move(materials), mesh, cells);
   }
 
   template std::unique_ptr<CellForms>
   make_element_forms(const hp::MappingCollection<2> &,
                      const DoFHandler<2> &,
-                     const AdditionalData<2> &,
+                     CellMaterials,
                      const RawMesh &,
                      const OwnedCells<2> &);
   template std::unique_ptr<CellForms>
   make_element_forms(const hp::MappingCollection<3> &,
                      const DoFHandler<3> &,
-                     const AdditionalData<3> &,
+                     CellMaterials,
                      const RawMesh &,
                      const OwnedCells<3> &);
 } // namespace gosm::internal

@@ -3,21 +3,20 @@
 
 #include <deal.II/hp/mapping_collection.h>
 
-#include <adapter/raw_mesh.h>
+#include <adapter/cell_materials.h>
 #include <decomposition/cell_forms.h>
 
 namespace gosm::internal
 {
   /**
    * The model equation's forms, through the user's elements and mappings. It
-   * evaluates and checks the material functions of @p data at once, and refers
-   * to the other arguments later.
+   * refers to its arguments later.
    */
   template <int dim>
   std::unique_ptr<CellForms>
   make_element_forms(const dealii::hp::MappingCollection<dim> &mappings,
                      const dealii::DoFHandler<dim>            &dof_handler,
-                     const AdditionalData<dim>                &data,
+                     CellMaterials                             materials,
                      const RawMesh                            &mesh,
                      const OwnedCells<dim>                    &cells);
 } // namespace gosm::internal

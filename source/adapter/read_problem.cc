@@ -51,8 +51,10 @@ namespace gosm::internal
       read_mesh(dof_handler, data, input.real_form, cells->iterators);
     result.active_cell_index = std::move(mesh.active_cell_index);
     result.n_active_cells    = mesh.n_active_cells;
-    problem.forms =
-      make_element_forms(mappings, dof_handler, data, mesh, cells->iterators);
+    CellMaterials materials(data, cells->iterators);
+    problem.mean_wavenumber = materials.mean_wavenumber;
+    problem.forms           = make_element_forms(
+      mappings, dof_handler, std::move(materials), mesh, cells->iterators);
     UserCallables<dim> &callables = cells->callables.emplace(
       communicator, input, data, mesh, cells->iterators, *problem.forms);
     problem.user = callables.forms();

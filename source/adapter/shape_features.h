@@ -9,6 +9,25 @@
 namespace gosm::internal
 {
   /**
+   * FEValues that reuse nothing of the previous cell. deal.II's do, but only
+   * with one thread, which would make the rounding depend on the threads.
+   */
+  template <int dim>
+  class CellValues : public dealii::FEValues<dim>
+  {
+  public:
+    using dealii::FEValues<dim>::FEValues;
+
+    template <typename Cell>
+    void
+    move_to(const Cell &cell)
+    {
+      this->cell_similarity = dealii::CellSimilarity::invalid_next_cell;
+      this->reinit(cell);
+    }
+  };
+
+  /**
    * A symmetric form as a weighted sum of squares: each shape function has a
    * few features at each quadrature point (the entries of its gradient, say),
    * and the matrix is F W Fᵀ.

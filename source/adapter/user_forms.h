@@ -8,6 +8,7 @@
 #include <base/fail.h>
 #include <decomposition/cell_forms.h>
 #include <parallel/communicator.h>
+#include <parallel/threads.h>
 
 namespace gosm::internal
 {
@@ -43,6 +44,7 @@ namespace gosm::internal
     forms()
     {
       UserForms result;
+      result.are_thread_safe = data.callables_are_thread_safe;
       if (input.complex_cell)
         result.system = [this](const Index cell) -> const Vectors & {
           return from_complex_form(cell);
@@ -54,7 +56,10 @@ namespace gosm::internal
       if (data.cell_impedance)
         result.cell_impedance =
           [this](const Index cell) -> const Matrix<double> & {
-          call("cell_impedance", data.cell_impedance, cell, real_matrix);
+          call("cell_impedance",
+               data.cell_impedance,
+               cell,
+               scratch.get().real_matrix);
           return extract_impedance(cell, nullptr);
         };
       if (data.face_impedance)
@@ -67,7 +72,7 @@ namespace gosm::internal
               data.face_impedance(iterator, face, matrix);
             },
             cell,
-            real_matrix);
+            scratch.get().real_matrix);
           return extract_impedance(cell, &model.face_functions(cell, face));
         };
       return result;
@@ -113,6 +118,8 @@ namespace gosm::internal
     const Vectors &
     from_complex_form(const Index cell)
     {
+      auto    &complex_matrix = scratch.get().complex_matrix;
+      Vectors &system         = scratch.get().system;
       call("cell matrix", input.complex_cell, cell, complex_matrix);
       const auto n = static_cast<Index>(complex_matrix.m());
       system.resize(n, n);
@@ -125,6 +132,9 @@ namespace gosm::internal
     const Vectors &
     from_real_form(const Index cell)
     {
+      auto        &real_matrix = scratch.get().real_matrix;
+      RealFormRow &real_row    = scratch.get().real_row;
+      Vectors     &system      = scratch.get().system;
       call("cell matrix", input.real_cell, cell, real_matrix);
       const ElementParts &element = parts[cells[cell]->active_fe_index()];
       const auto          n       = static_cast<Index>(element.real.size());
@@ -159,6 +169,8 @@ namespace gosm::internal
     const Matrix<double> &
     extract_impedance(const Index cell, const std::vector<Index> *functions)
     {
+      const auto                      &real_matrix = scratch.get().real_matrix;
+      Matrix<double>                  &impedance   = scratch.get().impedance;
       const std::vector<unsigned int> &real =
         parts[cells[cell]->active_fe_index()].real;
       const auto n = static_cast<Index>(
@@ -193,13 +205,18 @@ namespace gosm::internal
     const OwnedCells<dim>           &cells;
     CellForms                       &model;
 
-    dealii::FullMatrix<Complex> complex_matrix;
-    dealii::FullMatrix<double>  real_matrix;
-    RealFormRow                 real_row;
-    Vectors                     system;
+    struct Scratch
+    {
+      dealii::FullMatrix<Complex> complex_matrix;
+      dealii::FullMatrix<double>  real_matrix;
+      RealFormRow                 real_row;
+      Vectors                     system;
+      Matrix<double>              impedance;
+    };
+
+    PerThread<Scratch> scratch;
     /** Kept, so that the callable runs once for each cell. */
     std::vector<Vectors> probed;
-    Matrix<double>       impedance;
   };
 } // namespace gosm::internal
 

@@ -34,7 +34,8 @@ namespace gosm::internal
   /**
    * Matrices of single cells and faces, in the order of
    * MeshTables::cell_unknowns. This is all that the algebraic core knows of
-   * elements and mappings. A result is valid until the same thread's next call.
+   * elements and mappings. The threads of a parallel_for() may call it at once.
+   * A result is valid until the same thread's next call of that function.
    */
   class CellForms
   {

@@ -52,6 +52,8 @@ namespace gosm::internal
     /** Null if the system comes by cells. */
     std::unique_ptr<RowSource> rows;
     Condensation               condensation = Condensation::transpose;
+    /** Of the given wavenumbers, over this rank's cells; 0 if it has none. */
+    double mean_wavenumber = 0;
   };
 } // namespace gosm::internal
 

@@ -20,6 +20,8 @@ namespace gosm::internal
   {
     Dof  size    = 0;
     bool is_real = false;
+    // Its entries are floats, or complex floats.
+    bool is_single = false;
     // A serial vector type, of which every rank holds a copy.
     bool replicated = false;
     // A ghosted Trilinos or PETSc vector, which cannot be written to.
@@ -95,8 +97,10 @@ namespace gosm::internal
     using Number = typename VectorType::value_type;
 
     VectorAccess access;
-    access.size       = vector.size();
-    access.is_real    = is_real<Number>;
+    access.size      = vector.size();
+    access.is_real   = is_real<Number>;
+    access.is_single = std::is_same_v<Number, float> ||
+                       std::is_same_v<Number, std::complex<float>>;
     access.replicated = is_serial<VectorType>;
     access.owned      = [&vector] { return vector.locally_owned_elements(); };
     access.read = [&vector](const std::vector<Dof> &indices, Complex *values) {
