@@ -46,6 +46,8 @@ namespace gosm::internal
   {
     Dof n_rows    = 0;
     Dof n_columns = 0;
+    // Whether several threads may read rows at once.
+    bool is_thread_safe = false;
 
     std::function<bool(Dof)>           stores_row;
     std::function<void(Dof, DofRow &)> read_row;
@@ -197,6 +199,31 @@ namespace gosm::internal
       }
   }
 
+  // PETSc lends out one row at a time, and of other types nothing is known.
+  template <typename Matrix>
+  bool
+  allows_threads(const Matrix & /*matrix*/, Priority<0>)
+  {
+    return decltype(is_serial_matrix(std::declval<const Matrix *>()))::value;
+  }
+
+  template <typename Matrix>
+  auto
+  allows_threads(const Matrix &matrix, Priority<1>)
+    -> decltype(matrix.trilinos_matrix().MyGRID(0))
+  {
+    return true;
+  }
+
+  template <typename Matrix>
+  auto
+  allows_threads(const Matrix &matrix, Priority<2>)
+    -> decltype(matrix.n_block_cols() > 0)
+  {
+    return matrix.n_block_rows() > 0 && matrix.n_block_cols() > 0 &&
+           allows_threads(matrix.block(0, 0), Priority<1>());
+  }
+
   template <typename Matrix>
   AssembledInput
   make_assembled_input(const Matrix &matrix)
@@ -206,9 +233,10 @@ namespace gosm::internal
     bool has_pattern = true;
     if constexpr (decltype(is_serial_matrix(&matrix))::value)
       has_pattern = !matrix.empty();
-    input.n_rows     = has_pattern ? matrix.m() : 0;
-    input.n_columns  = has_pattern ? matrix.n() : 0;
-    input.stores_row = [&matrix](const Dof row) {
+    input.n_rows         = has_pattern ? matrix.m() : 0;
+    input.n_columns      = has_pattern ? matrix.n() : 0;
+    input.is_thread_safe = allows_threads(matrix, Priority<2>());
+    input.stores_row     = [&matrix](const Dof row) {
       return stores_row(matrix, row, Priority<3>());
     };
     input.read_row = [&matrix](const Dof row, DofRow &entries) {
