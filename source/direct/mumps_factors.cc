@@ -98,7 +98,18 @@ namespace gosm::internal
             id.nblk     = static_cast<int>(block_starts.size() - 1);
             id.blkptr   = block_starts.data();
             // Delayed pivots would make its large fronts larger still.
-            id.cntl[0] = 0.001F;
+            id.cntl[0] = mild_pivoting;
+          }
+
+        is_low_rank = structure.low_rank_tolerance > 0;
+        if (is_low_rank)
+          {
+            control(35) = 2; // compressed factors, in the solve too
+            control(36) = 1; // compress before the triangular solves
+            control(8)  = 7; // scale, since the tolerance is absolute
+            control(13) = 1; // ScaLAPACK would leave the root uncompressed
+            id.cntl[6]  = static_cast<Real>(structure.low_rank_tolerance);
+            id.cntl[0]  = 0; // no pivoting: the caller iterates anyway
           }
 
         if (n_inverse > 0)
@@ -113,6 +124,10 @@ namespace gosm::internal
         with_entries(matrix, [&] { check(run(Job::analyze)); });
         id.perm_in = id.blkptr    = nullptr;
         const std::size_t indices = to_count(info(7)) * sizeof(int);
+        // MUMPS presumes a rate of compression, its ICNTL(38).
+        if (is_low_rank)
+          return {static_cast<std::size_t>(1e6 * id.rinfo[4]) + indices,
+                  to_count(info(30)) * 1000000};
         return {to_count(info(3)) * sizeof(Number) + indices,
                 to_count(info(15)) * 1000000};
       }
@@ -132,6 +147,11 @@ namespace gosm::internal
                              n_retries < max_retries;
                percent *= 2)
             ++n_retries;
+          if (status == -10 && id.cntl[0] == 0)
+            {
+              id.cntl[0] = mild_pivoting;
+              status     = run(Job::factorize);
+            }
           check(status);
         });
         id.schur = nullptr;
@@ -179,6 +199,8 @@ namespace gosm::internal
       using Instance = std::conditional_t<std::is_same_v<Real, float>,
                                           CMUMPS_STRUC_C,
                                           ZMUMPS_STRUC_C>;
+
+      static constexpr Real mild_pivoting = 0.001F;
 
       // ICNTL and INFO, numbered as in the manual of MUMPS.
       int &
@@ -293,14 +315,16 @@ namespace gosm::internal
         control(14) =
           static_cast<int>(std::max<std::size_t>(percent, 120) - 100);
         // The estimate includes the 20% that MUMPS adds by default.
-        std::size_t n_entries = to_count(info(8)) * percent / 120 + 16;
-        const bool  in_millions =
+        std::size_t n_entries =
+          to_count(info(is_low_rank ? 29 : 8)) * percent / 120 + 16;
+        const bool in_millions =
           n_entries > std::size_t(std::numeric_limits<int>::max());
         id.lwk_user = in_millions ? -static_cast<int>(n_entries / 1000000 + 1) :
                                     static_cast<int>(n_entries);
         n_entries   = to_count(id.lwk_user);
         workspace.allocate(n_entries * sizeof(Number),
-                           to_count(info(3)) * sizeof(Number));
+                           is_low_rank ? 0 :
+                                         to_count(info(3)) * sizeof(Number));
         id.wk_user = as_mumps(static_cast<Number *>(workspace.data()));
       }
 
@@ -320,6 +344,7 @@ namespace gosm::internal
       bool                  is_distributed = false;
       bool                  is_host        = true;
       bool                  is_started     = false;
+      bool                  is_low_rank    = false;
       Index                 n_inverse      = 0;
       std::vector<int>      border;
       Pages                 workspace;

@@ -56,6 +56,11 @@ namespace gosm::internal
     std::vector<GlobalIndex> block_starts;
     /** factorize() also returns this many leading rows and columns of A⁻¹. */
     Index n_inverse = 0;
+    /**
+     * If positive, MUMPS compresses the factors with this dropping tolerance,
+     * so that solve() is approximate. It must be the same on all ranks.
+     */
+    double low_rank_tolerance = 0;
   };
 
   /** The sparse factorisation of one matrix, by any library. */
