@@ -19,6 +19,8 @@ namespace gosm::internal
   {
     constexpr std::size_t mebibyte  = std::size_t(1) << 20U;
     constexpr std::size_t huge_page = 2 * mebibyte;
+    // OpenBLAS maps a buffer on its first call, and never returns if it cannot.
+    constexpr std::size_t blas_buffer = 160 * mebibyte;
 
     std::size_t
     page_size()
@@ -91,6 +93,19 @@ namespace gosm::internal
            size.mapped + bytes <= address_space_limit();
   }
 
+  std::size_t
+  MemoryBudget::available() const
+  {
+    const auto left = [](const std::size_t allowed, const std::size_t used) {
+      return allowed - std::min(allowed, used);
+    };
+    const ProcessSize size      = process_size();
+    const std::size_t in_memory = left(limit, size.resident);
+    const std::size_t addresses =
+      left(address_space_limit(), size.mapped + blas_buffer);
+    return addresses > in_memory / 2 ? in_memory : 2 * addresses;
+  }
+
   void
   MemoryBudget::require(const std::size_t bytes, const char *what) const
   {
@@ -118,8 +133,7 @@ namespace gosm::internal
           limit,
           is_stated ? "memory_limit" : "this rank's share of the machine");
 
-    // OpenBLAS maps a buffer on its first call, and never returns if it cannot.
-    constexpr std::size_t blas_buffer = 160 * mebibyte;
+
     check(size.mapped + blas_buffer + bytes / 2,
           address_space_limit(),
           "ulimit -v, which counts address space");

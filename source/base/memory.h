@@ -31,6 +31,10 @@ namespace gosm::internal
     bool
     fits(std::size_t bytes) const;
 
+    /** The most bytes that require() would grant now. */
+    std::size_t
+    available() const;
+
     /** Throw unless @p bytes more fit; @p what is "the local factors", say. */
     void
     require(std::size_t bytes, const char *what) const;
