@@ -10,6 +10,11 @@ endif()
 # Trilinos's headers make this a large translation unit by itself.
 set_source_files_properties(krylov/conjugate_gradients.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
+# These kernels stand in for BLAS, so they are optimised in every flavor. They unroll by themselves.
+set_source_files_properties(direct/dense_kernels.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_OPTIONS "-O2;-ffp-contract=fast;$<$<CXX_COMPILER_ID:GNU>:-fno-unroll-loops;-fno-unroll-all-loops>")
+
 file(GLOB_RECURSE all_files CONFIGURE_DEPENDS *.cc *.h)
 add_custom_command(OUTPUT layers.checked DEPENDS ${all_files}
   COMMAND "${CMAKE_COMMAND}" -P "${CMAKE_CURRENT_SOURCE_DIR}/cmake/check_layers.cmake"

@@ -1,6 +1,7 @@
 #include <base/blas.h>
 #include <base/subnormals.h>
 #include <coarse/coarse_space.h>
+#include <direct/orderings.h>
 
 // The block of E for subdomains i and j is a sum over the traces t they share:
 //

@@ -1,5 +1,6 @@
 #include <direct/global_factors.h>
 #include <direct/mumps_factors.h>
+#include <direct/orderings.h>
 
 namespace gosm::internal
 {

@@ -77,6 +77,8 @@ namespace gosm::internal
     {
       std::size_t kept = 0; ///< Bytes that stay after factorize().
       std::size_t peak = 0; ///< Bytes during it.
+      /** Its complex multiply-adds; 0 if the library does not say. */
+      double operations = 0;
 
       /** Add a factorisation that runs before or after these. */
       void
@@ -85,6 +87,7 @@ namespace gosm::internal
         peak =
           std::max(peak + other.kept, kept + std::max(other.peak, other.kept));
         kept += other.kept;
+        operations += other.operations;
       }
     };
 
@@ -117,6 +120,8 @@ namespace gosm::internal
     bytes() const = 0;
 
     unsigned int n_retries = 0;
+    /** How often gosm's own factorisation had to replace an unstable pivot. */
+    unsigned int n_recoveries = 0;
   };
 
   /**
@@ -128,10 +133,6 @@ namespace gosm::internal
 
   [[noreturn]] void
   fail_as_singular(const char *name);
-
-  /** A nested dissection by METIS, of the pattern made symmetric. */
-  std::vector<Index>
-  order_by_metis(const Triplets &matrix);
 } // namespace gosm::internal
 
 #endif

@@ -1,4 +1,5 @@
 #include <base/blas.h>
+#include <direct/orderings.h>
 #include <schwarz/impedance.h>
 
 namespace gosm::internal

@@ -1,5 +1,6 @@
 #include <base/blas.h>
 #include <base/subnormals.h>
+#include <direct/orderings.h>
 #include <schwarz/local_problems.h>
 
 namespace gosm::internal

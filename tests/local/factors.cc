@@ -1,6 +1,7 @@
 // Every direct solver inverts a matrix, returns a block of the inverse, and
 // names a singular matrix.
 
+#include <direct/orderings.h>
 #include <direct/sparse_factors.h>
 #include <support/verdicts.h>
 

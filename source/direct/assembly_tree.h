@@ -1,0 +1,96 @@
+#ifndef GOSM_DIRECT_ASSEMBLY_TREE_H
+#define GOSM_DIRECT_ASSEMBLY_TREE_H
+
+#include <direct/dense_kernels.h>
+#include <direct/sparse_factors.h>
+
+namespace gosm::internal
+{
+  /** The pattern of a triangular factor. A step is a place in its order. */
+  struct Elimination
+  {
+    /** The step at which each unknown is eliminated. */
+    std::vector<Index> step_of;
+    /** Where each front's steps start, and where the last one's end. */
+    std::vector<Index> first_step;
+    /** The later steps that each front's columns reach. */
+    Ragged<Index> border;
+
+    Index
+    n_pivots(const Index front) const
+    {
+      return first_step[front + 1] - first_step[front];
+    }
+
+    std::size_t
+    bytes() const
+    {
+      return (step_of.size() + first_step.size() + border.items.size()) *
+               sizeof(Index) +
+             border.start.size() * sizeof(std::size_t);
+    }
+  };
+
+  /**
+   * What follows from a matrix's pattern and an order: its fronts, children
+   * before parents, and where entries go. A front's rows are its pivots and
+   * then its border.
+   */
+  struct AssemblyTree
+  {
+    /** @p order lists all unknowns; it is changed only where fill allows. */
+    AssemblyTree(const Triplets &matrix, const std::vector<Index> &order);
+
+    Index
+    n_fronts() const
+    {
+      return plan.border.size();
+    }
+
+    /** Fronts from this one on lie above the subtrees. */
+    Index
+    first_top_front() const
+    {
+      return subtrees.empty() ? 0 : subtrees.back().last;
+    }
+
+    struct Entry
+    {
+      Index source; ///< Its place in the Triplets.
+      /** Twice its row in the front, plus one if it lies above the diagonal. */
+      Index row_and_side;
+    };
+
+    Span<const Entry>
+    entries_of(const Index step) const
+    {
+      return entries[entry_list[step]];
+    }
+
+    Index size;
+    bool  symmetric;
+    /** The elimination if every pivot is taken as it comes. Borders ascend. */
+    Elimination        plan;
+    std::vector<Index> unknown_at;
+
+    Ragged<Index> children;
+    /** For each item of plan.border, its row in the parent. */
+    std::vector<Index> row_in_parent;
+    /** The lowest unknown in each front and below it. */
+    std::vector<Index> lowest_unknown;
+    /** Whether a front has an odd number of ancestors. */
+    std::vector<std::uint8_t> parity;
+    /** Independent runs of fronts. A small matrix has just one. */
+    std::vector<Interval> subtrees;
+
+    Ragged<Entry>      entries;
+    std::vector<Index> entry_list;
+
+    /** Where each front starts in one triangular factor, and their end. */
+    std::vector<std::size_t> factor_start;
+    /** The complex multiply-adds of the factorisation. */
+    double operations = 0;
+  };
+} // namespace gosm::internal
+
+#endif

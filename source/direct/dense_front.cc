@@ -1,0 +1,335 @@
+#include <base/subnormals.h>
+#include <direct/dense_front.h>
+#include <direct/sparse_factors.h>
+
+#include <cstring>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    /** No entry of L exceeds its inverse. Single precision has less to lose. */
+    template <typename Real>
+    const Real pivot_threshold = std::is_same_v<Real, float> ? 0.1F : 0.02F;
+
+    /**
+     * In an equilibrated matrix, a column this small is rounding. In single
+     * precision that does not show the matrix to be singular, so only a column
+     * that cannot be divided by counts.
+     */
+    template <typename Real>
+    constexpr Real negligible_pivot =
+      std::is_same_v<Real, float> ? 1e-25F : 1e-15F;
+  } // namespace
+
+  template <typename Real>
+  DenseFront<Real>::DenseFront(const DenseKernels<Real> &kernels,
+                               const bool                symmetric,
+                               const char               *name)
+    : kernels(kernels)
+    , symmetric(symmetric)
+    , name(name)
+  {}
+
+  template <typename Real>
+  std::size_t
+  DenseFront<Real>::n_entries(const Index size,
+                              const Index n_candidates,
+                              const Index lanes)
+  {
+    return padded(size, lanes) * n_candidates + most_lanes;
+  }
+
+  template <typename Real>
+  void
+  DenseFront<Real>::reinit(const Index new_size,
+                           const Index new_n_candidates,
+                           Number     *storage)
+  {
+    size         = new_size;
+    n_candidates = new_n_candidates;
+    n_pivots = n_searches = 0;
+    stride                = padded(size, kernels.lanes);
+    sides[0]              = storage;
+    sides[1] =
+      storage + (symmetric ? 0 : n_entries(size, n_candidates, kernels.lanes));
+    for_tiles({0, n_candidates},
+              64,
+              is_large(),
+              [&](const Index first, const Index last) {
+                for (Index side = 0; side < (symmetric ? 1 : 2); ++side)
+                  std::memset(static_cast<void *>(column(side, first)),
+                              0,
+                              ((last - first) * stride +
+                               (last == n_candidates ? most_lanes : 0)) *
+                                sizeof(Number));
+              });
+    if (pivots.size() < n_candidates)
+      {
+        pivots.resize(n_candidates);
+        inverse_pivots.resize(n_candidates);
+        labels[0].resize(n_candidates);
+        labels[1].resize(n_candidates);
+      }
+    couplings.clear();
+    inverse_couplings.clear();
+  }
+
+  template <typename Real>
+  void
+  DenseFront<Real>::subtract(const Index       side,
+                             Number *const     target,
+                             const std::size_t target_stride,
+                             const Index       first_row,
+                             const Interval    columns,
+                             const Interval    by_pivots,
+                             const bool        target_is_zero) const
+  {
+    // Even shares, of which there is one even if there are no pivots.
+    const Index n_passes =
+      (std::max(by_pivots.size(), 1U) - 1) / update_depth + 1;
+    Index k = by_pivots.first;
+    for (Index left = n_passes; left > 0; --left)
+      {
+        const Index depth =
+          left == 1 ? by_pivots.last - k : (by_pivots.last - k) / left;
+        kernels.update({target,
+                        target_stride,
+                        column(side, k) + first_row,
+                        column(1 - side, k) + columns.first,
+                        stride,
+                        pivots.data() + k,
+                        couplings.empty() ? nullptr : couplings.data() + k + 1,
+                        size - first_row,
+                        columns.size(),
+                        depth,
+                        columns.first - first_row,
+                        target_is_zero && left == n_passes});
+        k += depth;
+      }
+  }
+
+  template <typename Real>
+  void
+  DenseFront<Real>::update_candidates(const Interval columns,
+                                      const Interval by_pivots)
+  {
+    if (by_pivots.size() == 0)
+      return;
+    const auto update_tile = [&](const Index first, const Index last) {
+      const Index row = first & ~(kernels.lanes - 1);
+      for (Index side = 0; side < (symmetric ? 1 : 2); ++side)
+        subtract(side,
+                 column(side, first) + row,
+                 stride,
+                 row,
+                 {first, last},
+                 by_pivots,
+                 false);
+    };
+    const double work =
+      double(size - columns.first) * columns.size() * by_pivots.size();
+    if (work < 1e6)
+      for_tiles(columns, update_width, false, update_tile);
+    else
+      for_tiles(columns,
+                std::min<Index>(update_width,
+                                padded(columns.size() / 2 + 1, most_lanes)),
+                true,
+                [&](const Index first, const Index last) {
+                  const FlushSubnormals fast_underflow;
+                  update_tile(first, last);
+                });
+  }
+
+  template <typename Real>
+  void
+  DenseFront<Real>::write_schur_complement(const Index    side,
+                                           Number *const  triangle,
+                                           const Interval columns) const
+  {
+    const TriangleLayout layout(size - n_candidates, kernels.lanes);
+    subtract(side,
+             triangle + layout.origin(columns.first) + columns.first,
+             layout.stride(columns.first),
+             n_candidates + columns.first,
+             {n_candidates + columns.first, n_candidates + columns.last},
+             {0, n_pivots},
+             true);
+  }
+
+  /** Returns the first column left; all those left are up to date. */
+  template <typename Real>
+  Index
+  DenseFront<Real>::eliminate_in_order(const Interval columns)
+  {
+    if (columns.size() <= panel_width)
+      return kernels.eliminate({sides[0],
+                                sides[1],
+                                stride,
+                                pivots.data(),
+                                inverse_pivots.data(),
+                                pivot_threshold<Real>,
+                                negligible_pivot<Real>},
+                               columns);
+    const Index middle =
+      columns.first + std::min<Index>(padded(columns.size() / 2, panel_width),
+                                      2 * update_depth);
+    const Index reached = eliminate_in_order({columns.first, middle});
+    update_candidates({middle, columns.last}, {columns.first, reached});
+    return reached < middle ? reached :
+                              eliminate_in_order({middle, columns.last});
+  }
+
+  template <typename Real>
+  struct DenseFront<Real>::ColumnSurvey
+  {
+    /** Off the diagonal: the largest entry, and the largest of a candidate. */
+    double largest           = 0;
+    double largest_candidate = 0;
+    Index  candidate         = no_index;
+  };
+
+  template <typename Real>
+  typename DenseFront<Real>::ColumnSurvey
+  DenseFront<Real>::survey(const Index k, const Index without_row) const
+  {
+    ColumnSurvey found;
+    for (Index i = n_pivots; i < size; ++i)
+      if (i != k && i != without_row)
+        {
+          const double entry = magnitude(at(i, k));
+          found.largest      = std::max(found.largest, entry);
+          if (i < n_candidates && entry > found.largest_candidate)
+            {
+              found.largest_candidate = entry;
+              found.candidate         = i;
+            }
+        }
+    return found;
+  }
+
+  /** Swap a @p row and column @p k, which are one if symmetric, to a place. */
+  template <typename Real>
+  void
+  DenseFront<Real>::move_to(const Index place, const Index row, const Index k)
+  {
+    std::swap(labels[0][place], labels[0][row]);
+    std::swap(labels[1][place], labels[1][k]);
+    for (Index j = 0; j < size; ++j)
+      if (!symmetric || (j != place && j != row))
+        std::swap(at(place, j), at(row, j));
+    if (symmetric)
+      std::swap(at(place, place), at(k, k));
+    else
+      for (Index i = 0; i < size; ++i)
+        std::swap(at(i, place), at(i, k));
+  }
+
+  /** Eliminate two columns at once, if that keeps L bounded. */
+  template <typename Real>
+  bool
+  DenseFront<Real>::try_pair(const Index k, const Index partner)
+  {
+    const Index   low         = std::min(k, partner);
+    const Index   high        = std::max(k, partner);
+    const Complex a           = at(low, low);
+    const Complex b           = at(high, low);
+    const Complex c           = at(high, high);
+    const Complex determinant = a * c - b * b;
+    const double  under_a     = survey(low, high).largest;
+    const double  under_c     = survey(high, low).largest;
+    const double  growth =
+      std::max(magnitude(c) * under_a + magnitude(b) * under_c,
+               magnitude(b) * under_a + magnitude(a) * under_c);
+    // A determinant that cancels means that a single pivot is the better one.
+    if (!(magnitude(determinant) >= pivot_threshold<Real> * growth &&
+          magnitude(determinant) >= 0.25 * magnitude(b * b) &&
+          magnitude(b) > negligible_pivot<Real>))
+      return false;
+
+    const Index first = n_pivots;
+    move_to(first, low, low);
+    move_to(first + 1, high, high);
+    const Complex inverse[3] = {
+      c / determinant, -b / determinant, a / determinant};
+    Number *const left  = column(0, first);
+    Number *const right = column(0, first + 1);
+    left[first + 1]     = 0;
+    for (Index i = first + 2; i < size; ++i)
+      {
+        const Complex u = left[i];
+        const Complex v = right[i];
+        left[i]         = Number(times(u, inverse[0]) + times(v, inverse[1]));
+        right[i]        = Number(times(u, inverse[1]) + times(v, inverse[2]));
+      }
+    couplings.resize(n_candidates + 1);
+    pivots[first]             = Number(a);
+    couplings[first + 1]      = Number(b);
+    pivots[first + 1]         = Number(c);
+    inverse_pivots[first]     = Number(inverse[0]);
+    inverse_pivots[first + 1] = Number(inverse[2]);
+    inverse_couplings.emplace_back(first, Number(inverse[1]));
+    n_pivots += 2;
+    update_candidates({n_pivots, n_candidates}, {first, n_pivots});
+    return true;
+  }
+
+  /** Bring a stable pivot to the fore, or eliminate a pair, if there is one. */
+  template <typename Real>
+  bool
+  DenseFront<Real>::find_pivot()
+  {
+    // The column that failed goes first, and then those from the back, so that
+    // it is swapped out of the way of the following ones.
+    for (Index trial = n_pivots; trial < n_candidates; ++trial)
+      {
+        const Index k =
+          trial == n_pivots ? trial : n_candidates - (trial - n_pivots);
+        const ColumnSurvey column   = survey(k, no_index);
+        const double       diagonal = magnitude(at(k, k));
+        if (!is_finite(at(k, k)) ||
+            std::max(diagonal, column.largest) <= negligible_pivot<Real>)
+          fail_as_singular(name);
+
+        // The margin makes sure that the kernel accepts what is chosen here.
+        const auto is_stable = [&](const double pivot) {
+          return pivot > negligible_pivot<Real> &&
+                 pivot >= 1.01 * pivot_threshold<Real> *
+                            std::max(diagonal, column.largest);
+        };
+        if (is_stable(diagonal))
+          move_to(n_pivots, k, k);
+        else if (!symmetric && is_stable(column.largest_candidate))
+          move_to(n_pivots, column.candidate, k);
+        else if (!symmetric || column.candidate == no_index ||
+                 !try_pair(k, column.candidate))
+          continue;
+        return true;
+      }
+    return false;
+  }
+
+  template <typename Real>
+  void
+  DenseFront<Real>::factorize()
+  {
+    n_pivots = eliminate_in_order({0, n_candidates});
+    while (n_pivots < n_candidates)
+      {
+        ++n_searches;
+        const Index before = n_pivots;
+        if (!find_pivot())
+          break;
+        if (n_pivots < n_candidates)
+          n_pivots = eliminate_in_order({n_pivots, n_candidates});
+        if (n_pivots == before)
+          fail_as_singular(name); // only entries that are not finite do this
+      }
+    if (n_pivots < n_candidates && size == n_candidates)
+      fail_as_singular(name);
+  }
+
+  template class DenseFront<float>;
+  template class DenseFront<double>;
+} // namespace gosm::internal

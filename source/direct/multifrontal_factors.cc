@@ -1,0 +1,104 @@
+#include <deal.II/base/exceptions.h>
+
+#include <direct/multifrontal_factors.h>
+#include <direct/orderings.h>
+#include <direct/triangular_factors.h>
+
+#include <optional>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    class MultifrontalFactors final : public SparseFactors
+    {
+    public:
+      MultifrontalFactors(const char *name, const VectorPath path)
+        : name(name)
+        , path(path)
+      {}
+
+      Estimate
+      analyze(const Triplets &matrix, const Structure &structure) override
+      {
+        in_single.reset();
+        in_double.reset();
+        n_inverse = structure.n_inverse;
+        tree      = std::make_shared<const AssemblyTree>(
+          matrix,
+          structure.elimination_order.empty() ?
+                 order_by_degrees(matrix, structure.block_starts) :
+                 structure.elimination_order);
+        return matrix.precision == Precision::single_precision ?
+                 TriangularFactors<float>::estimate(*tree, path) :
+                 TriangularFactors<double>::estimate(*tree, path);
+      }
+
+      std::unique_ptr<SparseFactors>
+      share_analysis() const override
+      {
+        Assert(tree, dealii::ExcNotInitialized());
+        auto other       = std::make_unique<MultifrontalFactors>(name, path);
+        other->tree      = tree;
+        other->n_inverse = n_inverse;
+        return other;
+      }
+
+      Vectors
+      factorize(const Triplets &matrix) override
+      {
+        Assert(
+          tree && matrix.size == tree->size &&
+            matrix.symmetric == tree->symmetric &&
+            matrix.rows.size() == tree->entries.items.size(),
+          dealii::ExcMessage("This is not the pattern that was analysed."));
+        in_single.reset();
+        in_double.reset();
+        n_recoveries =
+          matrix.precision == Precision::single_precision ?
+            in_single.emplace(tree, matrix, path, name).n_recoveries :
+            in_double.emplace(tree, matrix, path, name).n_recoveries;
+
+        Vectors inverse(n_inverse, n_inverse);
+        for (Index i = 0; i < n_inverse; ++i)
+          inverse(i, i) = 1;
+        solve(inverse.view(), inverse.view());
+        return inverse;
+      }
+
+      void
+      solve(const View<Complex> x, const View<const Complex> b) override
+      {
+        Assert(in_single || in_double, dealii::ExcNotInitialized());
+        Assert(x.cols == b.cols && std::max(x.rows, b.rows) <= tree->size,
+               dealii::ExcInternalError());
+        if (in_single)
+          substitute(*in_single, x, b);
+        else
+          substitute(*in_double, x, b);
+      }
+
+      std::size_t
+      bytes() const override
+      {
+        return in_single ? in_single->bytes() :
+               in_double ? in_double->bytes() :
+                           0;
+      }
+
+    private:
+      const char *const                        name;
+      const VectorPath                         path;
+      Index                                    n_inverse = 0;
+      std::shared_ptr<const AssemblyTree>      tree;
+      std::optional<TriangularFactors<float>>  in_single;
+      std::optional<TriangularFactors<double>> in_double;
+    };
+  } // namespace
+
+  std::unique_ptr<SparseFactors>
+  make_multifrontal_factors(const char *name, const VectorPath path)
+  {
+    return std::make_unique<MultifrontalFactors>(name, path);
+  }
+} // namespace gosm::internal
