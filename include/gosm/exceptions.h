@@ -41,7 +41,7 @@ namespace gosm
 
   /**
    * deal.II's SolverControl::NoConvergence, with the likely reason. The
-   * solution vector holds the last iterate when it is thrown.
+   * solution vector holds the best iterate when it is thrown.
    */
   class NoConvergence : public dealii::SolverControl::NoConvergence
   {

@@ -160,6 +160,11 @@ namespace gosm
     std::vector<Attempt> attempts;
     /** The threads that a rank used; the most of any rank. */
     unsigned int n_threads = 1;
+    /** The slowest rank's time in the local solves of the last solve's steps.
+     */
+    double local_solve_seconds = 0;
+    /** The bytes of factors that those read, over all ranks. */
+    std::uint64_t local_solve_bytes = 0;
 
     /** The wall time of @p phase; 0 if it has not run. */
     double

@@ -72,12 +72,12 @@ namespace gosm
             "Ifpack2's preconditioners need an assembled matrix, which a layer "
             "impedance does not have. Set exchange.preconditioner to "
             "neumann_neumann, or use a surface impedance.");
-    require(local.solver != DirectSolver::mumps || has_mumps(),
-            "This gosm was built without MUMPS. Set local.solver to automatic "
-            "or umfpack.");
+    require(
+      local.solver != DirectSolver::mumps || has_mumps(),
+      "This gosm was built without MUMPS. Set local.solver to automatic.");
     require(local.precision != Precision::single_precision ||
-              (has_mumps() && local.solver != DirectSolver::umfpack),
-            "UMFPACK has no single precision. Set local.precision to "
-            "automatic, or use MUMPS.");
+              local.solver != DirectSolver::umfpack,
+            "UMFPACK has no single precision. Set local.precision or "
+            "local.solver to automatic.");
   }
 } // namespace gosm

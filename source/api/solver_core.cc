@@ -1,16 +1,17 @@
 #include <gosm/exceptions.h>
 
 #include <adapter/read_problem.h>
+#include <api/failure_hint.h>
+#include <api/parameters.h>
 #include <api/solver_core.h>
 #include <base/fail.h>
 #include <base/fingerprint.h>
 #include <parallel/runtime.h>
+#include <parallel/threads.h>
 #include <schwarz/schwarz_method.h>
 #include <strategy/strategy.h>
 
-#include <api/parameters.h>
 #include <chrono>
-#include <strategy/refinement.h>
 
 namespace gosm::internal
 {
@@ -18,35 +19,22 @@ namespace gosm::internal
   {
     using Role = UserVectors::Role;
 
-    std::string
-    hint_for(const Refinement::Outcome outcome, const Options &options)
+    void
+    record(Statistics &statistics, const Strategy::Outcome &outcome)
     {
-      if (outcome == Refinement::Outcome::at_rounding_level)
-        return "It stagnates at the level of rounding errors, so the tolerance "
-               "cannot be met. Raise the tolerance. If the solution is huge, "
-               "the problem is singular or at a resonance.";
-
-      std::string hint = outcome == Refinement::Outcome::stagnated ?
-                           "It stagnates. " :
-                           "Allow more steps. ";
-      hint +=
-        "Check that the wavenumber is the matrix's own, in the mesh's units";
-      if (options.time_convention != TimeConvention::automatic)
-        hint += "; that the forced time convention is the matrix's own";
-      if (options.local.precision == Precision::single_precision)
-        hint += "; that single precision is enough";
-      if (!options.exchange.recycle)
-        hint += "; that a truncated exchange is recycled";
-      return hint + "; and that the problem is not singular, as a lossless "
-                    "cavity at a resonance is.";
+      statistics.outer_steps       = outcome.n_steps;
+      statistics.refinement_cycles = outcome.n_cycles;
+      statistics.residual_history  = outcome.history;
     }
+
+
   } // namespace
 
   struct SolverCore::State
   {
-    explicit State(const MPI_Comm parent)
+    State(const MPI_Comm parent, Statistics &statistics)
       : comm(parent)
-      , strategy(comm)
+      , strategy(comm, statistics)
     {}
 
     void
@@ -103,22 +91,28 @@ namespace gosm::internal
     if (relation == MPI_CONGRUENT)
       state->forget_matrix();
     else
-      state = std::make_unique<State>(communicator);
+      state = std::make_unique<State>(communicator, latest);
     state->phase_start = start;
     latest             = {};
 
     try
       {
         state->comm.guard([&] {
+          const ThreadLimit limit(
+            cores_of_rank(state->comm.n_ranks_on_machine()));
           state->options           = check_options(state->comm);
           state->on_phase          = on_phase;
           UserProblem user         = read_problem(state->comm);
           state->vectors           = std::move(user.vectors);
           state->active_cell_index = std::move(user.active_cell_index);
           state->n_active_cells    = user.n_active_cells;
+          latest.n_threads         = static_cast<unsigned int>(
+            state->comm.max<std::uint64_t>(n_threads()));
+          Options at_any_frequency    = state->options;
+          at_any_frequency.wavenumber = 0;
           state->strategy.set_up(std::move(user.problem),
                                  state->options,
-                                 latest,
+                                 fingerprint(at_any_frequency),
                                  [&](const Phase phase) { end_phase(phase); });
         });
       }
@@ -137,10 +131,13 @@ namespace gosm::internal
       std::chrono::duration<double>(std::chrono::steady_clock::now() -
                                     state->phase_start)
         .count();
-    if (!latest.phases.empty() && latest.phases.back().phase == phase)
-      latest.phases.pop_back();
+    // A method that could not be set up has been through some phases already.
+    double earlier = 0;
+    for (; !latest.phases.empty() && latest.phases.back().phase >= phase;
+         latest.phases.pop_back())
+      earlier += phase != Phase::solve ? latest.phases.back().seconds : 0;
     latest.phases.push_back({phase,
-                             state->comm.max(seconds),
+                             earlier + state->comm.max(seconds),
                              state->comm.sum<std::uint64_t>(resident_bytes())});
     state->phase_start = std::chrono::steady_clock::now();
     if (state->on_phase)
@@ -153,13 +150,13 @@ namespace gosm::internal
     require_initialized();
     std::vector<unsigned int> ids(state->n_active_cells,
                                   dealii::numbers::invalid_unsigned_int);
+    const SubdomainChoice    &choice = state->strategy.subdomains;
     for (Index cell = 0; cell < state->active_cell_index.size(); ++cell)
       ids[state->active_cell_index[cell]] =
-        state->strategy.is_direct ?
-          0 :
-          static_cast<unsigned int>(
-            state->strategy.decomposition->first_subdomain +
-            state->strategy.decomposition->subdomain_of_cell[cell]);
+        choice.is_direct ? 0 :
+                           static_cast<unsigned int>(
+                             choice.decomposition->first_subdomain +
+                             choice.decomposition->subdomain_of_cell[cell]);
     return ids;
   }
 
@@ -167,7 +164,7 @@ namespace gosm::internal
   SolverCore::schwarz_method() const
   {
     require_initialized();
-    return dynamic_cast<SchwarzMethod *>(state->strategy.inverse.get());
+    return dynamic_cast<SchwarzMethod *>(state->strategy.present_method());
   }
 
   void
@@ -199,20 +196,13 @@ namespace gosm::internal
                                    ExclusiveSection::Purpose::work);
     require_all_ranks(section);
 
-    state->phase_start        = std::chrono::steady_clock::now();
-    state->comm.traffic       = {};
-    const Precision precision = state->strategy.inverse->precision();
-    try
-      {
-        state->comm.guard(work);
-      }
-    catch (...)
-      {
-        // A fall-back that failed has left no factors.
-        if (state->comm.any(state->strategy.inverse->precision() != precision))
-          state->forget_matrix();
-        throw;
-      }
+    state->phase_start  = std::chrono::steady_clock::now();
+    state->comm.traffic = {};
+    const ThreadLimit limit(cores_of_rank(state->comm.n_ranks_on_machine()));
+    state->comm.guard([&] {
+      state->strategy.start_solve();
+      work();
+    });
   }
 
   void
@@ -222,8 +212,23 @@ namespace gosm::internal
     latest.traffic    = {state->comm.sum(own.messages),
                          state->comm.sum(own.bytes),
                          own.reductions};
-    state->strategy.inverse->report(latest);
     end_phase(Phase::solve);
+  }
+
+  Index
+  SolverCore::batch_size(const Index n) const
+  {
+    const SplitSystem &system = state->strategy.system();
+    const std::size_t  bytes_per_column =
+      sizeof(Complex) *
+      (7 * std::size_t(system.layout.n_local()) +
+       60 * std::size_t(system.decomposition.skeleton->n_traces()));
+    Index size = 32;
+    while (std::min(size, n) > 1 &&
+           state->comm.any(!state->strategy.budget->fits(std::min(size, n) *
+                                                         bytes_per_column)))
+      size /= 2;
+    return size;
   }
 
   void
@@ -231,7 +236,7 @@ namespace gosm::internal
                     const std::vector<VectorAccess> &rhs,
                     dealii::SolverControl           &control)
   {
-    auto outcome = Refinement::Outcome::converged;
+    Strategy::Outcome outcome;
     run([&] {
       State &s = *state;
       if (!s.comm.is_same_everywhere(rhs.size()) ||
@@ -244,68 +249,57 @@ namespace gosm::internal
              " right-hand sides, or their number differs between the ranks. "
              "Give equally many everywhere.");
 
-      // Batches bound the memory of the Krylov bases.
-      const auto        n          = static_cast<Index>(rhs.size());
-      Index             batch_size = 32;
-      const std::size_t bytes_per_column =
-        sizeof(Complex) *
-        (6 * std::size_t(s.strategy.layout->n_local()) +
-         60 * std::size_t(s.strategy.decomposition->skeleton->n_traces()));
-      while (std::min(batch_size, n) > 1 &&
-             s.comm.any(!s.strategy.budget->fits(std::min(batch_size, n) *
-                                                 bytes_per_column)))
-        batch_size /= 2;
-
-      Vectors all_x(s.strategy.layout->n_local(), n);
-      Vectors all_b(s.strategy.layout->n_local(), n);
+      const auto           n      = static_cast<Index>(rhs.size());
+      const Index          width  = batch_size(n);
+      const Index          n_rows = s.strategy.system().layout.n_local();
+      std::vector<Vectors> x;
+      std::vector<Vectors> b;
       for (Index c = 0; c < n; ++c)
         {
-          s.vectors->read(rhs[c], Role::right_hand_side, all_b.column(c));
-          s.vectors->read(solutions[c], Role::solution, all_x.column(c));
+          if (c % width == 0)
+            {
+              x.emplace_back(n_rows, std::min(width, n - c));
+              b.emplace_back(n_rows, std::min(width, n - c));
+            }
+          s.vectors->read(
+            rhs[c], Role::right_hand_side, b.back().column(c % width));
+          s.vectors->read(
+            solutions[c], Role::solution, x.back().column(c % width));
         }
 
-      latest.outer_steps = latest.refinement_cycles = 0;
-      latest.residual_history.clear();
-      double largest_residual = 0;
-      for (Index first = 0; first < n; first += batch_size)
+      const Precision storage = s.comm.any(n > 0 && solutions[0].is_single) ?
+                                  Precision::single_precision :
+                                  Precision::double_precision;
+      double          largest_residual = 0;
+      for (std::size_t batch = 0; batch < x.size(); ++batch)
         {
-          const Index width = std::min(batch_size, n - first);
-          Vectors     x(all_x.rows(), width);
-          Vectors     b(all_x.rows(), width);
-          copy(x.view(), all_x.view().column_range(first, width));
-          copy(b.view(), all_b.view().column_range(first, width));
-          Refinement refinement(*s.strategy.system, *s.strategy.inverse);
-          const Refinement::Outcome result = refinement.solve(x, b, control);
-          copy(all_x.view().column_range(first, width), x.view());
-
-          largest_residual =
-            std::max(largest_residual, refinement.history.back());
-          if (outcome == Refinement::Outcome::converged &&
-              (result != outcome || refinement.n_steps >= latest.outer_steps))
-            {
-              outcome                  = result;
-              latest.outer_steps       = refinement.n_steps;
-              latest.refinement_cycles = refinement.n_cycles;
-              latest.residual_history  = refinement.history;
-            }
+          Strategy::Outcome result =
+            s.strategy.solve(x[batch], b[batch], storage, control);
+          largest_residual = std::max(largest_residual, result.history.back());
+          if (outcome.ending == Ending::converged &&
+              (result.ending != outcome.ending ||
+               result.n_steps >= outcome.n_steps))
+            outcome = std::move(result);
         }
 
       // The control has seen only the last batch so far.
-      if (n > batch_size)
+      if (x.size() > 1)
         {
-          latest.residual_history.back() = largest_residual;
-          control.check(latest.outer_steps, largest_residual);
+          outcome.history.back() = largest_residual;
+          control.check(outcome.n_steps, largest_residual);
         }
 
+      record(latest, outcome);
       report_solve();
       for (Index c = 0; c < n; ++c)
-        s.vectors->write(all_x.column(c), solutions[c]);
+        s.vectors->write(x[c / width].column(c % width), solutions[c]);
     });
 
-    if (outcome != Refinement::Outcome::converged)
-      throw NoConvergence(latest.outer_steps,
-                          latest.residual_history.back(),
-                          hint_for(outcome, state->options));
+    if (outcome.ending != Ending::converged)
+      throw NoConvergence(
+        outcome.n_steps,
+        outcome.history.back(),
+        failure_hint(outcome, latest.attempts, state->options));
   }
 
   void
@@ -326,16 +320,12 @@ namespace gosm::internal
              max_steps,
              ". Give a reduction between 0 and 1, and at least one step, the "
              "same on all ranks.");
-      Vectors b(s.strategy.layout->n_local(), 1);
+      Vectors b(s.strategy.system().layout.n_local(), 1);
       s.vectors->read(src, Role::right_hand_side, b.column(0));
       s.vectors->check_layout(dst, Role::solution);
 
-      Vectors    x;
-      Refinement refinement(*s.strategy.system, *s.strategy.inverse);
-      refinement.apply(x, b, reduction, max_steps);
-      latest.outer_steps       = refinement.n_steps;
-      latest.refinement_cycles = refinement.n_cycles;
-      latest.residual_history  = refinement.history;
+      Vectors x;
+      record(latest, s.strategy.apply(x, b, {reduction, max_steps}));
       report_solve();
       s.vectors->write(x.column(0), dst);
     });
@@ -365,16 +355,17 @@ namespace gosm::internal
              "The options differ between the ranks. Pass the same exchange "
              "options on all.");
 
-      Vectors x(s.strategy.layout->n_local(), 1);
-      Vectors b(s.strategy.layout->n_local(), 1);
+      const SplitSystem &system = s.strategy.system();
+      Vectors            x(system.layout.n_local(), 1);
+      Vectors            b(system.layout.n_local(), 1);
       s.vectors->read(exact, Role::solution, x.column(0));
       s.vectors->read(rhs, Role::right_hand_side, b.column(0));
-      Vectors fixed(s.strategy.layout->n_local(), 1);
+      Vectors fixed(system.layout.n_local(), 1);
       Vectors load;
-      s.strategy.system->set_fixed_unknowns(fixed, b);
-      s.strategy.system->residual(load, fixed, b);
-      s.strategy.layout->update_ghosts(load);
-      s.strategy.layout->update_ghosts(x);
+      system.set_fixed_unknowns(fixed, b);
+      system.residual(load, fixed, b);
+      system.layout.update_ghosts(load);
+      system.layout.update_ghosts(x);
 
       method->study(x, load, options, [&](const double error) {
         errors.push_back(error);
@@ -385,6 +376,7 @@ namespace gosm::internal
       latest.outer_steps       = static_cast<unsigned int>(errors.size() - 1);
       latest.refinement_cycles = 0;
       latest.residual_history.clear();
+      method->report(latest);
       report_solve();
     });
     return errors;

@@ -66,7 +66,7 @@ namespace gosm::internal
     std::vector<unsigned int>
     subdomain_ids() const;
 
-    /** Null after a direct solve's set-up. */
+    /** Null if another method is set up.  */
     SchwarzMethod *
     schwarz_method() const;
 
@@ -85,6 +85,10 @@ namespace gosm::internal
 
     void
     end_phase(Phase phase);
+
+    /** The most right-hand sides, of @p n, whose Krylov bases fit at once. */
+    Index
+    batch_size(Index n) const;
 
     void
     report_solve();

@@ -1,65 +1,17 @@
 #include <base/blas.h>
 #include <base/subnormals.h>
+#include <coarse/row_products.h>
 #include <coarse/surface_modes.h>
 
 #include <random>
 
-// deal.II's flags cannot be changed, so wider vectors are chosen at run time.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
-  !defined(__SANITIZE_ADDRESS__)
-#  define GOSM_WIDE_VECTORS \
-    __attribute__((target_clones("arch=haswell", "default")))
-#else
-#  define GOSM_WIDE_VECTORS
-#endif
-
-// Vectors are the rows of a block here, so that a sparse entry multiplies a
-// contiguous column.
+// Vectors are the rows of a block here.
 namespace gosm::internal
 {
   namespace
   {
     constexpr Index n_lanes = 8;
-    using Lanes = float __attribute__((vector_size(n_lanes * sizeof(float)),
-                                       aligned(sizeof(float))));
 
-    /** y = (scale A + shift) x + keep y, for blocks of a multiple of n_lanes
-     * rows. */
-    GOSM_WIDE_VECTORS void
-    apply_to_rows(Matrix<float>       &y,
-                  const float          keep,
-                  const Csr<float>    &a,
-                  const float          scale,
-                  const float          shift,
-                  const Matrix<float> &x)
-    {
-      const Index       n_packs = x.rows() / n_lanes;
-      const auto *const source  = reinterpret_cast<const Lanes *>(x.column(0));
-      auto *const       target  = reinterpret_cast<Lanes *>(y.column(0));
-      for (std::size_t i = 0; i < a.n_rows(); ++i)
-        for (Index pack = 0; pack < n_packs; ++pack)
-          {
-            Lanes sum = {};
-            for (std::size_t e = a.start[i]; e < a.start[i + 1]; ++e)
-              sum += a.values[e] *
-                     source[std::size_t(a.columns[e]) * n_packs + pack];
-            target[i * n_packs + pack] = scale * sum +
-                                         shift * source[i * n_packs + pack] +
-                                         keep * target[i * n_packs + pack];
-          }
-    }
-
-    template <typename RowFactor>
-    Csr<float>
-    scale_rows(const Csr<double> &matrix, const RowFactor &factor)
-    {
-      Csr<float> scaled{matrix.start, matrix.columns, {}};
-      scaled.values.reserve(matrix.values.size());
-      matrix.for_each([&](const Index i, Index, const double value) {
-        scaled.values.push_back(static_cast<float>(factor(i) * value));
-      });
-      return scaled;
-    }
 
     /** Chebyshev polynomials in K, over a diagonal stand-in for the mass. */
     class Filter
@@ -91,8 +43,10 @@ namespace gosm::internal
             largest_eigenvalue =
               std::max(largest_eigenvalue, row_sum / lumped_mass[i]);
           }
-        matrix = scale_rows(pencil.stiffness,
-                            [&](const Index i) { return 1 / lumped_mass[i]; });
+        matrix = pencil.stiffness;
+        for (Index i = 0; i < matrix.n_rows(); ++i)
+          for (std::size_t e = matrix.start[i]; e < matrix.start[i + 1]; ++e)
+            matrix.values[e] /= lumped_mass[i];
       }
 
       /** Damp the eigenvalues above @p cut, as far as single precision allows.
@@ -110,14 +64,16 @@ namespace gosm::internal
         const auto       degree        = static_cast<unsigned int>(
           std::acosh(amplification) / std::acosh(center / half_width));
 
-        const auto    scale = static_cast<float>(1 / half_width);
-        const auto    shift = static_cast<float>(-center / half_width);
+
         Matrix<float> next(x.rows(), x.cols());
         for (unsigned int k = 0; k < degree; ++k)
           {
-            const float factor = k == 0 ? 1 : 2;
-            apply_to_rows(
-              next, 1 - factor, matrix, factor * scale, factor * shift, x);
+            const double factor = k == 0 ? 1 : 2;
+            multiply_rows(
+              next.view(),
+              matrix,
+              x.view(),
+              {factor / half_width, -factor * center / half_width, 1 - factor});
             std::swap(x, next);
           }
       }
@@ -128,7 +84,7 @@ namespace gosm::internal
       {
         double top    = 0;
         double bottom = 0;
-        matrix.for_each([&](const Index i, const Index k, const float value) {
+        matrix.for_each([&](const Index i, const Index k, const double value) {
           top += lumped_mass[i] * value * x(row, i) * x(row, k);
         });
         for (Index i = 0; i < lumped_mass.size(); ++i)
@@ -139,7 +95,7 @@ namespace gosm::internal
     private:
       std::vector<double> lumped_mass;
       double              largest_eigenvalue = 0;
-      Csr<float>          matrix;
+      Csr<double>         matrix;
     };
 
     /** x A xᵀ, in double precision, as the rows of x are nearly dependent. */
@@ -147,19 +103,7 @@ namespace gosm::internal
     project(const Csr<double> &a, const Matrix<double> &x)
     {
       Matrix<double> product(x.rows(), x.cols());
-      a.for_each([&](const Index i, const Index k, const double value) {
-        double *const       target = product.column(i);
-        const double *const source = x.column(k);
-        for (Index r = 0; r + 2 <= x.rows(); r += 2)
-          {
-            const double first  = target[r] + value * source[r];
-            const double second = target[r + 1] + value * source[r + 1];
-            target[r]           = first;
-            target[r + 1]       = second;
-          }
-        if (x.rows() % 2 == 1)
-          target[x.rows() - 1] += value * source[x.rows() - 1];
-      });
+      multiply_rows(product.view(), a, x.view());
       Matrix<double> result(x.rows(), x.rows());
       multiply(
         result.view(), Op::plain, x.view(), Op::transposed, product.view());

@@ -21,6 +21,8 @@ namespace gosm::internal
    */
   struct Decomposition
   {
+    Decomposition() = default;
+
     /** Collective. */
     Decomposition(const Layout     &unknowns,
                   const MeshTables &mesh,

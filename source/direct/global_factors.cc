@@ -27,30 +27,17 @@ namespace gosm::internal
     };
   } // namespace
 
-  void
-  GlobalFactors::gather_on_first_rank(Triplets &entries) const
-  {
-    const auto gather = [&](auto &items) {
-      ByRank<typename std::decay_t<decltype(items)>::value_type> mail;
-      mail[0].swap(items);
-      for (const auto &[rank, received] : comm.exchange(std::move(mail)))
-        items.insert(items.end(), received.begin(), received.end());
-    };
-    gather(entries.rows);
-    gather(entries.columns);
-    gather(entries.values);
-  }
 
   void
   GlobalFactors::factorize(Triplets                        entries,
                            Structure                       structure,
+                           std::vector<Coordinates>        coordinates,
                            const std::vector<GlobalIndex> &offsets,
                            const LocalSolverOptions       &options,
                            const MemoryBudget             &budget,
                            const char                     *name)
   {
-    comm.agree();
-    factors.reset();
+    clear();
     starts.assign(offsets.begin(), offsets.end() - 1);
     counts.resize(comm.size());
     for (int rank = 0; rank < comm.size(); ++rank)
@@ -63,16 +50,20 @@ namespace gosm::internal
       factors =
         make_mumps_factors(options, name, comm.get(), [this] { comm.agree(); });
 #endif
-    if (options.solver == DirectSolver::umfpack)
+    if (options.solver != DirectSolver::mumps)
       {
-        gather_on_first_rank(entries);
+        entries.rows          = comm.gather(std::move(entries.rows));
+        entries.columns       = comm.gather(std::move(entries.columns));
+        entries.values        = comm.gather(std::move(entries.values));
+        entries.single_values = comm.gather(std::move(entries.single_values));
+        coordinates           = comm.gather(std::move(coordinates));
         if (comm.rank() != 0)
           return;
         factors = make_sparse_factors(options, name);
       }
 
     const bool has_all_entries =
-      comm.size() == 1 || options.solver == DirectSolver::umfpack;
+      comm.size() == 1 || options.solver != DirectSolver::mumps;
     if (has_all_entries && structure.elimination_order.empty())
       structure.elimination_order = order_by_metis(entries);
     (has_all_entries ? budget.for_whole_machine() : budget)

@@ -9,8 +9,9 @@ namespace gosm::internal
 {
   /**
    * The factorisation of a matrix whose entries are spread over the ranks: by
-   * distributed MUMPS, or on rank 0 by UMFPACK. Everything is collective, the
-   * destructor too, so the object must outlive Communicator::guard().
+   * distributed MUMPS, or on rank 0 by another library. Everything is
+   * collective, the destructor too, so the object must outlive
+   * Communicator::guard().
    */
   class GlobalFactors
   {
@@ -19,14 +20,25 @@ namespace gosm::internal
       : comm(communicator)
     {}
 
-    /** Rank r will hold rows [offsets[r], offsets[r + 1]) of the vectors. */
+    /**
+     * Rank r will hold rows [offsets[r], offsets[r + 1]) of the vectors. Unless
+     * the @p structure has an order, it gives the @p coordinates of those rows.
+     */
     void
     factorize(Triplets                        entries,
               Structure                       structure,
+              std::vector<Coordinates>        coordinates,
               const std::vector<GlobalIndex> &offsets,
               const LocalSolverOptions       &options,
               const MemoryBudget             &budget,
               const char                     *name);
+
+    void
+    clear()
+    {
+      comm.agree();
+      factors.reset();
+    }
 
     /** Replace this rank's rows of the right-hand sides by the solutions'. */
     void
@@ -45,9 +57,6 @@ namespace gosm::internal
     }
 
   private:
-    void
-    gather_on_first_rank(Triplets &entries) const;
-
     const Communicator            &comm;
     std::vector<int>               starts;
     std::vector<int>               counts;

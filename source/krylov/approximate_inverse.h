@@ -11,11 +11,12 @@ namespace gosm::internal
 {
   /**
    * Called after each outer step with each column's estimate of its relative
-   * residual; returns whether to go on. Collective, and ends with an agree().
+   * residual; returns whether to go on. Collective, and ends with a reduction.
    */
   using StepMonitor = std::function<bool(const std::vector<double> &estimates)>;
 
-  /** An approximate inverse of the user's matrix. Everything is collective. */
+  /** A method that is set up for the user's matrix. Everything is collective.
+   */
   class ApproximateInverse
   {
   public:
@@ -25,20 +26,21 @@ namespace gosm::internal
     operator=(const ApproximateInverse &) = delete;
     virtual ~ApproximateInverse()         = default;
 
-    /** Solve for a @p residual of unit columns, whose ghosts it may update. */
+    /** dst ≈ A⁻¹ src, for a @p src of unit columns, whose ghosts it may update.
+     */
     virtual void
-    correct(Vectors           &correction,
-            Vectors           &residual,
-            const StepMonitor &monitor) = 0;
+    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor) = 0;
 
-    virtual Precision
-    precision() const = 0;
+    /** How far rounding lets one vmult() reduce the residual. */
+    virtual double
+    attainable_reduction() const = 0;
 
-    /** Factorise again in double precision; false if that is no option. */
-    virtual bool
-    raise_precision() = 0;
+    /** The bytes of this rank's factors. Not collective. */
+    virtual std::size_t
+    factor_bytes() const = 0;
 
-    /** Fill in the figures that the method knows. */
+    /** Fill in what the method knows, and add its inner steps since the last
+     * call. */
     virtual void
     report(Statistics &statistics) = 0;
   };

@@ -2,6 +2,7 @@
 #include <krylov/conjugate_gradients.h>
 #include <krylov/flexible_gmres.h>
 #include <parallel/layout.h>
+#include <parallel/threads.h>
 
 #include <optional>
 
@@ -9,12 +10,35 @@ namespace gosm::internal
 {
   namespace
   {
+    /** Sums run over ranges of this many rows, whatever the number of threads.
+     */
+    constexpr Index rows_of_range = 4096;
+
+    /** y += Σ coefficients[i] vectors[i], in one column. */
+    void
+    add_combination(Vectors                    &y,
+                    const Index                 column,
+                    const std::deque<Vectors>  &vectors,
+                    const std::vector<Complex> &coefficients)
+    {
+      parallel_ranges(y.rows(),
+                      rows_of_range,
+                      [&](const std::size_t first, const std::size_t last) {
+                        for (std::size_t i = 0; i < coefficients.size(); ++i)
+                          add_scaled(static_cast<Index>(last - first),
+                                     coefficients[i],
+                                     vectors[i].column(column) + first,
+                                     y.column(column) + first);
+                      });
+    }
+
     void
     normalize(Vectors &vectors, const Index column, const double norm)
     {
       const double factor = norm > 0 ? 1 / norm : 0;
-      for (Index i = 0; i < vectors.rows(); ++i)
+      for_each_entry(vectors.rows(), [&](const std::size_t i) {
         vectors(i, column) *= factor;
+      });
     }
 
     /** The largest ratio between two lists of norms. */
@@ -54,24 +78,37 @@ namespace gosm::internal
   FlexibleGmres::orthogonalize(const unsigned int j, Vectors &hessenberg)
   {
     Vectors &w = basis[j];
-    products.resize(j + 1, w.cols());
+    products.reinit(j + 1, w.cols());
+    Vectors parts(j + 1, (w.rows() + rows_of_range - 1) / rows_of_range);
     for (Index c = 0; c < w.cols(); ++c)
-      for (unsigned int i = 0; i <= j; ++i)
-        products(i, c) = dot(w.rows(), basis[i].column(c), w.column(c));
+      {
+        parallel_ranges(w.rows(),
+                        rows_of_range,
+                        [&](const std::size_t first, const std::size_t last) {
+                          for (unsigned int i = 0; i <= j; ++i)
+                            parts(i, first / rows_of_range) =
+                              dot(static_cast<Index>(last - first),
+                                  basis[i].column(c) + first,
+                                  w.column(c) + first);
+                        });
+        for (Index range = 0; range < parts.cols(); ++range)
+          add_scaled(j + 1, 1., parts.column(range), products.column(c));
+      }
     comm.sum(products.column(0), products.size());
 
     bool has_cancelled = false;
     for (Index c = 0; c < w.cols(); ++c)
       {
         // Pythagoras gives the new length without a second reduction.
-        double square = products(j, c).real();
+        double               square = products(j, c).real();
+        std::vector<Complex> coefficients(j);
         for (unsigned int i = 0; i < j; ++i)
           {
-            add_scaled(
-              w.rows(), -products(i, c), basis[i].column(c), w.column(c));
+            coefficients[i] = -products(i, c);
             hessenberg(i, c) += products(i, c);
             square -= std::norm(products(i, c));
           }
+        add_combination(w, c, basis, coefficients);
         hessenberg(j, c) = std::sqrt(std::max(square, 0.));
         has_cancelled = has_cancelled || square < 1e-4 * products(j, c).real();
       }
@@ -161,19 +198,13 @@ namespace gosm::internal
             // One pass loses orthogonality with the square of the reduction.
             norms = extend_basis(
               f, preconditioner, j, worst_ratio(norms, at_start) < 1e-5);
+            without_agreement.reset();
             make_room(j + 1, y);
             goes_on = monitor(norms);
           }
 
         for (Index c = 0; c < q.cols(); ++c)
-          {
-            const std::vector<Complex> coefficients = problems[c].solution();
-            for (unsigned int j = 0; j < coefficients.size(); ++j)
-              add_scaled(q.rows(),
-                         coefficients[j],
-                         directions[j].column(c),
-                         q.column(c));
-          }
+          add_combination(q, c, directions, problems[c].solution());
         directions.resize(
           std::min(directions.size(), std::size_t(options.restart) + 1));
         basis.resize(directions.size() + 1);

@@ -161,6 +161,21 @@ namespace gosm::internal
     ByRank<T>
     exchange(ByRank<T> outgoing) const;
 
+    /** All ranks' @p items, in the order of the ranks, on rank 0. */
+    template <typename T>
+    std::vector<T>
+    gather(std::vector<T> items) const
+    {
+      ByRank<T> outgoing;
+      outgoing[0]             = std::move(items);
+      ByRank<T>      incoming = exchange(std::move(outgoing));
+      std::vector<T> all      = std::move(incoming[0]);
+      for (auto &[rank, received] : incoming)
+        if (rank > 0)
+          all.insert(all.end(), received.begin(), received.end());
+      return all;
+    }
+
     /** This rank's share of the traffic since it was last reset. */
     mutable Traffic traffic;
 

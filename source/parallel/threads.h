@@ -3,6 +3,7 @@
 
 #include <base/types.h>
 
+#include <array>
 #include <functional>
 #include <memory>
 
@@ -30,6 +31,18 @@ namespace gosm::internal
   parallel_ranges(std::size_t                                          count,
                   std::size_t                                          grain,
                   const std::function<void(std::size_t, std::size_t)> &body);
+
+  /** f(0), ..., f(@p count - 1), for an f that takes a few nanoseconds. */
+  template <typename Function>
+  void
+  for_each_entry(const std::size_t count, const Function &f)
+  {
+    parallel_ranges(
+      count, 8192, [&](const std::size_t first, const std::size_t last) {
+        for (std::size_t e = first; e < last; ++e)
+          f(e);
+      });
+  }
 
   /** Limits n_threads() in this thread while it lives. */
   class ThreadLimit
@@ -69,7 +82,7 @@ namespace gosm::internal
     }
 
   private:
-    std::vector<std::unique_ptr<T>> objects{most_threads};
+    std::array<std::unique_ptr<T>, most_threads> objects;
   };
 } // namespace gosm::internal
 

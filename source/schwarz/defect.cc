@@ -1,3 +1,4 @@
+#include <parallel/threads.h>
 #include <schwarz/defect.h>
 
 namespace gosm::internal
@@ -21,8 +22,9 @@ namespace gosm::internal
   {
     skeleton.sum(on_skeleton, u, &weights);
     skeleton.spread(psi, on_skeleton);
-    for (std::size_t e = 0; e < psi.size(); ++e)
+    for_each_entry(psi.size(), [&](const std::size_t e) {
       psi(e) = times(imaginary_unit, psi(e) - u(e));
+    });
   }
 
   void
@@ -30,15 +32,17 @@ namespace gosm::internal
   {
     const Complex i_z = imaginary_unit * z;
     impedance.vmult(on_traces, u);
-    for (std::size_t e = 0; e < q.size(); ++e)
+    for_each_entry(q.size(), [&](const std::size_t e) {
       on_traces(e) = q(e) + times(i_z, on_traces(e));
+    });
     skeleton.sum(on_skeleton, on_traces);
     skeleton.spread(y, on_skeleton, &weights);
 
     jump(on_traces, u);
     for (Index c = 0; c < y.cols(); ++c)
-      for (Index t = 0; t < y.rows(); ++t)
+      for_each_entry(y.rows(), [&](const std::size_t t) {
         y(t, c) += sigma[t] * on_traces(t, c);
+      });
   }
 
   void
@@ -51,7 +55,8 @@ namespace gosm::internal
     skeleton.spread(spread_phi, phi, &weights);
     psi.resize(y.rows(), y.cols());
     for (Index c = 0; c < y.cols(); ++c)
-      for (Index t = 0; t < y.rows(); ++t)
+      for_each_entry(y.rows(), [&](const std::size_t t) {
         psi(t, c) = (1 / sigma[t]) * (y(t, c) - spread_phi(t, c));
+      });
   }
 } // namespace gosm::internal

@@ -1,4 +1,5 @@
 #include <base/blas.h>
+#include <parallel/threads.h>
 #include <schwarz/defect_preconditioner.h>
 
 namespace gosm::internal
@@ -22,11 +23,11 @@ namespace gosm::internal
         v.reinit(y.rows(), y.cols());
         u.reinit(y.rows(), y.cols());
       }
-    add_scaled(v, z, psi);
-
     const Complex i_z = imaginary_unit * z;
-    for (std::size_t e = 0; e < u.size(); ++e)
+    for_each_entry(u.size(), [&](const std::size_t e) {
+      v(e) += times(z, psi(e));
       u(e) = v(e) + times(i_z, u(e));
+    });
     impedance.vmult(scratch, u);
     skeleton.sum(p, scratch);
     add_scaled(phi, -1., p);

@@ -1,4 +1,5 @@
 #include <base/blas.h>
+#include <parallel/threads.h>
 #include <schwarz/impedance.h>
 
 namespace gosm::internal
@@ -25,10 +26,10 @@ namespace gosm::internal
 
   } // namespace
 
-  LocalImpedance::LocalImpedance(Csr<double>               matrix,
+  LocalImpedance::LocalImpedance(const Csr<double>        &matrix,
                                  const Index               n_traces,
                                  const LocalSolverOptions &solver_options)
-    : h(std::move(matrix))
+    : h(matrix)
     , n_outer(n_traces)
     , options(solver_options)
   {
@@ -140,32 +141,52 @@ namespace gosm::internal
   }
 
 
+  Impedance::Impedance(const Decomposition            &decomposition,
+                       const std::vector<Csr<double>> &matrices,
+                       const LocalSolverOptions       &options,
+                       const MemoryBudget             &budget)
+    : skeleton(*decomposition.skeleton)
+    , budget(budget)
+  {
+    blocks.reserve(matrices.size());
+    for (Index j = 0; j < matrices.size(); ++j)
+      blocks.emplace_back(
+        matrices[j], decomposition.subdomains[j].n_traces, options);
+  }
+
   void
   Impedance::vmult(Vectors &dst, const Vectors &src) const
   {
     dst.resize(src.rows(), src.cols());
-    for (Index j = 0; j < blocks.size(); ++j)
+    parallel_for(blocks.size(), [&](const Index j) {
       blocks[j].vmult(skeleton.part(dst, j), skeleton.part(src, j));
+    });
   }
 
   void
   Impedance::prepare(const LocalImpedance::Operation operation)
   {
-    std::vector<LocalImpedance::Plan> plans;
-    SparseFactors::Estimate           bytes;
-    for (const LocalImpedance &block : blocks)
-      bytes.append(plans.emplace_back(block.plan(operation)).bytes);
-    if (bytes.peak > 0)
-      budget.require(bytes.peak, "the impedances' factors");
-    for (Index j = 0; j < blocks.size(); ++j)
+    std::vector<LocalImpedance::Plan> plans(blocks.size());
+    parallel_for(blocks.size(),
+                 [&](const Index j) { plans[j] = blocks[j].plan(operation); });
+    SparseFactors::Estimate bytes;
+    for (const LocalImpedance::Plan &plan : plans)
+      bytes.append(plan.bytes);
+    if (bytes.peak == 0)
+      return;
+    budget.require(bytes.kept + n_threads() * (bytes.peak - bytes.kept),
+                   "the impedances' factors");
+    parallel_for(blocks.size(), [&](const Index j) {
       blocks[j].prepare(operation, std::move(plans[j]));
+    });
   }
 
   void
   Impedance::solve(Vectors &vectors) const
   {
-    for (Index j = 0; j < blocks.size(); ++j)
+    parallel_for(blocks.size(), [&](const Index j) {
       blocks[j].solve(skeleton.part(vectors, j), skeleton.part(vectors, j));
+    });
   }
 
 

@@ -3,7 +3,7 @@
 
 #include <base/memory.h>
 #include <base/sparse.h>
-#include <decomposition/skeleton.h>
+#include <decomposition/decomposition.h>
 #include <direct/sparse_factors.h>
 
 namespace gosm::internal
@@ -16,7 +16,8 @@ namespace gosm::internal
   class LocalImpedance
   {
   public:
-    LocalImpedance(Csr<double>               matrix,
+    /** The @p matrix must outlive this.  */
+    LocalImpedance(const Csr<double>        &matrix,
                    Index                     n_traces,
                    const LocalSolverOptions &solver_options);
 
@@ -76,7 +77,7 @@ namespace gosm::internal
     bool
     is_kept_dense() const;
 
-    Csr<double>                    h;
+    const Csr<double>             &h;
     Index                          n_outer;
     LocalSolverOptions             options;
     std::unique_ptr<SparseFactors> inner_factors;
@@ -91,6 +92,11 @@ namespace gosm::internal
   /** T = diag(T_j), on multi-trace vectors. Nothing here communicates. */
   struct Impedance
   {
+    Impedance(const Decomposition            &decomposition,
+              const std::vector<Csr<double>> &matrices,
+              const LocalSolverOptions       &options,
+              const MemoryBudget             &budget);
+
     /** Factorise for an @p operation, unless that is done or would not fit. */
     void
     prepare(LocalImpedance::Operation operation);

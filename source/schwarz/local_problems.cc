@@ -2,19 +2,57 @@
 #include <base/subnormals.h>
 #include <schwarz/local_problems.h>
 
+#include <chrono>
+
 namespace gosm::internal
 {
   namespace
   {
-    /** On small blocks a sparse solve is bound by overhead, not by its factors.
-     */
-    bool
-    prefers_dense_response(const Subdomain &subdomain, const Toggle choice)
+    /** The traces whose response is kept as a dense block: all or none. */
+    Index
+    n_dense_traces(const Subdomain          &subdomain,
+                   const LocalSolverOptions &options)
     {
-      if (choice != Toggle::automatic)
-        return choice == Toggle::on;
-      return std::size_t(subdomain.n_traces) * subdomain.n_traces <=
-             48 * std::size_t(subdomain.size());
+      // On small blocks the libraries' solves are bound by their overhead.
+      const bool is_faster =
+        options.solver != DirectSolver::multifrontal &&
+        std::size_t(subdomain.n_traces) * subdomain.n_traces <=
+          48 * std::size_t(subdomain.size());
+      return options.dense_scattering == Toggle::on ||
+                 (options.dense_scattering == Toggle::automatic && is_faster) ?
+               subdomain.n_traces :
+               0;
+    }
+
+    template <typename T>
+    bool
+    have_same_pattern(const Csr<T> &a, const Csr<T> &b)
+    {
+      return a.start == b.start && a.columns == b.columns;
+    }
+
+    /** For each subdomain, the first one whose local problem has its pattern.
+     */
+    std::vector<Index>
+    find_equal_patterns(const SplitSystem &system, const Impedance &impedance)
+    {
+      std::vector<Index> first(system.blocks.size());
+      parallel_for(first.size(), [&](const Index j) {
+        const SquareMatrix   &a = system.blocks[j];
+        const LocalImpedance &t = impedance.blocks[j];
+        Index                 i = 0;
+        while (
+          i < j &&
+          !(system.blocks[i].symmetric == a.symmetric &&
+            system.blocks[i].entries.columns.size() ==
+              a.entries.columns.size() &&
+            impedance.blocks[i].n_traces() == t.n_traces() &&
+            have_same_pattern(impedance.blocks[i].extended(), t.extended()) &&
+            have_same_pattern(system.blocks[i].entries, a.entries)))
+          ++i;
+        first[j] = i;
+      });
+      return first;
     }
   } // namespace
 
@@ -57,56 +95,77 @@ namespace gosm::internal
       });
   }
 
+  SparseFactors::Estimate
+  LocalProblems::analyze(Decomposition            &decomposition,
+                         const LocalSolverOptions &options)
+  {
+    std::vector<SparseFactors::Estimate> estimates(locals.size());
+    PerThread<Triplets>                  matrices;
+    const auto                           analyze_afresh = [&](const Index j) {
+      Subdomain &subdomain = decomposition.subdomains[j];
+      Triplets  &matrix    = matrices.get();
+      assemble(j, options.precision, matrix);
+      if (subdomain.elimination_order.size() != matrix.size)
+        subdomain.elimination_order = order_by_metis(matrix);
+      locals[j].factors = make_sparse_factors(options, "a subdomain's matrix");
+      estimates[j] = locals[j].factors->analyze(
+        matrix,
+        {subdomain.elimination_order, {}, n_dense_traces(subdomain, options)});
+    };
+
+    const std::vector<Index> model = find_equal_patterns(system, impedance);
+    parallel_for(locals.size(), [&](const Index j) {
+      if (model[j] == j && system.blocks[j].size() > 0)
+        analyze_afresh(j);
+    });
+    parallel_for(locals.size(), [&](const Index j) {
+      if (model[j] == j || system.blocks[j].size() == 0)
+        return;
+      locals[j].factors = locals[model[j]].factors->share_analysis();
+      estimates[j]      = estimates[model[j]];
+      if (!locals[j].factors)
+        analyze_afresh(j);
+    });
+
+    SparseFactors::Estimate total;
+    for (const SparseFactors::Estimate &estimate : estimates)
+      total.append(estimate);
+    total.peak += (n_threads() - 1) * (total.peak - total.kept);
+    return total;
+  }
+
   void
-  LocalProblems::factorize(std::vector<Subdomain>   &subdomains,
+  LocalProblems::factorize(Decomposition            &decomposition,
                            const LocalSolverOptions &options,
                            const MemoryBudget       &budget,
                            const std::size_t         other_bytes)
   {
     const bool is_single = options.precision == Precision::single_precision;
-    locals.clear();
-    locals.resize(subdomains.size());
-
-    Triplets                matrix;
-    SparseFactors::Estimate bytes;
-    std::size_t             response_bytes = 0;
-    for (Index j = 0; j < subdomains.size(); ++j)
+    locals.resize(decomposition.n_local());
+    std::size_t bytes = other_bytes + analyze(decomposition, options).peak;
+    for (const Subdomain &subdomain : decomposition.subdomains)
       {
-        Subdomain &subdomain = subdomains[j];
-        if (subdomain.size() == 0)
-          continue;
-        assemble(j, options.precision, matrix);
-        if (subdomain.elimination_order.size() != matrix.size)
-          subdomain.elimination_order = order_by_metis(matrix);
-
-        const Index n_dense =
-          prefers_dense_response(subdomain, options.dense_scattering) ?
-            subdomain.n_traces :
-            0;
-        locals[j].factors =
-          make_sparse_factors(options, "a subdomain's matrix");
-        bytes.append(locals[j].factors->analyze(
-          matrix, {subdomain.elimination_order, {}, n_dense}));
-        response_bytes += std::size_t(n_dense) * n_dense *
-                          (is_single ? sizeof(SingleComplex) : sizeof(Complex));
+        const std::size_t n = n_dense_traces(subdomain, options);
+        bytes += n * n * (is_single ? sizeof(SingleComplex) : sizeof(Complex));
       }
-    budget.require(bytes.peak + response_bytes + other_bytes,
-                   "the local factors and the coarse basis");
+    budget.require(bytes, "the local factors and the coarse basis");
     skeleton.communicator().agree();
 
-    for (Index j = 0; j < subdomains.size(); ++j)
-      if (Local &local = locals[j]; local.factors)
+    PerThread<Triplets> matrices;
+    parallel_for(locals.size(), [&](const Index j) {
+      Local &local = locals[j];
+      if (!local.factors)
+        return;
+      assemble(j, options.precision, matrices.get());
+      Vectors response = local.factors->factorize(matrices.get());
+      if (is_single)
         {
-          assemble(j, options.precision, matrix);
-          Vectors response = local.factors->factorize(matrix);
-          if (is_single)
-            {
-              local.single_response.resize(response.rows(), response.cols());
-              copy(local.single_response.view(), response.view());
-            }
-          else
-            local.double_response = std::move(response);
+          local.single_response.resize(response.rows(), response.cols());
+          copy(local.single_response.view(), response.view());
         }
+      else
+        local.double_response = std::move(response);
+    });
   }
 
   void
@@ -118,6 +177,7 @@ namespace gosm::internal
     if (local.single_response.size() > 0)
       {
         const FlushSubnormals fast_underflow;
+        auto &[work, single_q, single_u] = scratch.get();
         single_q.resize(q.rows, q.cols);
         single_u.resize(q.rows, q.cols);
         copy(single_q.view(), q);
@@ -138,36 +198,43 @@ namespace gosm::internal
   LocalProblems::respond(Vectors &u, const Vectors &q) const
   {
     u.resize(q.rows(), q.cols());
-    for (Index j = 0; j < locals.size(); ++j)
+    const auto start = std::chrono::steady_clock::now();
+    parallel_for(locals.size(), [&](const Index j) {
       respond(j, skeleton.part(u, j), skeleton.part(q, j));
+    });
+    timing.seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start)
+        .count();
+    ++timing.n_responses;
     skeleton.communicator().agree();
   }
 
-  void
+  Vectors &
   LocalProblems::gather_load(const Index j, const Vectors &load) const
   {
     const Subdomain    &subdomain = system.decomposition.subdomains[j];
     const double *const weight    = weights.data() + skeleton.first_trace_of(j);
+    Vectors            &work      = scratch.get().work;
     work.resize(subdomain.size(), load.cols());
     for (Index c = 0; c < load.cols(); ++c)
       for (Index i = 0; i < subdomain.size(); ++i)
         work(i, c) = (i < subdomain.n_traces ? weight[i] : 1.) *
                      scaling.oriented(load(subdomain.unknowns[i], c));
+    return work;
   }
 
   void
   LocalProblems::respond_to_load(Vectors &u, const Vectors &load) const
   {
     u.reinit(skeleton.n_traces(), load.cols());
-    for (Index j = 0; j < locals.size(); ++j)
-      {
-        gather_load(j, load);
-        // Sources are often small, and leave most subdomains without a load.
-        if (std::any_of(work.column(0),
-                        work.column(work.cols()),
-                        [](const Complex value) { return value != 0.; }))
-          locals[j].factors->solve(skeleton.part(u, j), work.view());
-      }
+    parallel_for(locals.size(), [&](const Index j) {
+      const Vectors &work = gather_load(j, load);
+      // Sources are often small, and leave most subdomains without a load.
+      if (std::any_of(work.column(0),
+                      work.column(work.cols()),
+                      [](const Complex value) { return value != 0.; }))
+        locals[j].factors->solve(skeleton.part(u, j), work.view());
+    });
     skeleton.communicator().agree();
   }
 
@@ -178,23 +245,29 @@ namespace gosm::internal
   {
     const Complex inverse_factor = 1. / scaling.factor;
     solution.reinit(system.layout.n_local(), load.cols());
-    for (Index j = 0; j < locals.size(); ++j)
-      {
-        if (!locals[j].factors)
-          continue;
-        const Subdomain &subdomain = system.decomposition.subdomains[j];
-        const Index      first     = skeleton.first_trace_of(j);
-        gather_load(j, load);
-        for (Index c = 0; c < load.cols(); ++c)
-          add_scaled(
-            subdomain.n_traces, 1., q.column(c) + first, work.column(c));
-        locals[j].factors->solve(work.view(), work.view());
-        for (Index c = 0; c < load.cols(); ++c)
-          for (Index i = 0; i < subdomain.size(); ++i)
-            solution(subdomain.unknowns[i], c) +=
-              (i < subdomain.n_traces ? weights[first + i] : 1.) *
-              times(inverse_factor, scaling.oriented(work(i, c)));
-      }
+    Vectors traces(q.rows(), q.cols());
+    parallel_for(locals.size(), [&](const Index j) {
+      if (!locals[j].factors)
+        return;
+      const Subdomain &subdomain = system.decomposition.subdomains[j];
+      const Index      first     = skeleton.first_trace_of(j);
+      Vectors         &work      = gather_load(j, load);
+      for (Index c = 0; c < load.cols(); ++c)
+        add_scaled(subdomain.n_traces, 1., q.column(c) + first, work.column(c));
+      locals[j].factors->solve(work.view(), work.view());
+      for (Index c = 0; c < load.cols(); ++c)
+        for (Index i = 0; i < subdomain.size(); ++i)
+          (i < subdomain.n_traces ? traces(first + i, c) :
+                                    solution(subdomain.unknowns[i], c)) =
+            times(inverse_factor, scaling.oriented(work(i, c)));
+    });
+
+    // Subdomains share their traces, so one thread adds these up.
+    for (Index c = 0; c < load.cols(); ++c)
+      for (Index j = 0, t = 0; j < locals.size(); ++j)
+        for (Index i = 0; t < skeleton.first_trace_of(j + 1); ++i, ++t)
+          solution(system.decomposition.subdomains[j].unknowns[i], c) +=
+            weights[t] * traces(t, c);
     system.layout.add_to_owners(solution);
   }
 
@@ -211,7 +284,7 @@ namespace gosm::internal
           local_x.push_back(x(unknown));
         std::vector<Complex> flux(subdomain.size());
         system.blocks[j].vmult_add(flux.data(), local_x.data());
-        gather_load(j, load);
+        const Vectors &work = gather_load(j, load);
         for (Index i = 0; i < subdomain.n_traces; ++i)
           {
             u(skeleton.first_trace_of(j) + i) =

@@ -2,6 +2,7 @@
 #define GOSM_SCHWARZ_LOCAL_PROBLEMS_H
 
 #include <base/memory.h>
+#include <parallel/threads.h>
 #include <schwarz/impedance.h>
 #include <splitting/split_system.h>
 
@@ -25,11 +26,11 @@ namespace gosm::internal
                   Complex                    z);
 
     /**
-     * Order the unknowns where the @p subdomains have no order yet, and
+     * Order the unknowns where the subdomains have no order yet, and
      * factorise, unless the factors and @p other_bytes would not fit.
      */
     void
-    factorize(std::vector<Subdomain>   &subdomains,
+    factorize(Decomposition            &decomposition,
               const LocalSolverOptions &options,
               const MemoryBudget       &budget,
               std::size_t               other_bytes);
@@ -64,6 +65,15 @@ namespace gosm::internal
     unsigned int
     n_retries() const;
 
+    /** The calls of respond() for all subdomains, and their wall time. */
+    struct Timing
+    {
+      std::uint64_t n_responses = 0;
+      double        seconds     = 0;
+    };
+
+    mutable Timing timing;
+
   private:
     struct Local
     {
@@ -76,8 +86,12 @@ namespace gosm::internal
     void
     assemble(Index j, Precision precision, Triplets &matrix) const;
 
-    /** Put subdomain @p j's part of the load into the work vectors. */
-    void
+    /** Analyse each pattern once, and return what the factors will take. */
+    SparseFactors::Estimate
+    analyze(Decomposition &decomposition, const LocalSolverOptions &options);
+
+    /** Subdomain @p j's part of the load, in this thread's work vectors. */
+    Vectors &
     gather_load(Index j, const Vectors &load) const;
 
     const SplitSystem         &system;
@@ -88,9 +102,14 @@ namespace gosm::internal
     const Complex              z;
     std::vector<Local>         locals;
 
-    mutable Vectors               work;
-    mutable Matrix<SingleComplex> single_q;
-    mutable Matrix<SingleComplex> single_u;
+    struct Scratch
+    {
+      Vectors               work;
+      Matrix<SingleComplex> single_q;
+      Matrix<SingleComplex> single_u;
+    };
+
+    mutable PerThread<Scratch> scratch;
   };
 } // namespace gosm::internal
 

@@ -1,7 +1,5 @@
-#include <gosm/exceptions.h>
-
 #include <base/blas.h>
-#include <schwarz/layer.h>
+#include <parallel/threads.h>
 #include <schwarz/schwarz_method.h>
 
 namespace gosm::internal
@@ -42,62 +40,68 @@ namespace gosm::internal
     }
   } // namespace
 
-  SchwarzMethod::SchwarzMethod(const SplitSystem     &system,
-                               Decomposition         &decomposition,
-                               Scaling                matrix_scaling,
-                               const MeshTables      &mesh,
-                               CellForms             &forms,
-                               const UserForms       &user,
-                               const SchwarzSettings &settings,
-                               const MemoryBudget    &budget)
-    : decomposition(decomposition)
-    , z(std::polar(1., settings.phase))
-    , scaling(std::move(matrix_scaling))
-    , weights(partition_of_unity(*decomposition.skeleton, scaling.coefficient))
-    , impedance{*decomposition.skeleton, budget, {}}
-    , local_problems(system, scaling, impedance, weights, z)
+  SchwarzMethod::SchwarzMethod(const SplitSystem                &system,
+                               Decomposition                    &decomposition,
+                               const SubdomainModels            &models,
+                               const SchwarzSettings            &settings,
+                               const MemoryBudget               &budget,
+                               GlobalFactors                    &coarse_factors,
+                               const std::function<void(Phase)> &end_phase)
+    : z(std::polar(1., settings.phase))
+    , weights(
+        partition_of_unity(*decomposition.skeleton, models.scaling.coefficient))
+    , impedance(decomposition, models.impedances, settings.local, budget)
+    , local_problems(system, models.scaling, impedance, weights, z)
     , system(system)
+    , models(models)
     , comm(system.layout.communicator())
     , settings(settings)
     , budget(budget)
+    , coarse_factors(coarse_factors)
     , gmres(comm,
             settings.iteration,
             budget,
             settings.exchange.preconditioner !=
               ExchangePreconditioner::neumann_neumann)
   {
-    const std::vector<double> diameters = mean_diameters(decomposition, mesh);
-    LocalNumbering            numbering(mesh);
-    for (Index j = 0; j < decomposition.n_local(); ++j)
+    const ThreadLimit limit(thread_limit());
+    set_up_exchange();
+    end_phase(Phase::impedance);
+
+    // V, U and, for a while, T V.
+    const std::size_t real_bytes =
+      settings.local.precision == Precision::single_precision ? sizeof(float) :
+                                                                sizeof(double);
+    std::size_t coarse_bytes = 0;
+    for (const SurfacePencil &pencil : models.pencils)
+      coarse_bytes +=
+        4 * real_bytes * pencil.mass.n_rows() * settings.modes.expected(pencil);
+    local_problems.factorize(
+      decomposition, settings.local, budget, coarse_bytes);
+    end_phase(Phase::factorization);
+
+    if (settings.has_coarse_space)
       {
-        Subdomain  &subdomain = decomposition.subdomains[j];
-        const Index first     = decomposition.skeleton->first_trace_of(j);
-        const SubdomainGeometry geometry{mesh,
-                                         decomposition,
-                                         j,
-                                         forms,
-                                         user,
-                                         numbering,
-                                         scaling.coefficient.data() + first,
-                                         scaling.row_size.data() + first,
-                                         diameters.data() + first,
-                                         1 / std::abs(scaling.factor)};
-
-        Surface surface;
-        if (settings.n_layers == 0 || settings.has_coarse_space)
-          surface = assemble_surface(geometry, settings.impedance_kind);
-        impedance.blocks.emplace_back(
-          settings.n_layers > 0 ? assemble_layer(geometry, settings.n_layers) :
-                                  std::move(surface.impedance),
-          subdomain.n_traces,
-          settings.local);
-        if (settings.has_coarse_space)
-          pencils.push_back(std::move(surface.pencil));
-        if (settings.orders_by_planes && subdomain.elimination_order.empty())
-          subdomain.elimination_order =
-            dissect_by_planes(mesh, subdomain, numbering);
+        set_up_coarse_space(decomposition);
+        end_phase(Phase::coarse_space);
       }
+    preconditioner.emplace(impedance,
+                           settings.n_layers == 0 ? &flux_weights : nullptr,
+                           *defect,
+                           *exchange,
+                           coarse.get(),
+                           z);
+  }
 
+  unsigned int
+  SchwarzMethod::thread_limit() const
+  {
+    return settings.local.solver == DirectSolver::mumps ? 1 : most_threads;
+  }
+
+  void
+  SchwarzMethod::set_up_exchange()
+  {
     impedance.prepare(LocalImpedance::Operation::vmult);
 
     bool sides_are_equal = false;
@@ -109,106 +113,47 @@ namespace gosm::internal
           !comm.any(!agree_between_two_sides(weights, flux_weights));
       }
 
-    defect.emplace(impedance, weights, scaling.row_size, z);
+    defect.emplace(impedance, weights, models.scaling.row_size, z);
     condition_estimate = exchange.emplace(impedance, weights, settings.exchange)
                            .estimate_condition();
-    this->settings.exchange = settings.with_step_cap(
+    settings.exchange = settings.with_step_cap(
       settings.exchange, condition_estimate, sides_are_equal);
-    exchange->set_stopping_rule(this->settings.exchange);
-  }
-
-  template <typename Action>
-  void
-  SchwarzMethod::with_fallback(const Action &action)
-  {
-    try
-      {
-        comm.guard(action);
-      }
-    catch (const Error &error)
-      {
-        if (error.cause() != Cause::singular_matrix || !raise_precision())
-          throw;
-      }
+    exchange->set_stopping_rule(settings.exchange);
   }
 
   void
-  SchwarzMethod::factorize_local_problems()
+  SchwarzMethod::set_up_coarse_space(const Decomposition &decomposition)
   {
-    // V, U and, for a while, T V.
-    std::size_t coarse_bytes = 0;
-    for (const SurfacePencil &pencil : pencils)
-      coarse_bytes += 4 * sizeof(float) * pencil.mass.n_rows() *
-                      settings.modes.expected(pencil);
-    local_problems.factorize(
-      decomposition.subdomains, settings.local, budget, coarse_bytes);
+    CoarseIngredients ingredients{decomposition, weights, z, {}, {}};
+    ingredients.response = [&](const Index               j,
+                               const View<Complex>       dst,
+                               const View<const Complex> src) {
+      local_problems.respond(j, dst, src);
+    };
+    ingredients.impedance = [&](const Index               j,
+                                const View<Complex>       dst,
+                                const View<const Complex> src) {
+      impedance.blocks[j].vmult(dst, src);
+    };
+    if (settings.n_layers == 0)
+      ingredients.sparse_impedances = &models.impedances;
+
+    LocalSolverOptions options = settings.local;
+    options.solver             = settings.coarse_solver;
+    coarse                     = make_coarse_space(ingredients,
+                               models.pencils,
+                               settings.modes,
+                               options,
+                               budget,
+                               coarse_factors);
   }
 
   void
-  SchwarzMethod::factorize_coarse_problem()
+  SchwarzMethod::vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor)
   {
-    if (coarse)
-      coarse->factorize(
-        [&](const Index               j,
-            const View<Complex>       dst,
-            const View<const Complex> src) {
-          local_problems.respond(j, dst, src);
-        },
-        [&](const Index               j,
-            const View<Complex>       dst,
-            const View<const Complex> src) {
-          impedance.blocks[j].vmult(dst, src);
-        },
-        weights,
-        z,
-        settings.local,
-        budget);
-  }
-
-  void
-  SchwarzMethod::factorize()
-  {
-    with_fallback([&] { factorize_local_problems(); });
-  }
-
-  void
-  SchwarzMethod::build_coarse_space(GlobalFactors &factors)
-  {
-    if (settings.has_coarse_space)
-      {
-        coarse_factors = &factors;
-        coarse.emplace(
-          decomposition, std::exchange(pencils, {}), settings.modes, factors);
-        with_fallback([&] { factorize_coarse_problem(); });
-      }
-
-    preconditioner.emplace(impedance,
-                           settings.n_layers == 0 ? &flux_weights : nullptr,
-                           *defect,
-                           *exchange,
-                           coarse ? &*coarse : nullptr,
-                           z);
-  }
-
-  bool
-  SchwarzMethod::raise_precision()
-  {
-    if (!settings.may_raise_precision ||
-        precision() == Precision::double_precision)
-      return false;
-    settings.local.precision = Precision::double_precision;
-    factorize_local_problems();
-    factorize_coarse_problem();
-    return true;
-  }
-
-  void
-  SchwarzMethod::correct(Vectors           &correction,
-                         Vectors           &residual,
-                         const StepMonitor &monitor)
-  {
-    system.layout.update_ghosts(residual);
-    local_problems.respond_to_load(u, residual);
+    const ThreadLimit limit(thread_limit());
+    system.layout.update_ghosts(src);
+    local_problems.respond_to_load(u, src);
 
     if (settings.iteration.method == OuterIteration::richardson)
       Richardson{local_problems,
@@ -228,23 +173,24 @@ namespace gosm::internal
         defect->vmult(y, q, u);
         transform(y.view(), y.view(), std::negate<>());
         gmres.solve(
-          [&](Vectors &dst, const Vectors &src) {
-            local_problems.respond(u, src);
-            defect->vmult(dst, src, u);
+          [&](Vectors &product, const Vectors &traces) {
+            local_problems.respond(u, traces);
+            defect->vmult(product, traces, u);
           },
-          [&](Vectors &dst, const Vectors &src) {
-            preconditioner->vmult(dst, src);
+          [&](Vectors &traces, const Vectors &defects) {
+            preconditioner->vmult(traces, defects);
           },
           q,
           y,
           monitor);
       }
-    local_problems.solve(correction, q, residual);
+    local_problems.solve(dst, q, src);
   }
 
   double
   SchwarzMethod::dual_norm(const Vectors &traces)
   {
+    const ThreadLimit limit(thread_limit());
     impedance.prepare(LocalImpedance::Operation::solve);
     Vectors primal = traces;
     impedance.solve(primal);
@@ -258,10 +204,11 @@ namespace gosm::internal
                        const ExchangeOptions             &options,
                        const std::function<bool(double)> &monitor)
   {
-    const Vectors limit   = local_problems.traces_of(exact, load);
-    const double  norm    = dual_norm(limit);
-    const auto    observe = [&](const Vectors &iterate,
-                             const Vectors    &/*traces*/) {
+    const ThreadLimit threads(thread_limit());
+    const Vectors     limit   = local_problems.traces_of(exact, load);
+    const double      norm    = dual_norm(limit);
+    const auto        observe = [&](const Vectors &iterate,
+                             const Vectors        &/*traces*/) {
       y = iterate;
       add_scaled(y, -1., limit);
       return monitor(norm > 0 ? dual_norm(y) / norm : 0.);
@@ -299,23 +246,27 @@ namespace gosm::internal
   void
   SchwarzMethod::report(Statistics &statistics)
   {
-    std::array<std::uint64_t, 3> sums = {
+    const LocalProblems::Timing timing =
+      std::exchange(local_problems.timing, {});
+    std::array<std::uint64_t, 4> sums = {
       {local_problems.factor_bytes(),
        local_problems.bytes_per_step() + (coarse ? coarse->bytes() : 0),
        local_problems.n_retries() +
-         (coarse && comm.rank() == 0 ? coarse_factors->n_retries() : 0)}};
+         (coarse && comm.rank() == 0 ? coarse_factors.n_retries() : 0),
+       timing.n_responses * local_problems.bytes_per_step()}};
     comm.sum(sums.data(), sums.size());
+    statistics.local_solve_bytes += sums[3];
+    statistics.local_solve_seconds += comm.max(timing.seconds);
     statistics.factor_memory     = sums[0];
     statistics.bytes_per_step    = sums[1];
     statistics.workspace_retries = static_cast<unsigned int>(sums[2]);
 
     statistics.n_skeleton_unknowns = impedance.skeleton.layout().n_global();
     statistics.coarse_size         = coarse ? coarse->size() : 0;
-    statistics.precision           = precision();
-    statistics.time_convention     = scaling.conjugate ?
+    statistics.time_convention     = models.scaling.conjugate ?
                                        TimeConvention::plus_i_omega_t :
                                        TimeConvention::minus_i_omega_t;
-    statistics.inner_steps         = std::exchange(exchange->n_steps, 0);
+    statistics.inner_steps += std::exchange(exchange->n_steps, 0);
 
     const unsigned int k          = *settings.exchange.max_steps;
     statistics.exchange_condition = condition_estimate;

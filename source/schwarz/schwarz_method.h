@@ -5,51 +5,41 @@
 #include <krylov/flexible_gmres.h>
 #include <schwarz/defect_preconditioner.h>
 #include <schwarz/richardson.h>
-#include <schwarz/schwarz_settings.h>
-#include <schwarz/surface.h>
+#include <schwarz/subdomain_models.h>
 
 namespace gosm::internal
 {
   /**
    * The generalized optimized Schwarz method: it owns the operators, and runs
-   * the outer iteration on them. The set-up is the constructor and then the
-   * next two functions, in this order. Everything is collective.
+   * the outer iteration on them. Everything is collective.
    */
   class SchwarzMethod final : public ApproximateInverse
   {
   public:
-    /** Assemble the impedances, and order the unknowns where cells can tell
-     * how. */
-    SchwarzMethod(const SplitSystem     &system,
-                  Decomposition         &decomposition,
-                  Scaling                scaling,
-                  const MeshTables      &mesh,
-                  CellForms             &forms,
-                  const UserForms       &user,
-                  const SchwarzSettings &settings,
-                  const MemoryBudget    &budget);
+    /** The @p coarse_factors will hold the coarse matrix, if there is one. */
+    SchwarzMethod(const SplitSystem                &system,
+                  Decomposition                    &decomposition,
+                  const SubdomainModels            &models,
+                  const SchwarzSettings            &settings,
+                  const MemoryBudget               &budget,
+                  GlobalFactors                    &coarse_factors,
+                  const std::function<void(Phase)> &end_phase);
 
     void
-    factorize();
+    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor) override;
 
-    /** The @p factors will hold the coarse matrix, if the settings ask for one.
-     */
-    void
-    build_coarse_space(GlobalFactors &factors);
-
-    void
-    correct(Vectors           &correction,
-            Vectors           &residual,
-            const StepMonitor &monitor) override;
-
-    Precision
-    precision() const override
+    double
+    attainable_reduction() const override
     {
-      return settings.local.precision;
+      return settings.local.precision == Precision::single_precision ? 1e-5 :
+                                                                       1e-12;
     }
 
-    bool
-    raise_precision() override;
+    std::size_t
+    factor_bytes() const override
+    {
+      return local_problems.factor_bytes() + (coarse ? coarse->bytes() : 0);
+    }
 
     void
     report(Statistics &statistics) override;
@@ -70,37 +60,33 @@ namespace gosm::internal
 
 
     // The operators are public for the tests of their identities.
-    Decomposition &decomposition;
-    const Complex  z;
-    const Scaling  scaling;
+    const Complex z;
     /** The partition of unity D, in proportion to the coefficient. */
-    const std::vector<double>  weights;
-    Impedance                  impedance;
-    LocalProblems              local_problems;
-    std::optional<Exchange>    exchange;
-    std::optional<Defect>      defect;
-    std::optional<CoarseSpace> coarse;
+    const std::vector<double>    weights;
+    Impedance                    impedance;
+    LocalProblems                local_problems;
+    std::optional<Exchange>      exchange;
+    std::optional<Defect>        defect;
+    std::unique_ptr<CoarseSpace> coarse;
 
   private:
-    /** Run @p action; if a single-precision factor is singular, again in
-     * double. */
-    template <typename Action>
     void
-    with_fallback(const Action &action);
+    set_up_exchange();
 
     void
-    factorize_local_problems();
+    set_up_coarse_space(const Decomposition &decomposition);
 
-    void
-    factorize_coarse_problem();
+    /** MUMPS cannot run in several threads. */
+    unsigned int
+    thread_limit() const;
 
-    const SplitSystem         &system;
-    const Communicator        &comm;
-    SchwarzSettings            settings;
-    const MemoryBudget        &budget;
-    std::vector<SurfacePencil> pencils;
-    GlobalFactors             *coarse_factors     = nullptr;
-    double                     condition_estimate = 1;
+    const SplitSystem     &system;
+    const SubdomainModels &models;
+    const Communicator    &comm;
+    SchwarzSettings        settings;
+    const MemoryBudget    &budget;
+    GlobalFactors         &coarse_factors;
+    double                 condition_estimate = 1;
 
     std::vector<double>                 flux_weights;
     std::optional<DefectPreconditioner> preconditioner;

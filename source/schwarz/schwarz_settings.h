@@ -22,8 +22,8 @@ namespace gosm::internal
     bool               has_coarse_space = false;
     ModeSelection      modes;
     LocalSolverOptions local;
-    bool               may_raise_precision = false;
-    bool               orders_by_planes    = false;
+    /** The library for the coarse matrix. */
+    DirectSolver coarse_solver = DirectSolver::automatic;
 
     /**
      * Completes the options of an exchange with the given cond(PL).

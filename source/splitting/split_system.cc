@@ -48,24 +48,13 @@ namespace gosm::internal
       }
   }
 
-  double
-  SplitSystem::rounding_level(const Vectors &x, const Index column) const
+
+  bool
+  is_symmetric(const SplitSystem &system)
   {
-    Vectors sums(layout.n_local(), 1);
-    for (Index j = 0; j < blocks.size(); ++j)
-      {
-        const std::vector<Index> &unknowns =
-          decomposition.subdomains[j].unknowns;
-        blocks[j].for_each(
-          [&](const Index i, const Index k, const Complex value) {
-            sums(unknowns[i]) +=
-              magnitude(value) * magnitude(x(unknowns[k], column));
-          });
-      }
-    for (const Entry &entry : fixed_columns)
-      sums(entry.row) +=
-        magnitude(entry.value) * magnitude(x(entry.column, column));
-    layout.add_to_owners(sums);
-    return std::numeric_limits<double>::epsilon() * layout.norms(sums)[0];
+    return !system.layout.communicator().any(
+      std::any_of(system.blocks.begin(),
+                  system.blocks.end(),
+                  [](const SquareMatrix &block) { return !block.symmetric; }));
   }
 } // namespace gosm::internal

@@ -34,10 +34,6 @@ namespace gosm::internal
     void
     residual(Vectors &r, Vectors &x, const Vectors &b) const;
 
-    /** The norm of ε |A| |x| for one column: the noise in its residual.
-     * Collective. */
-    double
-    rounding_level(const Vectors &x, Index column) const;
 
     const Layout             &layout;
     const Decomposition      &decomposition;
@@ -45,6 +41,10 @@ namespace gosm::internal
     std::vector<Entry>        fixed_diagonal;
     std::vector<Entry>        fixed_columns;
   };
+
+  /** Whether all blocks on all ranks are. Collective. */
+  bool
+  is_symmetric(const SplitSystem &system);
 
   /**
    * How the user's matrix relates to the model equation. The method works on

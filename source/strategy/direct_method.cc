@@ -1,64 +1,122 @@
+#include <parallel/threads.h>
 #include <strategy/direct_method.h>
 
 namespace gosm::internal
 {
+  namespace
+  {
+    Triplets
+    whole_matrix(const SplitSystem &system,
+                 const Complex      factor,
+                 const Precision    precision)
+    {
+      const Layout &layout    = system.layout;
+      const bool    symmetric = is_symmetric(system);
+      std::size_t   n_entries = system.fixed_diagonal.size();
+      for (const SquareMatrix &block : system.blocks)
+        n_entries +=
+          (block.symmetric && !symmetric ? 2 : 1) * block.entries.values.size();
+
+      Triplets entries;
+      entries.reset(layout.n_global(), symmetric, precision);
+      entries.reserve(n_entries);
+      for (Index j = 0; j < system.blocks.size(); ++j)
+        {
+          const std::vector<Index> &unknowns =
+            system.decomposition.subdomains[j].unknowns;
+          const auto add =
+            [&](const Index i, const Index k, const Complex value) {
+              entries.add(layout.global_index(unknowns[i]),
+                          layout.global_index(unknowns[k]),
+                          times(factor, value));
+            };
+          if (symmetric)
+            system.blocks[j].entries.for_each(add);
+          else
+            system.blocks[j].for_each(add);
+        }
+      for (const SplitSystem::Entry &entry : system.fixed_diagonal)
+        entries.add(
+          layout.global_index(entry.row), layout.global_index(entry.row), 1.);
+      return entries;
+    }
+  } // namespace
+
   DirectMethod::DirectMethod(const SplitSystem        &system,
-                             const bool                symmetric,
                              const Complex             scale,
                              GlobalFactors            &factors,
                              const LocalSolverOptions &options,
+                             const double              low_rank_tolerance,
                              const MemoryBudget       &budget)
-    : layout(system.layout)
+    : system(system)
+    , layout(system.layout)
     , inverse_scale(1. / scale)
     , factors(factors)
-    , arithmetic(options.precision)
+    , precision(options.precision)
+    , gmres(layout.communicator(), IterationOptions(), budget, false)
   {
-    const Communicator &comm = layout.communicator();
-
-
-    Triplets entries;
-    entries.reset(layout.n_global(), symmetric, options.precision);
-    for (Index j = 0; j < system.blocks.size(); ++j)
-      {
-        const std::vector<Index> &unknowns =
-          system.decomposition.subdomains[j].unknowns;
-        system.blocks[j].for_each(
-          [&](const Index i, const Index k, const Complex value) {
-            if (k >= i || !symmetric)
-              entries.add(layout.global_index(unknowns[i]),
-                          layout.global_index(unknowns[k]),
-                          times(inverse_scale, value));
-          });
-      }
-    for (const SplitSystem::Entry &entry : system.fixed_diagonal)
-      entries.add(
-        layout.global_index(entry.row), layout.global_index(entry.row), 1.);
-    factors.factorize(std::move(entries),
-                      {},
-                      comm.offsets(layout.n_owned()),
-                      options,
-                      budget,
-                      "the system matrix");
+    const Communicator             &comm = layout.communicator();
+    const std::vector<Coordinates> &coordinates =
+      system.decomposition.coordinates;
+    Structure structure;
+    structure.low_rank_tolerance = low_rank_tolerance;
+    factors.factorize(
+      whole_matrix(system, inverse_scale, precision),
+      std::move(structure),
+      {coordinates.begin(), coordinates.begin() + layout.n_owned()},
+      comm.offsets(layout.n_owned()),
+      options,
+      budget,
+      "the system matrix");
   }
 
   void
-  DirectMethod::correct(Vectors &correction,
-                        Vectors &residual,
-                        const StepMonitor & /*monitor*/)
+  DirectMethod::substitute(Vectors &dst, const Vectors &src)
   {
-    correction = residual;
-    factors.solve(correction.view().row_range(0, layout.n_owned()));
-    transform(correction.view(), correction.view(), [&](const Complex value) {
-      return times(inverse_scale, value);
+    dst.resize(src.rows(), src.cols());
+    for_each_entry(src.size(), [&](const std::size_t e) {
+      dst(e) = times(inverse_scale, src(e));
     });
+    factors.solve(dst.view().row_range(0, layout.n_owned()));
+  }
+
+  void
+  DirectMethod::vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor)
+  {
+    if (precision == Precision::double_precision)
+      {
+        substitute(dst, src);
+        return;
+      }
+
+    // GMRES works on the owned rows alone.
+    const Index   n = layout.n_owned();
+    Vectors       load(n, src.cols());
+    const Vectors zero(layout.n_local(), src.cols());
+    Vectors       solution;
+    copy(load.view(), src.view());
+    dst.reinit(layout.n_local(), src.cols());
+    gmres.solve(
+      [&](Vectors &product, const Vectors &x) {
+        copy(dst.view().row_range(0, n), x.view());
+        system.residual(src, dst, zero);
+        transform(product.view(), src.view(), std::negate<>());
+      },
+      [&](Vectors &x, const Vectors &b) { substitute(x, b); },
+      solution,
+      load,
+      monitor);
+    copy(dst.view().row_range(0, n), solution.view());
   }
 
   void
   DirectMethod::report(Statistics &statistics)
   {
-    const Communicator &comm = layout.communicator();
-    statistics.precision     = arithmetic;
-    statistics.factor_memory = statistics.bytes_per_step =
+    const Communicator &comm       = layout.communicator();
+    statistics.n_skeleton_unknowns = statistics.coarse_size = 0;
+    statistics.exchange_condition = statistics.exchange_epsilon = 0;
+    statistics.time_convention = TimeConvention::automatic;
+    statistics.factor_memory   = statistics.bytes_per_step =
       comm.sum<std::uint64_t>(factors.bytes());
     statistics.workspace_retries =
       static_cast<unsigned int>(comm.max<std::uint64_t>(factors.n_retries()));

@@ -2,49 +2,55 @@
 #define GOSM_STRATEGY_DIRECT_METHOD_H
 
 #include <direct/global_factors.h>
-#include <krylov/approximate_inverse.h>
+#include <krylov/flexible_gmres.h>
 #include <splitting/split_system.h>
 
 namespace gosm::internal
 {
-  /** The case of one subdomain: the whole matrix is factorised, over all ranks.
+  /**
+   * The factors of the whole matrix. In double precision they are its inverse;
+   * in single precision, compressed or not, they precondition GMRES.
    */
   class DirectMethod final : public ApproximateInverse
   {
   public:
-    /** Collective. The @p factors will hold the matrix. */
+    /** Collective. The @p factors will hold the matrix, divided by @p scale. */
     DirectMethod(const SplitSystem        &system,
-                 bool                      symmetric,
                  Complex                   scale,
                  GlobalFactors            &factors,
                  const LocalSolverOptions &options,
+                 double                    low_rank_tolerance,
                  const MemoryBudget       &budget);
 
     void
-    correct(Vectors           &correction,
-            Vectors           &residual,
-            const StepMonitor &monitor) override;
+    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor) override;
 
-    Precision
-    precision() const override
+    double
+    attainable_reduction() const override
     {
-      return arithmetic;
+      return 1e-11;
     }
 
-    bool
-    raise_precision() override
+    std::size_t
+    factor_bytes() const override
     {
-      return false;
+      return factors.bytes();
     }
 
     void
     report(Statistics &statistics) override;
 
   private:
-    const Layout   &layout;
-    const Complex   inverse_scale;
-    GlobalFactors  &factors;
-    const Precision arithmetic;
+    /** Apply the factors. Both vectors may have ghost rows, or not. */
+    void
+    substitute(Vectors &dst, const Vectors &src);
+
+    const SplitSystem &system;
+    const Layout      &layout;
+    const Complex      inverse_scale;
+    GlobalFactors     &factors;
+    const Precision    precision;
+    FlexibleGmres      gmres;
   };
 } // namespace gosm::internal
 

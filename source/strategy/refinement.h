@@ -3,44 +3,52 @@
 
 #include <deal.II/lac/solver_control.h>
 
-#include <krylov/approximate_inverse.h>
-#include <splitting/split_system.h>
+#include <strategy/iterate.h>
+#include <strategy/progress.h>
 
 namespace gosm::internal
 {
+  /** Why a method has stopped working on a solve. */
+  struct Verdict
+  {
+    Ending ending = Ending::converged;
+    /** Whether the true residual fell far less than the method believed. */
+    bool lacks_precision = false;
+  };
+
+  /** What a running method asks before it gives way. Both are collective. */
+  struct Alternatives
+  {
+    std::function<bool(const Outlook &)> is_cheaper;
+    std::function<bool()>                has_more_precision;
+  };
+
   /**
-   * Iterative refinement: x += correct(b - A x), with the residual in double
-   * precision. Only that residual can declare success, so neither
+   * Iterative refinement: x += A⁻¹ (b - A x) by an approximate inverse, in
+   * cycles. Only the true residual can declare success, so neither
    * single-precision factors, nor a truncated exchange, nor a wrong wavenumber
    * can falsify the answer. Everything is collective.
    */
   class Refinement
   {
   public:
-    Refinement(const SplitSystem &system, ApproximateInverse &inverse)
-      : system(system)
-      , comm(system.layout.communicator())
-      , inverse(inverse)
-    {}
+    /** Checks the @p control, and shows it step 0. */
+    Refinement(Iterate &iterate, dealii::SolverControl &control);
 
-    enum class Outcome
+    /** Go on with one method, until the control is content or the method fails.
+     */
+    Verdict
+    improve(ApproximateInverse &inverse, const Alternatives &alternatives);
+
+    /** Leave the best iterate, and show the control its residual. */
+    Ending
+    finish(Ending ending);
+
+    unsigned int
+    steps_allowed() const
     {
-      converged,
-      out_of_steps,
-      at_rounding_level,
-      stagnated
-    };
-
-    /** Improve @p x until the control is content, or nothing helps. */
-    Outcome
-    solve(Vectors &x, const Vectors &b, dealii::SolverControl &control);
-
-    /** x ≈ A⁻¹ b, by one cycle with the given limits. */
-    void
-    apply(Vectors       &x,
-          const Vectors &b,
-          double         reduction,
-          unsigned int   max_steps);
+      return control.max_steps() - std::min(n_steps, control.max_steps());
+    }
 
     unsigned int        n_steps  = 0;
     unsigned int        n_cycles = 0;
@@ -49,35 +57,41 @@ namespace gosm::internal
   private:
     using State = dealii::SolverControl::State;
 
-    /** Recompute the residual and its norms; returns the largest. */
-    double
-    measure(Vectors &x, const Vectors &b);
+    /** One correction, and what its method believes of it. */
+    struct Cycle
+    {
+      double estimate  = 0;
+      bool   met_goal  = false;
+      bool   gave_way  = false;
+      bool   is_finite = true;
+    };
 
-    /** The control's verdict, the same on all ranks. */
-    State
-    consult(dealii::SolverControl &control, double value);
+    /** Set `state` to the control's verdict, the same on all ranks. */
+    void
+    consult(double value);
 
-    /** Add the correction for the residual; false if it was not finite. */
+    void
+    consult_on_iterate();
+
+    /** One correction, to the target or as far as the precision carries. */
+    Cycle
+    run_cycle(ApproximateInverse &inverse, const Alternatives &alternatives);
+
+    /** Whether to leave a method whose residual is at @p value. */
     bool
-    correct(Vectors &x, const StepMonitor &monitor);
+    gives_way(double value, const Alternatives &alternatives) const;
 
-    /**
-     * One correction, to the target or as far as the precision carries. Returns
-     * whether the estimate got there.
-     */
-    bool
-    run_cycle(Vectors &x, dealii::SolverControl &control, double target);
+    const Communicator    &comm;
+    Iterate               &iterate;
+    dealii::SolverControl &control;
+    State                  state       = dealii::SolverControl::iterate;
+    double                 target      = 0;
+    bool                   has_started = false;
 
-    const SplitSystem  &system;
-    const Communicator &comm;
-    ApproximateInverse &inverse;
-    Vectors             residual;
-    Vectors             correction;
-    std::vector<double> norms;
-    /** The last estimate of the largest norm, and the true norm's ratio to it.
-     */
-    double estimate    = 0;
-    double calibration = 1.2;
+    // These belong to the current method.
+    Progress progress;
+    /** The ratio of the true norm to the method's estimate. */
+    double calibration = 1;
   };
 } // namespace gosm::internal
 

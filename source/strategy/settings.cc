@@ -1,6 +1,8 @@
 #include <schwarz/exchange.h>
 #include <strategy/settings.h>
 
+#include <tuple>
+
 // The constants come from the benchmark; doc/performance.md has the cost model.
 namespace gosm::internal
 {
@@ -64,10 +66,14 @@ namespace gosm::internal
     {
       // Where neighbouring impedances differ, as on graded meshes, a larger
       // error in the exchange costs many outer steps.
-      const double epsilon =
-        sides_are_equal && method == OuterIteration::flexible_gmres ? 2 : 0.02;
-      constexpr unsigned int most_steps = 20;
-      unsigned int           k = method == OuterIteration::richardson ? 8 : 2;
+      // So it does where cond(PL) is large, as for Maxwell on fine meshes.
+      constexpr double large_condition = 100;
+      const double epsilon = sides_are_equal && condition < large_condition &&
+                                 method == OuterIteration::flexible_gmres ?
+                               2 :
+                               0.02;
+      const unsigned int most_steps = condition < large_condition ? 20 : 60;
+      unsigned int       k = method == OuterIteration::richardson ? 8 : 2;
       while (exchange_epsilon(condition, k) > epsilon && k < most_steps)
         ++k;
       options.max_steps =
@@ -75,6 +81,23 @@ namespace gosm::internal
       return options;
     }
 
+    /**
+     * gosm's own factorisation works on one rank, and is faster than MUMPS on a
+     * few. Above @p most_unknowns, that rank's memory would be the limit.
+     */
+    DirectSolver
+    choose_global_solver(const Options        &options,
+                         const ProblemSummary &problem,
+                         const GlobalIndex     most_unknowns)
+    {
+      if (options.local.solver != DirectSolver::automatic)
+        return options.local.solver;
+      const bool is_spread =
+        problem.n_ranks > 4 ||
+        (problem.n_ranks > 1 && problem.n_unknowns > most_unknowns);
+      return has_mumps() && (is_spread || true) ? DirectSolver::mumps :
+                                                  DirectSolver::multifrontal;
+    }
   } // namespace
 
   GlobalIndex
@@ -90,10 +113,48 @@ namespace gosm::internal
   }
 
 
+  Precision
+  choose_precision(const Options &options)
+  {
+    if (options.local.precision != Precision::automatic)
+      return options.local.precision;
+    // One level takes so many steps that a second cycle would cost too much.
+    const bool has_coarse_space =
+      options.iteration.method != OuterIteration::richardson &&
+      options.coarse.enabled != Toggle::off;
+    return has_coarse_space && options.local.solver != DirectSolver::umfpack ?
+             Precision::single_precision :
+             Precision::double_precision;
+  }
+
+  DirectSolver
+  choose_direct_solver(const Options &options, const ProblemSummary &problem)
+  {
+    return choose_global_solver(options, problem, 300000);
+  }
+
+  bool
+  allows_fallback(const Options &options)
+  {
+    if (options.fallback != Toggle::automatic)
+      return options.fallback == Toggle::on;
+    const auto choices = [](const Options &o) {
+      return std::tie(o.impedance.kind,
+                      o.impedance.include_physical_boundary,
+                      o.impedance.phase,
+                      o.exchange.max_steps,
+                      o.exchange.tolerance,
+                      o.exchange.preconditioner,
+                      o.iteration.method,
+                      o.coarse.enabled,
+                      o.coarse.bound);
+    };
+    const Options defaults;
+    return choices(options) == choices(defaults);
+  }
+
   SchwarzSettings
-  choose_settings(const Options        &options,
-                  const ProblemSummary &problem,
-                  const GlobalIndex     n_subdomains)
+  choose_settings(const Options &options, const ProblemSummary &problem)
   {
     const ImpedanceKind  kind          = options.impedance.kind;
     const OuterIteration method        = options.iteration.method;
@@ -123,16 +184,9 @@ namespace gosm::internal
     s.modes.largest_share = problem.dim == 2 ? 0.5 : 0.25;
 
     if (s.local.solver == DirectSolver::automatic)
-      s.local.solver =
-        has_mumps() ? DirectSolver::mumps : DirectSolver::umfpack;
-    s.may_raise_precision = s.local.precision == Precision::automatic;
-    if (s.local.precision == Precision::automatic)
-      s.local.precision = s.local.solver == DirectSolver::mumps &&
-                              s.has_coarse_space && n_subdomains > 1 ?
-                            Precision::single_precision :
-                            Precision::double_precision;
-    s.orders_by_planes =
-      s.n_layers == 0 && (problem.dim == 2 || problem.is_cartesian);
+      s.local.solver = DirectSolver::mumps;
+    s.local.precision = choose_precision(options);
+    s.coarse_solver   = choose_global_solver(options, problem, 1000000);
     return s;
   }
 } // namespace gosm::internal

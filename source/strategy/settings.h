@@ -25,10 +25,20 @@ namespace gosm::internal
   GlobalIndex
   choose_n_subdomains(const ProblemSummary &problem);
 
+  /** The precision in which the Schwarz method starts. */
+  Precision
+  choose_precision(const Options &options);
+
+  /** The library for the factors of the whole matrix. */
+  DirectSolver
+  choose_direct_solver(const Options &options, const ProblemSummary &problem);
+
+  /** Whether a solve may change its method. */
+  bool
+  allows_fallback(const Options &options);
+
   SchwarzSettings
-  choose_settings(const Options        &options,
-                  const ProblemSummary &problem,
-                  GlobalIndex           n_subdomains);
+  choose_settings(const Options &options, const ProblemSummary &problem);
 } // namespace gosm::internal
 
 #endif

@@ -1,183 +1,362 @@
-#include <base/fail.h>
-#include <base/fingerprint.h>
-#include <schwarz/schwarz_method.h>
-#include <splitting/assemble_system.h>
-#include <strategy/settings.h>
-#include <strategy/strategy.h>
+#include <gosm/exceptions.h>
 
-#include <strategy/direct_method.h>
+#include <base/fail.h>
+#include <strategy/strategy.h>
 
 namespace gosm::internal
 {
   namespace
   {
-    ProblemSummary
-    summarize(const Layout &layout, const MeshTables &mesh)
+    constexpr double no_step_limit = std::numeric_limits<double>::infinity();
+
+    void
+    ignore_phase(Phase /*phase*/)
+    {}
+
+    bool
+    calls_for_change(const Ending ending)
     {
-      const Communicator &comm = layout.communicator();
-      return {mesh.dim,
-              mesh.equation,
-              mesh.n_polarizations,
-              !comm.any(!mesh.is_cartesian),
-              layout.n_global(),
-              comm.sum<std::uint64_t>(mesh.n_cells() > 0 ? 1 : 0)};
+      return ending != Ending::converged && ending != Ending::out_of_steps &&
+             ending != Ending::at_rounding_level;
     }
-
-    Partition
-    make_partition(const Communicator   &comm,
-                   const MeshTables     &mesh,
-                   const Options        &options,
-                   const ProblemSummary &problem,
-                   bool                 &is_direct)
-    {
-      if (mesh.has_labels)
-        {
-          Partition partition = partition_by_labels(mesh.labels);
-          is_direct           = comm.sum<std::uint64_t>(partition.size()) == 1;
-          return partition;
-        }
-
-      const GlobalIndex        n_parts = options.n_subdomains > 0 ?
-                                           options.n_subdomains :
-                                           choose_n_subdomains(problem);
-      std::vector<GlobalIndex> n_cells = comm.offsets(mesh.n_cells());
-      is_direct                        = n_parts == 1 || n_cells.back() == 1;
-      std::adjacent_difference(n_cells.begin(), n_cells.end(), n_cells.begin());
-      n_cells.erase(n_cells.begin());
-      const Partitioner method =
-        options.partitioner != Partitioner::automatic ?
-          options.partitioner :
-          (problem.is_cartesian ? Partitioner::geometric : Partitioner::metis);
-      return partition_cells(
-        mesh, apportion(n_cells, n_parts)[comm.rank()], method);
-    }
-
-    /** The same for two meshes if they have the same cells and unknowns. */
-    std::uint64_t
-    fingerprint(const Layout &layout, const MeshTables &mesh)
-    {
-      Fingerprint hash;
-      hash.add(mesh.cell_unknowns.start)
-        .add(mesh.cell_unknowns.items)
-        .add(mesh.status)
-        .add(mesh.labels);
-      hash.add(mesh.constraints.start).add(mesh.constraints.columns);
-      for (Index u = layout.n_owned(); u < layout.n_local(); ++u)
-        hash.add(layout.global_index(u));
-      return hash.add(layout.first_owned()).add(layout.n_owned()).value();
-    }
-
   } // namespace
 
-  Strategy::Strategy(const Communicator &communicator)
+  Strategy::Strategy(const Communicator &communicator, Statistics &statistics)
     : comm(communicator)
+    , statistics(statistics)
     , global_factors(std::in_place, communicator)
   {}
 
   void
   Strategy::forget_matrix()
   {
-    inverse.reset();
+    resorts.reset();
+    residual_norm.reset();
+    builder.reset();
     global_factors.emplace(comm);
-    system.reset();
-    layout.reset();
   }
 
   void
-  Strategy::set_up(Problem                           problem,
-                   const Options                    &options,
-                   Statistics                       &statistics,
-                   const std::function<void(Phase)> &end_phase)
+  Strategy::set_up(Problem                        problem,
+                   const Options                 &options,
+                   const std::uint64_t            options_fingerprint,
+                   const MethodBuilder::PhaseEnd &end_phase)
   {
-    layout                 = problem.layout;
-    const MeshTables &mesh = problem.mesh;
     // A rank with more than the average of cells gets more of its machine.
-    const auto   n_cells = static_cast<double>(mesh.n_cells());
+    const auto   n_cells = static_cast<double>(problem.mesh.n_cells());
     const double load = std::max(1., n_cells * comm.size() / comm.sum(n_cells));
     budget.emplace(options.memory_limit,
                    std::min(1., load / comm.n_ranks_on_machine()));
-    const ProblemSummary summary = summarize(*layout, mesh);
 
-    const Traces        traces = options.impedance.include_physical_boundary ?
-                                   Traces::on_whole_boundary :
-                                   Traces::on_interfaces;
-    const std::uint64_t new_fingerprint =
-      Fingerprint()
-        .add(internal::fingerprint(*layout, mesh))
-        .add(options.n_subdomains)
-        .add(options.partitioner)
-        .add(traces)
-        .add(options.impedance.kind)
-        .add(options.impedance.n_layers)
-        .value();
+    const ProblemSummary summary = summarize(problem);
     statistics.reused_decomposition =
-      !comm.any(!decomposition || new_fingerprint != fingerprint);
-    if (!statistics.reused_decomposition)
-      {
-        decomposition.reset();
-        decomposition = std::make_unique<Decomposition>(
-          *layout,
-          mesh,
-          *problem.forms,
-          make_partition(comm, mesh, options, summary, is_direct),
-          traces);
-        fingerprint = new_fingerprint;
-      }
+      subdomains.update(problem, summary, options);
     statistics.n_unknowns = summary.n_unknowns;
     statistics.n_subdomains =
-      is_direct ? 1 : static_cast<unsigned int>(decomposition->offsets.back());
-    const SchwarzSettings settings =
-      choose_settings(options, summary, statistics.n_subdomains);
+      subdomains.is_direct ?
+        1 :
+        static_cast<unsigned int>(subdomains.decomposition->offsets.back());
     end_phase(Phase::decomposition);
 
-    // A block has at least as many entries as its cells have unknowns.
-    budget->require(mesh.cell_unknowns.items.size() * sizeof(Complex),
-                    "the subdomains' matrices");
-    system.emplace(*layout, *decomposition);
-    Scaling scaling = assemble_system(
-      *system,
-      problem,
-      is_direct ? TimeConvention::minus_i_omega_t : options.time_convention);
-    problem.rows.reset();
-    statistics.symmetric = !comm.any(
-      std::any_of(system->blocks.begin(),
-                  system->blocks.end(),
-                  [](const SquareMatrix &block) { return !block.symmetric; }));
-    end_phase(Phase::assembly);
+    // What failed at a nearby frequency on the same mesh would fail again.
+    circumstances = {
+      options_fingerprint, comm.max(problem.mean_wavenumber), {}};
+    if (lesson &&
+        (!statistics.reused_decomposition ||
+         lesson->options_fingerprint != options_fingerprint ||
+         std::abs(std::log(lesson->wavenumber / circumstances.wavenumber)) >
+           std::log(1.25)))
+      lesson.reset();
 
-    if (is_direct)
+    builder.emplace(std::move(problem),
+                    *subdomains.decomposition,
+                    subdomains.is_direct,
+                    options,
+                    summary,
+                    *budget,
+                    *global_factors,
+                    end_phase);
+    statistics.symmetric = is_symmetric(system());
+    residual_norm.emplace(system());
+    resorts.emplace(system(), options, summary, subdomains.is_direct);
+
+    std::exception_ptr first_error;
+    std::vector<Plan>  plans = {resorts->first()};
+    if (lesson)
+      plans.insert(plans.begin(), lesson->plan);
+    while (const std::optional<Failure> failure =
+             try_to_build(plans.front(), end_phase))
       {
-        problem = {};
-        inverse = std::make_unique<DirectMethod>(*system,
-                                                 statistics.symmetric,
-                                                 scaling.factor,
-                                                 *global_factors,
-                                                 settings.local,
-                                                 *budget);
-        end_phase(Phase::factorization);
+        if (!lesson)
+          {
+            first_error = first_error ? first_error : failure->error;
+            // The first method is the leanest.
+            plans = failure->ending == Ending::out_of_memory ?
+                      std::vector<Plan>() :
+                      resorts->after(plans.front(),
+                                     {Ending::broke_down, true},
+                                     no_step_limit);
+          }
+        else
+          plans.erase(plans.begin());
+        lesson.reset();
+        if (plans.empty())
+          std::rethrow_exception(first_error);
       }
-    else
-      {
-        auto method = std::make_unique<SchwarzMethod>(*system,
-                                                      *decomposition,
-                                                      std::move(scaling),
-                                                      mesh,
-                                                      *problem.forms,
-                                                      problem.user,
-                                                      settings,
-                                                      *budget);
-        problem     = {};
-        release_free_memory();
-        end_phase(Phase::impedance);
-        method->factorize();
-        end_phase(Phase::factorization);
-        method->build_coarse_space(*global_factors);
-        release_free_memory();
-        if (settings.has_coarse_space)
-          end_phase(Phase::coarse_space);
-        inverse = std::move(method);
-      }
-    inverse->report(statistics);
+    n_set_up_attempts = statistics.attempts.size();
   }
 
+  std::optional<Strategy::Failure>
+  Strategy::failure_of(const std::function<void()> &action) const
+  {
+    try
+      {
+        comm.guard(action);
+        return std::nullopt;
+      }
+    catch (const Error &error)
+      {
+        const Cause cause = error.cause();
+        if (cause != Cause::singular_matrix &&
+            cause != Cause::library_failure && cause != Cause::out_of_memory)
+          throw;
+        // Ranks that failed at once may have done so for different causes.
+        return Failure{comm.any(cause == Cause::out_of_memory) ?
+                         Ending::out_of_memory :
+                         Ending::broke_down,
+                       std::current_exception()};
+      }
+  }
+
+  std::optional<Strategy::Failure>
+  Strategy::try_to_build(const Plan                    &next,
+                         const MethodBuilder::PhaseEnd &end_phase)
+  {
+    std::optional<Failure> failure =
+      failure_of([&] { builder->build(next, end_phase); });
+    if (failure)
+      {
+        builder->release();
+        resorts->leave(next, failure->ending);
+        log(next, 0, failure->ending);
+        return failure;
+      }
+    plan                 = next;
+    applications         = {};
+    statistics.method    = plan.method;
+    statistics.precision = plan.precision;
+    builder->method()->report(statistics);
+    return std::nullopt;
+  }
+
+  ApproximateInverse &
+  Strategy::method()
+  {
+    if (comm.any(builder->method() == nullptr))
+      {
+        builder->release();
+        if (const std::optional<Failure> failure =
+              try_to_build(plan, ignore_phase))
+          std::rethrow_exception(failure->error);
+      }
+    return *builder->method();
+  }
+
+  void
+  Strategy::log(const Plan        &tried,
+                const unsigned int n_steps,
+                const Ending       ending)
+  {
+    Attempt entry{tried.method,
+                  tried.precision,
+                  builder->n_subdomains(tried),
+                  n_steps,
+                  ending};
+    // Batches of right-hand sides share an entry.
+    if (!statistics.attempts.empty())
+      if (const Attempt last = statistics.attempts.back();
+          last.method == entry.method && last.precision == entry.precision &&
+          last.n_subdomains == entry.n_subdomains &&
+          last.ending == Ending::converged)
+        {
+          entry.steps = std::max(entry.steps, last.steps);
+          statistics.attempts.pop_back();
+        }
+    statistics.attempts.push_back(entry);
+  }
+
+  bool
+  Strategy::fits(const Plan &next)
+  {
+    const bool is_gathered =
+      next.method != Method::schwarz && next.solver != DirectSolver::mumps;
+    const double total = resorts->bytes_of(next, statistics);
+    const double own =
+      is_gathered ? (comm.rank() == 0 ? total : 0) : total / comm.size();
+    // Not all that is freed goes back to the system.
+    const double freed =
+      builder->method() != nullptr ?
+        0.7 * static_cast<double>(builder->method()->factor_bytes()) :
+        0;
+    const auto bytes = static_cast<std::size_t>(std::max(own - freed, 0.));
+    return !comm.any(
+      !(is_gathered ? budget->for_whole_machine() : *budget).fits(bytes));
+  }
+
+  Alternatives
+  Strategy::alternatives()
+  {
+    return {[this](const Outlook &outlook) {
+              for (const Plan &next : resorts->after(
+                     plan, {Ending::too_slow, false}, outlook.steps_allowed))
+                if (fits(next))
+                  return resorts->is_cheaper(next, statistics, outlook);
+              return false;
+            },
+            [this] {
+              for (const Plan &next : resorts->after(
+                     plan, {Ending::too_slow, true}, no_step_limit))
+                if (next.precision != plan.precision &&
+                    next.precision == Precision::double_precision && fits(next))
+                  return true;
+              return false;
+            }};
+  }
+
+  Verdict
+  Strategy::attempt(const std::function<Verdict()>      &work,
+                    const std::function<unsigned int()> &count_steps)
+  {
+    Verdict                      verdict;
+    const std::optional<Failure> failure =
+      failure_of([&] { verdict = work(); });
+    if (failure && (failure->ending == Ending::out_of_memory ||
+                    !resorts->changes_method()))
+      std::rethrow_exception(failure->error);
+    if (failure)
+      verdict = {Ending::broke_down, true};
+    builder->method()->report(statistics);
+    log(plan, count_steps(), verdict.ending);
+    return verdict;
+  }
+
+  bool
+  Strategy::change_method(const Verdict &verdict, const double steps_allowed)
+  {
+    if (!calls_for_change(verdict.ending) || steps_allowed < 1)
+      return false;
+    resorts->leave(plan, verdict.ending);
+    for (std::vector<Plan> plans;
+         !(plans = resorts->after(plan, verdict, steps_allowed)).empty();)
+      {
+        const auto next =
+          std::find_if(plans.begin(), plans.end(), [&](const Plan &other) {
+            return fits(other);
+          });
+        if (next == plans.end())
+          break;
+        if (!try_to_build(*next, ignore_phase))
+          return true;
+      }
+    // A slow method is better than none. Each change that has failed is now
+    // out, so this cannot go on for ever.
+    return verdict.ending == Ending::too_slow;
+  }
+
+  std::optional<Strategy::Shortage>
+  Strategy::find_shortage()
+  {
+    std::optional<Shortage> least;
+    for (const Plan &next : resorts->direct_resorts())
+      if (!resorts->lacked_memory(next) && fits(next))
+        return std::nullopt;
+      else if (const double bytes = resorts->bytes_of(next, statistics);
+               !least || bytes < least->bytes)
+        least = Shortage{next.method, bytes};
+    return least;
+  }
+
+  void
+  Strategy::start_solve()
+  {
+    statistics.attempts.resize(n_set_up_attempts);
+    statistics.inner_steps         = 0;
+    statistics.local_solve_seconds = 0;
+    statistics.local_solve_bytes   = 0;
+    resorts->start_solve();
+  }
+
+  Strategy::Outcome
+  Strategy::solve(Vectors               &x,
+                  const Vectors         &b,
+                  const Precision        storage,
+                  dealii::SolverControl &control)
+  {
+    Iterate    iterate(system(), *residual_norm, x, b, storage);
+    Refinement refinement(iterate, control);
+    const Plan first_plan = plan;
+    Verdict    verdict;
+    do
+      {
+        ApproximateInverse &inverse    = method();
+        const unsigned int  first_step = refinement.n_steps;
+        verdict =
+          attempt([&] { return refinement.improve(inverse, alternatives()); },
+                  [&] { return refinement.n_steps - first_step; });
+    } while (change_method(verdict, refinement.steps_allowed()));
+
+    Outcome outcome{refinement.finish(verdict.ending),
+                    refinement.n_steps,
+                    refinement.n_cycles,
+                    refinement.history,
+                    {}};
+    if (outcome.ending == Ending::converged && !(plan == first_plan))
+      lesson = Lesson{
+        circumstances.options_fingerprint, circumstances.wavenumber, plan};
+    if (outcome.ending != Ending::converged &&
+        outcome.ending != Ending::at_rounding_level &&
+        plan.method == Method::schwarz)
+      outcome.shortage = find_shortage();
+    return outcome;
+  }
+
+  Strategy::Outcome
+  Strategy::apply(Vectors                    &x,
+                  const Vectors              &b,
+                  const Applications::Effort &effort)
+  {
+    Outcome    outcome;
+    const Plan first_plan = plan;
+    for (bool goes_on = true; goes_on; ++outcome.n_cycles)
+      {
+        ApproximateInverse &inverse = method();
+        x.reinit(b.rows(), b.cols());
+        Iterate iterate(
+          system(), *residual_norm, x, b, Precision::double_precision);
+        if (outcome.history.empty())
+          outcome.history = {iterate.norm()};
+        const std::size_t known   = outcome.history.size();
+        const Verdict     verdict = attempt(
+          [&] {
+            return applications.apply(
+              inverse, iterate, effort, alternatives(), outcome.history);
+          },
+          [&] {
+            return static_cast<unsigned int>(outcome.history.size() - known);
+          });
+        outcome.ending = verdict.ending;
+        goes_on        = change_method(verdict, no_step_limit);
+      }
+    if (outcome.ending == Ending::diverged ||
+        outcome.ending == Ending::broke_down)
+      fail(
+        Cause::singular_matrix,
+        "The preconditioner produced NaN or Inf, so a local or the coarse "
+        "matrix is singular. Add absorption to the matrix it is built from.");
+    outcome.n_steps = static_cast<unsigned int>(outcome.history.size() - 1);
+    if (!(plan == first_plan))
+      lesson = Lesson{
+        circumstances.options_fingerprint, circumstances.wavenumber, plan};
+    return outcome;
+  }
 } // namespace gosm::internal

@@ -1,44 +1,147 @@
 #ifndef GOSM_STRATEGY_STRATEGY_H
 #define GOSM_STRATEGY_STRATEGY_H
 
-#include <base/memory.h>
-#include <direct/global_factors.h>
-#include <krylov/approximate_inverse.h>
-#include <splitting/problem.h>
-#include <splitting/split_system.h>
+#include <strategy/application.h>
+#include <strategy/method_builder.h>
+#include <strategy/subdomain_choice.h>
 
 namespace gosm::internal
 {
-  /** Chooses a method for a problem, and owns what it sets up. Everything is
-   * collective. */
+  /**
+   * Sets up the first method that Resorts names, and goes on to the next when
+   * one fails or crawls. It writes what happens into the Statistics. Everything
+   * is collective.
+   */
   class Strategy
   {
   public:
-    explicit Strategy(const Communicator &communicator);
+    Strategy(const Communicator &communicator, Statistics &statistics);
 
+    /** @p options_fingerprint is of all @p options but the wavenumber. */
     void
-    set_up(Problem                           problem,
-           const Options                    &options,
-           Statistics                       &statistics,
-           const std::function<void(Phase)> &end_phase);
+    set_up(Problem                        problem,
+           const Options                 &options,
+           std::uint64_t                  options_fingerprint,
+           const MethodBuilder::PhaseEnd &end_phase);
 
     /** Free what belongs to one matrix. Never within a guard. */
     void
     forget_matrix();
 
+    /** A method that was wanted next, and its bytes over all ranks. */
+    struct Shortage
+    {
+      Method method;
+      double bytes;
+    };
+
+    struct Outcome
+    {
+      Ending              ending   = Ending::converged;
+      unsigned int        n_steps  = 0;
+      unsigned int        n_cycles = 0;
+      std::vector<double> history;
+      /** Set if a solve has failed for lack of memory for the next resort. */
+      std::optional<Shortage> shortage;
+    };
+
+    /** Clear the figures of the last solve. */
+    void
+    start_solve();
+
+    /** Improve @p x, which the user will store in the precision @p storage. */
+    Outcome
+    solve(Vectors               &x,
+          const Vectors         &b,
+          Precision              storage,
+          dealii::SolverControl &control);
+
+    /** x ≈ A⁻¹ b, as a preconditioner. */
+    Outcome
+    apply(Vectors &x, const Vectors &b, const Applications::Effort &effort);
+
+    /** The method, which is set up again if a failed change has freed it. */
+    ApproximateInverse &
+    method();
+
+    /** Null if a failed change has freed it. Not collective. */
+    ApproximateInverse *
+    present_method() const
+    {
+      return builder->method();
+    }
+
+    const SplitSystem &
+    system() const
+    {
+      return builder->system;
+    }
+
     // Members refer to those above them, so the order matters.
-    const Communicator         &comm;
     std::optional<MemoryBudget> budget;
+    SubdomainChoice             subdomains;
 
-    // Kept for the next matrix, if its fingerprint is the same.
-    std::unique_ptr<Decomposition> decomposition;
-    std::uint64_t                  fingerprint = 0;
-    bool                           is_direct   = false;
+  private:
+    /** A failure that another method might not have. */
+    struct Failure
+    {
+      Ending             ending;
+      std::exception_ptr error;
+    };
 
-    std::shared_ptr<const Layout>       layout;
-    std::optional<SplitSystem>          system;
-    std::optional<GlobalFactors>        global_factors;
-    std::unique_ptr<ApproximateInverse> inverse;
+    /** Run @p action, and let all ranks know whether it has so failed. */
+    std::optional<Failure>
+    failure_of(const std::function<void()> &action) const;
+
+    /** Set up the @p next plan, or else leave it and free what is left of it.
+     */
+    std::optional<Failure>
+    try_to_build(const Plan &next, const MethodBuilder::PhaseEnd &end_phase);
+
+    /** Whether the @p next plan is forecast to fit, once this one is freed. */
+    bool
+    fits(const Plan &next);
+
+    Alternatives
+    alternatives();
+
+    /** Run the method's @p work, whose steps @p count_steps tells afterwards.
+     */
+    Verdict
+    attempt(const std::function<Verdict()>      &work,
+            const std::function<unsigned int()> &count_steps);
+
+    /** Returns whether there is a method to go on with after the @p verdict. */
+    bool
+    change_method(const Verdict &verdict, double steps_allowed);
+
+    std::optional<Shortage>
+    find_shortage();
+
+    void
+    log(const Plan &tried, unsigned int n_steps, Ending ending);
+
+    const Communicator          &comm;
+    Statistics                  &statistics;
+    std::optional<GlobalFactors> global_factors;
+    std::optional<MethodBuilder> builder;
+    std::optional<ResidualNorm>  residual_norm;
+    std::optional<Resorts>       resorts;
+    Plan                         plan;
+    Applications                 applications;
+    std::size_t                  n_set_up_attempts = 0;
+
+    /** What has worked where the first method did not. */
+    struct Lesson
+    {
+      std::uint64_t options_fingerprint = 0;
+      double        wavenumber          = 0;
+      Plan          plan;
+    };
+
+    /** The present problem's circumstances, with no plan. */
+    Lesson                circumstances;
+    std::optional<Lesson> lesson;
   };
 } // namespace gosm::internal
 

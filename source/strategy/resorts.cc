@@ -1,0 +1,274 @@
+#include <strategy/resorts.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    // The unit of cost is a multiply-add inside a single-precision matrix
+    // product. These are what other work takes in that unit, by the benchmark.
+    constexpr double per_streamed_byte = 0.7;
+    /** The vector operations and the exchange of one step. */
+    constexpr double per_skeleton_unknown = 4000;
+    /** Collecting, ordering and analysing. */
+    constexpr double per_matrix_entry = 900;
+    /** Fresh memory, assembly into the fronts, and a few substitutions. */
+    constexpr double per_factor_entry = 110;
+    /** A Schwarz set-up and a brisk solve, in steps. */
+    constexpr double steps_of_a_fresh_start = 70;
+
+    /** GMRES on single-precision factors of the whole matrix takes fewer. */
+    constexpr double most_direct_steps = 15;
+    /** Below this, compression costs more than it saves. */
+    constexpr double fewest_entries_to_compress = 3e7;
+
+    double
+    operations_of_step(const Statistics &now, const unsigned int n_columns)
+    {
+      // Further columns share the stream of the factors.
+      return per_streamed_byte * static_cast<double>(now.bytes_per_step) *
+               (0.8 + 0.2 * n_columns) +
+             per_skeleton_unknown *
+               static_cast<double>(now.n_skeleton_unknowns) * n_columns;
+    }
+
+    /** Eight subdomains in one at most, and several remain. */
+    unsigned int
+    most_merges(const Decomposition &decomposition)
+    {
+      const GlobalIndex n_ranks = decomposition.offsets.size() - 1;
+      const GlobalIndex fewest  = std::max<GlobalIndex>(n_ranks, 2);
+      unsigned int      n       = 0;
+      while (n < 3 && decomposition.offsets.back() >> (n + 1) >= fewest)
+        ++n;
+      return n;
+    }
+
+    double
+    words_of(const Precision precision)
+    {
+      return precision == Precision::single_precision ? 1 : 2;
+    }
+  } // namespace
+
+  Resorts::Resorts(const SplitSystem    &system,
+                   const Options        &options,
+                   const ProblemSummary &problem,
+                   const bool            is_direct)
+    : system(system)
+    , options(options)
+    , problem(problem)
+    , is_direct(is_direct)
+  {}
+
+  const DirectCost &
+  Resorts::direct_cost()
+  {
+    if (!forecast)
+      forecast = forecast_direct_cost(system);
+    return *forecast;
+  }
+
+  Plan
+  Resorts::first() const
+  {
+    if (!is_direct)
+      return {
+        Method::schwarz, choose_precision(options), DirectSolver::automatic, 0};
+    return {Method::direct,
+            allows(Precision::double_precision) ? Precision::double_precision :
+                                                  Precision::single_precision,
+            choose_direct_solver(options, problem),
+            0};
+  }
+
+  Plan
+  Resorts::direct_plan(const Precision precision)
+  {
+    return {
+      Method::direct, precision, choose_direct_solver(options, problem), 0};
+  }
+
+  std::vector<Plan>
+  Resorts::direct_plans(const Plan &plan, const bool prefers_double)
+  {
+    const Plan in_single  = direct_plan(Precision::single_precision);
+    const Plan in_double  = direct_plan(Precision::double_precision);
+    const bool may_choose = options.local.solver == DirectSolver::automatic;
+    const bool has_single =
+      allows(in_single.precision) && in_single.solver != DirectSolver::umfpack;
+    const bool may_use_mumps =
+      has_mumps() && (may_choose || in_single.solver == DirectSolver::mumps);
+
+    std::vector<Plan> plans;
+    if (has_single && plan.method != Method::direct)
+      {
+        plans.push_back(in_single);
+        // Compressed, MUMPS is faster than itself, and leaner than any.
+        if (may_use_mumps)
+          plans.insert(in_single.solver == DirectSolver::mumps &&
+                           direct_cost().factor_entries >
+                             fewest_entries_to_compress ?
+                         plans.begin() :
+                         plans.end(),
+                       {Method::direct_low_rank,
+                        in_single.precision,
+                        DirectSolver::mumps,
+                        0});
+      }
+    if (allows(in_double.precision) &&
+        (plan.method != Method::direct ||
+         plan.precision == Precision::single_precision))
+      plans.insert(prefers_double ? plans.begin() : plans.end(), in_double);
+    // The libraries choose their pivots more freely.
+    if (plan == in_double && may_choose)
+      plans.push_back(
+        {Method::direct,
+         in_double.precision,
+         has_mumps() ? DirectSolver::mumps : DirectSolver::umfpack,
+         0});
+    return plans;
+  }
+
+  std::vector<Plan>
+  Resorts::after(const Plan    &plan,
+                 const Verdict &verdict,
+                 const double   steps_allowed)
+  {
+    std::vector<Plan> plans;
+    if (changes_method())
+      {
+        // A growing residual points to a matrix beyond single precision.
+        plans = direct_plans(plan,
+                             verdict.ending == Ending::diverged ||
+                               steps_allowed < most_direct_steps);
+        const bool has_surface_traces =
+          options.impedance.kind != ImpedanceKind::layer &&
+          !options.impedance.include_physical_boundary;
+        // Nothing helps where factors in double precision have failed.
+        const bool is_hopeless =
+          std::any_of(left.begin(), left.end(), [](const auto &entry) {
+            return entry.first.method == Method::direct &&
+                   entry.first.precision == Precision::double_precision &&
+                   entry.second != Ending::out_of_memory;
+          });
+        if (is_hopeless)
+          plans.erase(std::remove_if(plans.begin(),
+                                     plans.end(),
+                                     [](const Plan &next) {
+                                       return next.precision ==
+                                              Precision::single_precision;
+                                     }),
+                      plans.end());
+        else if (plan.n_merges == 0 && !is_direct && has_surface_traces &&
+                 std::none_of(left.begin(), left.end(), [](const auto &entry) {
+                   return entry.first.n_merges > 0 &&
+                          entry.second != Ending::out_of_memory;
+                 }))
+          for (unsigned int n_merges = most_merges(system.decomposition);
+               n_merges > 0;
+               --n_merges)
+            plans.push_back({Method::schwarz,
+                             first().precision,
+                             DirectSolver::automatic,
+                             n_merges});
+      }
+
+    if (plan.method == Method::schwarz && verdict.lacks_precision &&
+        allows(Precision::double_precision))
+      {
+        const Plan in_double{
+          plan.method, Precision::double_precision, plan.solver, plan.n_merges};
+        const bool is_direct_cheap =
+          changes_method() &&
+          direct_cost().operations <
+            4 * per_matrix_entry * direct_cost().matrix_entries;
+        plans.insert(is_direct_cheap ? plans.end() : plans.begin(), in_double);
+      }
+
+    const auto is_out = [&](const Plan &next) {
+      return next == plan ||
+             std::any_of(left.begin(), left.end(), [&](const auto &entry) {
+               return entry.first == next;
+             });
+    };
+    plans.erase(std::remove_if(plans.begin(), plans.end(), is_out),
+                plans.end());
+    return plans;
+  }
+
+  void
+  Resorts::start_solve()
+  {
+    const auto depends_on_rhs = [](const std::pair<Plan, Ending> &entry) {
+      return entry.second != Ending::out_of_memory &&
+             entry.second != Ending::broke_down;
+    };
+    left.erase(std::remove_if(left.begin(), left.end(), depends_on_rhs),
+               left.end());
+  }
+
+  void
+  Resorts::leave(const Plan &plan, const Ending ending)
+  {
+    left.emplace_back(plan, ending);
+  }
+
+  double
+  Resorts::bytes_of(const Plan &plan, const Statistics &now)
+  {
+    // Factors grow with the cube root of a subdomain's size in 3D.
+    if (plan.method == Method::schwarz)
+      return static_cast<double>(now.factor_memory) * words_of(plan.precision) /
+             words_of(now.precision) *
+             (now.method == Method::schwarz ?
+                std::pow(problem.dim == 2 ? 1.1 : 1.35, plan.n_merges) :
+                0);
+
+    const double entry_bytes = words_of(plan.precision) * sizeof(SingleComplex);
+    const double compression =
+      plan.method == Method::direct_low_rank ? 0.6 : 1.;
+    return compression * entry_bytes * direct_cost().factor_entries +
+           (entry_bytes + 2 * sizeof(int)) * direct_cost().matrix_entries;
+  }
+
+  double
+  Resorts::operations_of(const Plan &plan, const Statistics &now)
+  {
+    if (plan.method == Method::schwarz)
+      return steps_of_a_fresh_start * operations_of_step(now, 1) *
+             std::pow(1.6, plan.n_merges);
+
+    // MUMPS takes about twice as long; gosm's own leaves all ranks but one
+    // idle.
+    const double      slowness = plan.solver == DirectSolver::multifrontal ?
+                                   static_cast<double>(problem.n_ranks) :
+                                   (plan.solver == DirectSolver::mumps ? 2 : 6);
+    const DirectCost &cost     = direct_cost();
+    return slowness * (per_matrix_entry * cost.matrix_entries +
+                       words_of(plan.precision) *
+                         (per_factor_entry * cost.factor_entries +
+                          (plan.method == Method::direct_low_rank ? 0.5 : 1.) *
+                            cost.operations));
+  }
+
+  bool
+  Resorts::is_cheaper(const Plan       &plan,
+                      const Statistics &now,
+                      const Outlook    &outlook)
+  {
+    const double reserve = plan.method == Method::schwarz ?
+                             outlook.steps_taken * 4 :
+                             most_direct_steps + 5;
+    if (outlook.steps_needed > outlook.steps_allowed &&
+        outlook.steps_allowed <= reserve)
+      return true;
+
+    // GMRES often speeds up, so a method gets a fifth of its rival's cost to do
+    // so. The longer it has taken, the less its forecast is trusted.
+    const double rival =
+      operations_of(plan, now) / operations_of_step(now, outlook.n_columns);
+    return outlook.steps_taken >= 0.2 * rival &&
+           outlook.steps_needed >
+             std::max(rival - outlook.steps_taken, 0.3 * rival);
+  }
+} // namespace gosm::internal

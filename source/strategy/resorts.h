@@ -1,0 +1,123 @@
+#ifndef GOSM_STRATEGY_RESORTS_H
+#define GOSM_STRATEGY_RESORTS_H
+
+#include <strategy/direct_cost.h>
+#include <strategy/refinement.h>
+#include <strategy/settings.h>
+
+#include <optional>
+
+namespace gosm::internal
+{
+  /** One way to solve the system. */
+  struct Plan
+  {
+    Method    method    = Method::schwarz;
+    Precision precision = Precision::double_precision;
+    /** The library of a direct method. */
+    DirectSolver solver = DirectSolver::automatic;
+    /** How often the Schwarz method's subdomains are joined in pairs. */
+    unsigned int n_merges = 0;
+
+    bool
+    operator==(const Plan &other) const
+    {
+      return method == other.method && precision == other.precision &&
+             solver == other.solver && n_merges == other.n_merges;
+    }
+  };
+
+  /**
+   * The policy: which method comes first, which come after one that has failed,
+   * and what they cost. Costs are counted in operations, not in seconds, so
+   * that runs repeat and all ranks decide alike. Everything is collective.
+   */
+  class Resorts
+  {
+  public:
+    Resorts(const SplitSystem    &system,
+            const Options        &options,
+            const ProblemSummary &problem,
+            bool                  is_direct);
+
+    Plan
+    first() const;
+
+    /** What may follow the @p plan, best first, but for what has been left. */
+    std::vector<Plan>
+    after(const Plan &plan, const Verdict &verdict, double steps_allowed);
+
+    /** Offer again what failed on an earlier right-hand side. Not collective.
+     */
+    void
+    start_solve();
+
+    /** Do not offer the @p plan again. Not collective, like the next. */
+    void
+    leave(const Plan &plan, Ending ending);
+
+    bool
+    changes_method() const
+    {
+      return allows_fallback(options);
+    }
+
+    /** The direct methods that the options allow after the first method. */
+    std::vector<Plan>
+    direct_resorts()
+    {
+      return changes_method() ? direct_plans(first(), false) :
+                                std::vector<Plan>();
+    }
+
+    /** Whether the @p plan's set-up has run out of memory. Not collective. */
+    bool
+    lacked_memory(const Plan &plan) const
+    {
+      return std::find(left.begin(),
+                       left.end(),
+                       std::pair(plan, Ending::out_of_memory)) != left.end();
+    }
+
+    /** A forecast of the @p plan's bytes over all ranks, given the method in
+     * use. */
+    double
+    bytes_of(const Plan &plan, const Statistics &now);
+
+    /** Whether the @p plan is cheaper than to go on with the method in use. */
+    bool
+    is_cheaper(const Plan &plan, const Statistics &now, const Outlook &outlook);
+
+  private:
+    const DirectCost &
+    direct_cost();
+
+    Plan
+    direct_plan(Precision precision);
+
+    /** The direct methods that may follow, best first. */
+    std::vector<Plan>
+    direct_plans(const Plan &plan, bool prefers_double);
+
+    double
+    operations_of(const Plan &plan, const Statistics &now);
+
+    bool
+    allows(const Precision precision) const
+    {
+      return options.local.precision == Precision::automatic ||
+             options.local.precision == precision;
+    }
+
+    const SplitSystem   &system;
+    const Options        options;
+    const ProblemSummary problem;
+    const bool           is_direct;
+
+
+    std::optional<DirectCost>            forecast;
+    std::vector<std::pair<Plan, Ending>> left;
+  };
+} // namespace gosm::internal
+
+#endif

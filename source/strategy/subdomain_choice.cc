@@ -1,0 +1,99 @@
+#include <base/fingerprint.h>
+#include <strategy/subdomain_choice.h>
+
+namespace gosm::internal
+{
+  namespace
+  {
+    Partition
+    make_partition(const Communicator   &comm,
+                   const MeshTables     &mesh,
+                   const Options        &options,
+                   const ProblemSummary &problem,
+                   bool                 &is_direct)
+    {
+      if (mesh.has_labels)
+        {
+          Partition partition = partition_by_labels(mesh.labels);
+          is_direct           = comm.sum<std::uint64_t>(partition.size()) == 1;
+          return partition;
+        }
+
+      const GlobalIndex        n_parts = options.n_subdomains > 0 ?
+                                           options.n_subdomains :
+                                           choose_n_subdomains(problem);
+      std::vector<GlobalIndex> n_cells = comm.offsets(mesh.n_cells());
+      is_direct                        = n_parts == 1 || n_cells.back() == 1;
+      std::adjacent_difference(n_cells.begin(), n_cells.end(), n_cells.begin());
+      n_cells.erase(n_cells.begin());
+      const Partitioner method =
+        options.partitioner != Partitioner::automatic ?
+          options.partitioner :
+          (problem.is_cartesian ? Partitioner::geometric : Partitioner::metis);
+      return partition_cells(
+        mesh, apportion(n_cells, n_parts)[comm.rank()], method);
+    }
+
+    /** The same for two meshes if they have the same cells and unknowns. */
+    std::uint64_t
+    fingerprint(const Layout &layout, const MeshTables &mesh)
+    {
+      Fingerprint hash;
+      hash.add(mesh.cell_unknowns.start)
+        .add(mesh.cell_unknowns.items)
+        .add(mesh.status)
+        .add(mesh.labels);
+      hash.add(mesh.constraints.start).add(mesh.constraints.columns);
+      for (Index u = layout.n_owned(); u < layout.n_local(); ++u)
+        hash.add(layout.global_index(u));
+      return hash.add(layout.first_owned()).add(layout.n_owned()).value();
+    }
+
+  } // namespace
+
+  ProblemSummary
+  summarize(const Problem &problem)
+  {
+    const Communicator &comm = problem.layout->communicator();
+    const MeshTables   &mesh = problem.mesh;
+    return {mesh.dim,
+            mesh.equation,
+            mesh.n_polarizations,
+            !comm.any(!mesh.is_cartesian),
+            problem.layout->n_global(),
+            comm.sum<std::uint64_t>(mesh.n_cells() > 0 ? 1 : 0)};
+  }
+
+  bool
+  SubdomainChoice::update(const Problem        &problem,
+                          const ProblemSummary &summary,
+                          const Options        &options)
+  {
+    const Layout       &layout = *problem.layout;
+    const Communicator &comm   = layout.communicator();
+    const Traces        traces = options.impedance.include_physical_boundary ?
+                                   Traces::on_whole_boundary :
+                                   Traces::on_interfaces;
+    const std::uint64_t new_fingerprint =
+      Fingerprint()
+        .add(internal::fingerprint(layout, problem.mesh))
+        .add(options.n_subdomains)
+        .add(options.partitioner)
+        .add(traces)
+        .add(options.impedance.kind)
+        .add(options.impedance.n_layers)
+        .value();
+    if (!comm.any(!decomposition || new_fingerprint != fingerprint))
+      return true;
+
+    decomposition.reset();
+    decomposition = std::make_unique<Decomposition>(
+      layout,
+      problem.mesh,
+      *problem.forms,
+      make_partition(comm, problem.mesh, options, summary, is_direct),
+      traces);
+    fingerprint = new_fingerprint;
+    return false;
+  }
+} // namespace gosm::internal
