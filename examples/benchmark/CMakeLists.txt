@@ -20,12 +20,14 @@ add_executable(benchmark
   forms.cc
   measure.cc
   meshes.cc
+  options.cc
   peers.cc
   plot.cc
   problem.cc
   process.cc
   report.cc
   suite.cc
+  targets.cc
   worker.cc)
 deal_ii_setup_target(benchmark)
 # Most of the compile time goes into the same deal.II headers.

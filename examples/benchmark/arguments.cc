@@ -1,7 +1,6 @@
 #include "arguments.h"
 
 #include <algorithm>
-#include <charconv>
 #include <functional>
 #include <map>
 #include <sstream>
@@ -24,18 +23,6 @@ namespace benchmark
       std::function<void(const std::string &)> read;
     };
 
-    unsigned int
-    to_count(const std::string &text, const unsigned int largest = 1000000)
-    {
-      unsigned int      count = 0;
-      const char *const end   = text.data() + text.size();
-      if (std::from_chars(text.data(), end, count).ptr != end || count == 0 ||
-          count > largest)
-        throw std::invalid_argument("Give a whole number from 1 to " +
-                                    std::to_string(largest) + ".");
-      return count;
-    }
-
     Size
     to_size(const std::string &text)
     {
@@ -45,16 +32,9 @@ namespace benchmark
         return Size::full;
       if (text == "scaling")
         return Size::scaling;
-      throw std::invalid_argument("Give quick, full or scaling.");
-    }
-
-    Setting
-    to_setting(const std::string &text)
-    {
-      const std::size_t equals = text.find('=');
-      if (equals == std::string::npos)
-        throw std::invalid_argument("Write it as Subsection/Entry=value.");
-      return {text.substr(0, equals), text.substr(equals + 1)};
+      if (text == "targets")
+        return Size::targets;
+      throw std::invalid_argument("Give quick, full, scaling or targets.");
     }
 
     void
@@ -77,6 +57,12 @@ namespace benchmark
         {"--timeout",
          {Mode::driver, [&](Text t) { all.timeout_seconds = to_count(t); }}},
         {"--output", {Mode::driver, [&](Text t) { all.output = t; }}},
+        {"--repeat", {Mode::driver, [&](Text t) { all.repeat = to_count(t); }}},
+        {"--peer-repeat",
+         {Mode::driver, [&](Text t) { all.peer_repeat = to_count(t); }}},
+        {"--threads",
+         {Mode::both, [&](Text t) { job.threads = to_count(t, 256); }}},
+        {"--mesh-file", {Mode::worker, [&](Text t) { job.mesh_file = t; }}},
         {"--cells", {Mode::both, [&](Text t) { all.cells = to_count(t); }}},
         {"--set",
          {Mode::both, [&](Text t) { job.settings.push_back(to_setting(t)); }}},
@@ -153,6 +139,9 @@ namespace benchmark
     add("--cells", std::to_string(job.cells));
     add("--copies", std::to_string(job.copies));
     add("--sources", std::to_string(job.sources));
+    add("--threads", std::to_string(job.threads));
+    if (!job.mesh_file.empty())
+      add("--mesh-file", job.mesh_file);
     if (job.degree > 0)
       add("--degree", std::to_string(job.degree));
     for (const Setting &setting : job.settings)
@@ -168,9 +157,13 @@ namespace benchmark
     return R"(Compares gosm with direct solvers on the same systems and cores.
 
 benchmark [OPTIONS]                      runs a suite; start it without mpirun
-  --size quick|full|scaling
+  --size quick|full|scaling|targets
                    quick (the default) takes about a minute. full needs 24 GB.
                    scaling counts gosm's messages on 2, 4, 8 and 16 ranks.
+                   targets compares the largest cases with gosm's goals.
+  --repeat N       report the median of N runs (1; for the targets, 3). A peer's
+                   ordering that is a third slower than another runs only once.
+  --peer-repeat N  another number of runs for the peers, which take the longest
   --ranks N        ranks for the parallel solvers (2)
   --only A,B,...   only these entries and solvers; mumps, blr and paper each
                    stand for both of their variants
@@ -193,8 +186,11 @@ mpirun -n N benchmark --worker [OPTIONS]     runs one case and prints one line
   --degree P       the element's degree; 1 is the lowest, for Maxwell too
   --copies N       join 2, 4, 8, ... squares or cubes into one box
   --sources N      right-hand sides to solve for at once (1)
+  --mesh-file PATH keep the tetrahedra there, or read them if the file exists
 
 Both take:
+  --threads N      threads on each rank (1): gosm's own, or a peer's in the BLAS.
+                   A worker needs mpirun's --bind-to none for them.
   --set "Subsection/Entry=value"
                    an option of gosm, or "ICNTL(i)=value" or "CNTL(i)=value"
                    for the MUMPS peers; may be repeated
@@ -204,6 +200,8 @@ All problems have ten nodes a wavelength and absorbing walls, and are solved to
 a true relative residual of 1e-8. No time includes the mesh or the cell
 matrices. gosm's starts from the cell matrices, a peer's from its assembled
 matrix. Memory is the resident peak of the whole process, summed over the ranks.
+Each of gosm's rows names the method that ended the solve: schwarz is the
+iteration, and the steps of direct only refine a direct solution.
 )";
   }
 } // namespace benchmark

@@ -9,7 +9,8 @@ namespace benchmark
   {
     quick,
     full,
-    scaling
+    scaling,
+    targets
   };
 
   /** The command line. */
@@ -18,7 +19,7 @@ namespace benchmark
     bool help   = false;
     bool worker = false;
 
-    /** The worker's case. The driver hands on its settings and verbosity. */
+    /** The worker's case. The driver hands on its settings and threads. */
     Case job;
 
     Size                     size  = Size::quick;
@@ -27,6 +28,10 @@ namespace benchmark
     /** Replaces the cell count of every entry. */
     std::optional<unsigned int> cells;
     unsigned int                timeout_seconds = 1800;
+    /** The runs of each case. Unset: three for the targets, else one. */
+    std::optional<unsigned int> repeat;
+    /** Replaces that number for the peers. */
+    std::optional<unsigned int> peer_repeat;
     /** The path of the CSV and the SVG file, without the extension. */
     std::string output = "benchmark";
   };

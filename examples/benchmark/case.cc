@@ -1,5 +1,6 @@
 #include "case.h"
 
+#include <charconv>
 #include <cmath>
 #include <iomanip>
 #include <sstream>
@@ -58,6 +59,13 @@ namespace benchmark
            (method == Method::mumps || method == Method::mumps_low_rank);
   }
 
+  bool
+  SolverKind::is_gosm() const
+  {
+    return method == Method::gosm || method == Method::paper_exact ||
+           method == Method::paper_recycled;
+  }
+
   ProblemKind
   problem_named(const std::string &name)
   {
@@ -74,6 +82,27 @@ namespace benchmark
   Setting::is_for_mumps() const
   {
     return name.rfind("ICNTL(", 0) == 0 || name.rfind("CNTL(", 0) == 0;
+  }
+
+  Setting
+  to_setting(const std::string &text)
+  {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string::npos)
+      throw std::invalid_argument("Write it as Subsection/Entry=value.");
+    return {text.substr(0, equals), text.substr(equals + 1)};
+  }
+
+  unsigned int
+  to_count(const std::string &text, const unsigned int largest)
+  {
+    unsigned int      count = 0;
+    const char *const end   = text.data() + text.size();
+    if (std::from_chars(text.data(), end, count).ptr != end || count == 0 ||
+        count > largest)
+      throw std::invalid_argument("Give a whole number from 1 to " +
+                                  std::to_string(largest) + ".");
+    return count;
   }
 
   std::array<unsigned int, 3>
@@ -99,6 +128,12 @@ namespace benchmark
     return residual && *residual <= 1.001 * tolerance;
   }
 
+  bool
+  Result::is_direct() const
+  {
+    return method.find("direct") != std::string::npos;
+  }
+
   const std::vector<Field> &
   result_fields()
   {
@@ -118,7 +153,10 @@ namespace benchmark
       {"sent_bytes_per_step", &Result::sent_bytes_per_step},
       {"reductions_per_step", &Result::reductions_per_step},
       {"iteration_gb_per_second", &Result::iteration_gb_per_second},
-      {"memory_gb_per_second", &Result::memory_gb_per_second}};
+      {"memory_gb_per_second", &Result::memory_gb_per_second},
+      {"threads", &Result::threads, true},
+      {"further_solve_seconds", &Result::further_solve_seconds, true},
+      {"local_gb_per_second", &Result::local_gb_per_second, true}};
     return fields;
   }
 
@@ -142,6 +180,8 @@ namespace benchmark
     for (const Field &field : result_fields())
       if (const Figure &figure = result.*field.member)
         line << ' ' << field.name << '=' << to_text(*figure);
+    if (!result.method.empty())
+      line << " method=" << result.method << " attempts=" << result.attempts;
     return line.str();
   }
 
@@ -150,13 +190,19 @@ namespace benchmark
   {
     if (line.rfind("problem=", 0) != 0)
       return std::nullopt;
+    const auto word_of = [&](const std::string &name) {
+      const std::string key = ' ' + name + '=';
+      std::string       word;
+      if (const std::size_t at = line.find(key); at != std::string::npos)
+        std::istringstream(line.substr(at + key.size())) >> word;
+      return word;
+    };
     Result result;
     for (const Field &field : result_fields())
-      {
-        const std::string key = std::string(" ") + field.name + '=';
-        if (const std::size_t at = line.find(key); at != std::string::npos)
-          result.*field.member = std::strtod(&line[at + key.size()], nullptr);
-      }
+      if (const std::string word = word_of(field.name); !word.empty())
+        result.*field.member = std::strtod(word.c_str(), nullptr);
+    result.method   = word_of("method");
+    result.attempts = word_of("attempts");
     return result;
   }
 } // namespace benchmark

@@ -1,6 +1,7 @@
 #ifndef GOSM_BENCHMARK_CASE_H
 #define GOSM_BENCHMARK_CASE_H
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
@@ -63,6 +64,10 @@ namespace benchmark
     /** Whether this is a MUMPS peer in a build that has none. */
     bool
     is_missing() const;
+
+    /** Whether this is gosm, in any configuration. */
+    bool
+    is_gosm() const;
   };
 
   /** These two throw if nothing has that name. */
@@ -83,6 +88,13 @@ namespace benchmark
     is_for_mumps() const;
   };
 
+  /** These two read a word of the command line, and throw if it is wrong. */
+  Setting
+  to_setting(const std::string &text);
+
+  unsigned int
+  to_count(const std::string &text, unsigned int largest = 1000000);
+
   /** One problem and one solver: the job of a worker. */
   struct Case
   {
@@ -93,8 +105,12 @@ namespace benchmark
     /** 1 is the lowest order, for Maxwell too; 0 is the problem's default. */
     unsigned int degree = 0;
     /** How many squares or cubes make up the domain: a power of two. */
-    unsigned int         copies  = 1;
-    unsigned int         sources = 1;
+    unsigned int copies  = 1;
+    unsigned int sources = 1;
+    /** On each rank: gosm's own, or those of a peer's BLAS. */
+    unsigned int threads = 1;
+    /** Keeps the tetrahedra between runs, since Gmsh is slow. May be empty. */
+    std::string          mesh_file;
     std::vector<Setting> settings;
     bool                 verbose = false;
 
@@ -102,6 +118,17 @@ namespace benchmark
     std::array<unsigned int, 3>
     copies_by_axis() const;
   };
+
+  /** The middle one of @p items by @p key; of two, the larger. */
+  template <typename Item, typename Key>
+  Item
+  median(std::vector<Item> items, const Key &key)
+  {
+    std::sort(items.begin(), items.end(), [&](const Item &a, const Item &b) {
+      return key(a) < key(b);
+    });
+    return items.at(items.size() / 2);
+  }
 
   /** A figure that only some solvers have. */
   using Figure = std::optional<double>;
@@ -127,14 +154,28 @@ namespace benchmark
     Figure reductions_per_step;
     /** The rate at which the iteration reads its factors and blocks. */
     Figure iteration_gb_per_second;
-    /** The rate at which the same ranks can read a large array. */
+    /** The rate at which the same ranks and threads can read a large array. */
     Figure memory_gb_per_second;
+    /** The threads that a rank used. */
+    Figure threads;
+    /** For another source, after the first solve. */
+    Figure further_solve_seconds;
+    /** The rate at which the local solves alone read their factors. */
+    Figure local_gb_per_second;
+    /** The method that ended gosm's solve; empty for a peer. */
+    std::string method;
+    /** The methods that gosm tried, with their steps: schwarz:9+direct:2. */
+    std::string attempts;
 
     double
     seconds() const;
 
     bool
     is_accurate() const;
+
+    /** Whether gosm ended with a direct solve. */
+    bool
+    is_direct() const;
   };
 
   /** A member of Result, and its name in a worker's line and in the CSV file.
@@ -143,6 +184,8 @@ namespace benchmark
   {
     const char *name;
     Figure Result::*member;
+    /** Whether its column follows `status`, so that the others stay put. */
+    bool is_appended = false;
   };
 
   const std::vector<Field> &

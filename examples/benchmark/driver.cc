@@ -1,5 +1,7 @@
 #include "driver.h"
 
+#include <common/scratch_directory.h>
+
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
@@ -7,6 +9,7 @@
 
 #include "process.h"
 #include "report.h"
+#include "targets.h"
 
 namespace benchmark
 {
@@ -20,13 +23,28 @@ namespace benchmark
           throw std::invalid_argument(
             "A suite starts its own MPI processes. Leave out mpirun and "
             "use --ranks, or add --worker to run one case.");
-      for (const char *name :
-           {"OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"})
-        setenv(name, "1", 1);
+
       setenv("MPIEXEC_TIMEOUT",
              std::to_string(arguments.timeout_seconds).c_str(),
              1);
       setenv("OMPI_MCA_rmaps_base_oversubscribe", "1", 0);
+    }
+
+    /** The start of a command that gives @p job its threads. */
+    std::vector<std::string>
+    thread_settings(const Case &job)
+    {
+      std::vector<std::string> words = {"env"};
+      for (const char *name :
+           {"OPENBLAS_NUM_THREADS=", "MKL_NUM_THREADS=", "OMP_NUM_THREADS="})
+        words.push_back(name +
+                        std::to_string(job.solver.is_gosm() ? 1 : job.threads));
+      // Open MPI 4 and 5 would bind a rank, with all its threads, to one core.
+      if (job.threads > 1)
+        words.insert(words.end(),
+                     {"OMPI_MCA_hwloc_base_binding_policy=none",
+                      "PRTE_MCA_hwloc_default_binding_policy=none"});
+      return words;
     }
 
     /** The reason why a worker gave no result. */
@@ -58,11 +76,12 @@ namespace benchmark
           return row;
         }
 
-      std::vector<std::string> command = {
-        BENCHMARK_MPIEXEC,
-        "-n",
-        std::to_string(run.ranks),
-        std::filesystem::read_symlink("/proc/self/exe")};
+      std::vector<std::string> command = thread_settings(run.job);
+      command.insert(command.end(),
+                     {BENCHMARK_MPIEXEC,
+                      "-n",
+                      std::to_string(run.ranks),
+                      std::filesystem::read_symlink("/proc/self/exe")});
       for (const std::string &word : worker_arguments(run.job))
         command.push_back(word);
       const Outcome outcome = run_process(command);
@@ -80,6 +99,59 @@ namespace benchmark
       else
         row.microseconds_per_unknown =
           1e6 * row.result.seconds() / *row.result.unknowns;
+      return row;
+    }
+
+    /** Whether an earlier row has the same solver with a far better ordering.
+     */
+    bool
+    is_outclassed(const Row &row, const std::vector<Row> &earlier)
+    {
+      const SolverKind &own = row.run.job.solver;
+      return std::any_of(earlier.begin(), earlier.end(), [&](const Row &other) {
+        return other.entry == row.entry && other.failure.empty() &&
+               other.run.job.solver.method == own.method &&
+               other.run.job.solver.ordering != own.ordering &&
+               row.result.seconds() > 4. / 3 * other.result.seconds();
+      });
+    }
+
+    /**
+     * The run with the median time, with the medians of what varies apart from
+     * that time. A run that fails stands for all.
+     */
+    Row
+    execute_repeatedly(const std::string      &entry,
+                       const Run              &run,
+                       const std::vector<Row> &earlier)
+    {
+      std::vector<Row> runs;
+      do
+        {
+          runs.push_back(execute(entry, run));
+          if (!runs.back().failure.empty())
+            return runs.back();
+      } while (runs.size() < run.repeat &&
+               !is_outclassed(runs.front(), earlier));
+
+      Row row = median(runs, [](const Row &r) { return r.result.seconds(); });
+      for (Figure Result::*const member : {&Result::peak_megabytes,
+                                           &Result::further_solve_seconds,
+                                           &Result::iteration_gb_per_second,
+                                           &Result::local_gb_per_second,
+                                           &Result::memory_gb_per_second})
+        row.result.*member =
+          median(runs, [&](const Row &r) { return r.result.*member; }).result.*
+          member;
+      row.n_runs = runs.size();
+      for (const Row &other : runs)
+        {
+          const double seconds = other.result.seconds();
+          row.least_seconds =
+            std::min(seconds, row.least_seconds.value_or(seconds));
+          row.most_seconds =
+            std::max(seconds, row.most_seconds.value_or(seconds));
+        }
       return row;
     }
 
@@ -146,15 +218,19 @@ namespace benchmark
     const std::vector<Entry> suite = make_suite(arguments);
     prepare_environment(arguments);
 
+    const gosm_examples::ScratchDirectory scratch;
     Report           report(arguments.output + ".csv", arguments.size);
     std::vector<Row> rows;
     bool             gosm_succeeded = true;
     for (const Entry &entry : suite)
       {
         const std::size_t reference = rows.size();
-        for (const Run &run : entry.runs)
+        for (Run run : entry.runs)
           {
-            Row &row = rows.emplace_back(execute(entry.name, run));
+            if (run.job.problem.shape == Shape::obstacle)
+              run.job.mesh_file = scratch.file(entry.name);
+            Row &row =
+              rows.emplace_back(execute_repeatedly(entry.name, run, rows));
             if (entry.has_reference)
               compare(row, rows[reference]);
             if (arguments.size == Size::scaling)
@@ -166,6 +242,8 @@ namespace benchmark
           }
       }
     report.finish(rows);
+    if (arguments.size == Size::targets)
+      print_targets(rows, arguments.cells.has_value());
     std::cout << "\nWrote " << arguments.output << ".csv and "
               << arguments.output << ".svg.\n";
     return gosm_succeeded;

@@ -1,10 +1,13 @@
 #include "measure.h"
 
+#include <dlfcn.h>
 #include <malloc.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <cstring>
 #include <fstream>
+#include <future>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -66,20 +69,48 @@ namespace benchmark
   }
 
   double
-  read_gb_per_second()
+  read_gb_per_second(const unsigned int n_threads)
   {
-    const double            n_ranks        = reduced(1, MPI_SUM);
-    const double            bytes_per_rank = std::max(512e6 / n_ranks, 64e6);
-    const std::vector<char> array(static_cast<std::size_t>(bytes_per_rank), 1);
+    const double n_readers = reduced(n_threads, MPI_SUM);
+    const auto   bytes =
+      static_cast<std::size_t>(std::max(1024e6 / n_readers, 64e6));
+    const std::vector<char> array(bytes * n_threads, 1);
 
     // The C library's search uses the widest loads that the processor has.
-    const auto read = [&]() {
-      if (std::memchr(array.data(), 0, array.size()) != nullptr)
+    const auto read_part = [&](const unsigned int part) {
+      if (std::memchr(&array[part * bytes], 0, bytes) != nullptr)
         throw std::logic_error("The array of ones holds a zero.");
+    };
+    const auto read = [&]() {
+      std::vector<std::future<void>> others;
+      for (unsigned int part = 1; part < n_threads; ++part)
+        others.push_back(std::async(std::launch::async, read_part, part));
+      read_part(0);
+      for (std::future<void> &other : others)
+        other.get();
     };
     double seconds = seconds_of(read);
     for (unsigned int repetition = 0; repetition < 4; ++repetition)
       seconds = std::min(seconds, seconds_of(read));
-    return n_ranks * bytes_per_rank / seconds / 1e9;
+    return n_readers * static_cast<double>(bytes) / seconds / 1e9;
+  }
+
+  void
+  prepare_threads(const unsigned int n_threads,
+                  const unsigned int n_blas_threads)
+  {
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof(cores), &cores) == 0 &&
+        static_cast<unsigned int>(CPU_COUNT(&cores)) < n_threads)
+      throw std::invalid_argument(
+        "--threads " + std::to_string(n_threads) +
+        ": this process may use only " + std::to_string(CPU_COUNT(&cores)) +
+        " of the cores. Ask for fewer threads, or give mpirun --bind-to none.");
+
+    // OpenBLAS has read its environment already, if it is the BLAS in use.
+    if (void *const set_threads =
+          dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+      reinterpret_cast<void (*)(int)>(set_threads)(
+        static_cast<int>(n_blas_threads));
   }
 } // namespace benchmark

@@ -26,9 +26,14 @@ namespace benchmark
   double
   peak_megabytes();
 
-  /** How fast all ranks together read arrays that no cache holds. */
+  /** How fast all ranks, each in @p n_threads, read arrays that no cache holds.
+   */
   double
-  read_gb_per_second();
+  read_gb_per_second(unsigned int n_threads);
+
+  /** Set OpenBLAS's threads. Throws if this process has fewer cores. */
+  void
+  prepare_threads(unsigned int n_threads, unsigned int n_blas_threads);
 } // namespace benchmark
 
 #endif

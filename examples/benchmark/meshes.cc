@@ -5,8 +5,12 @@
 
 #include <deal.II/grid/grid_generator.h>
 
+#include <common/first_rank.h>
+#include <common/mesh_bytes.h>
+#include <common/text_file.h>
 #include <common/triangulation.h>
 
+#include <filesystem>
 #include <sstream>
 
 namespace benchmark
@@ -40,6 +44,34 @@ namespace benchmark
       return mesh;
     }
 
+    /** Run Gmsh, unless the @p file has the mesh of this very @p script. */
+    gosm_examples::Mesh
+    kept_mesh(const std::string &script, const std::string &file)
+    {
+      using namespace gosm_examples;
+      if (file.empty())
+        return mesh_from_geo(script, MPI_COMM_WORLD);
+
+      const std::string bytes = on_first_rank(MPI_COMM_WORLD, [&] {
+        return std::filesystem::exists(file) ? read_bytes(file) : "";
+      });
+      if (bytes.rfind(script, 0) == 0)
+        return unpack(bytes.substr(script.size()));
+      if (!bytes.empty())
+        throw std::invalid_argument(
+          "--mesh-file " + file +
+          " holds something other than this mesh. Choose another path.");
+
+      Mesh mesh = mesh_from_geo(script, MPI_COMM_WORLD);
+      on_first_rank(MPI_COMM_WORLD, [&] {
+        // A run that is ended meanwhile must not leave half a file.
+        write_bytes(file + ".part", script + pack(mesh));
+        std::filesystem::rename(file + ".part", file);
+        return std::string();
+      });
+      return mesh;
+    }
+
     template <int dim>
     std::unique_ptr<Triangulation<dim>>
     make_tetrahedra(const Case &job)
@@ -62,8 +94,8 @@ namespace benchmark
                                            Triangulation<dim>::none,
                                            true,
                                            Shared::partition_metis);
-      gosm_examples::fill_triangulation(
-        gosm_examples::mesh_from_geo(script.str(), MPI_COMM_WORLD), *mesh);
+      gosm_examples::fill_triangulation(kept_mesh(script.str(), job.mesh_file),
+                                        *mesh);
       return mesh;
     }
   } // namespace

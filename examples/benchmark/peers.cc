@@ -12,23 +12,38 @@ namespace benchmark
 {
   using namespace dealii;
 
+  namespace
+  {
+    void
+    time_solves(const std::function<void(Batch &)> &solve,
+                Batch                              &first,
+                Batch                              &further,
+                Result                             &result)
+    {
+      result.solve_seconds = seconds_of([&]() { solve(first); });
+      if (!further.loads.empty())
+        result.further_solve_seconds = seconds_of([&]() { solve(further); });
+    }
+  } // namespace
+
   Result
   solve_with_umfpack(const AssembledMatrix &matrix,
-                     Vectors               &solutions,
-                     const Vectors         &loads)
+                     Batch                 &first,
+                     Batch                 &further)
   {
     SparseDirectUMFPACK umfpack;
     Result              result;
     result.setup_seconds =
       seconds_of([&]() { umfpack.initialize(matrix.entries); });
-    result.solve_seconds = seconds_of([&]() {
-      for (unsigned int s = 0; s < loads.size(); ++s)
+    const auto solve = [&](Batch &batch) {
+      for (unsigned int s = 0; s < batch.loads.size(); ++s)
         {
-          Vector<Complex> x(loads[s].begin(), loads[s].end());
+          Vector<Complex> x(batch.loads[s].begin(), batch.loads[s].end());
           umfpack.solve(x);
-          std::copy(x.begin(), x.end(), solutions[s].begin());
+          std::copy(x.begin(), x.end(), batch.solutions[s].begin());
         }
-    });
+    };
+    time_solves(solve, first, further, result);
     return result;
   }
 
@@ -161,24 +176,27 @@ namespace benchmark
   Result
   solve_with_mumps(const Case                      &job,
                    std::unique_ptr<AssembledMatrix> matrix,
-                   Vectors                         &solutions,
-                   const Vectors                   &loads)
+                   Batch                           &first,
+                   Batch                           &further)
   {
     LowerTriangle triangle = lower_triangle(matrix->entries);
     matrix.reset();
     restart_peak_memory();
 
     const auto    factors = MumpsFactors::create(job, triangle);
-    const Shares  shares(static_cast<int>(loads[0].locally_owned_size()));
+    const Shares  shares(static_cast<int>(first.loads[0].locally_owned_size()));
     const Inverse inverse{*factors, shares};
     Result        result;
     result.setup_seconds = factors->factorize();
-    result.solve_seconds = seconds_of([&]() {
-      if (job.solver.method == Method::mumps_low_rank)
-        result.steps = iterate({triangle, shares}, inverse, solutions, loads);
-      else
-        inverse.solve(solutions.data(), loads.data(), loads.size());
-    });
+    const auto solve     = [&](Batch &batch) {
+      if (job.solver.method != Method::mumps_low_rank)
+        return inverse.solve(
+          batch.solutions.data(), batch.loads.data(), batch.loads.size());
+      const unsigned int steps =
+        iterate({triangle, shares}, inverse, batch.solutions, batch.loads);
+      result.steps = result.steps.value_or(steps);
+    };
+    time_solves(solve, first, further, result);
     return result;
   }
 
@@ -187,8 +205,8 @@ namespace benchmark
   Result
   solve_with_mumps(const Case &,
                    std::unique_ptr<AssembledMatrix>,
-                   Vectors &,
-                   const Vectors &)
+                   Batch &,
+                   Batch &)
   {
     throw std::invalid_argument("built without complex MUMPS");
   }

@@ -5,20 +5,21 @@
 
 namespace benchmark
 {
-  // The peers fill in times and steps. They are collective.
+  // The peers fill in times and steps. They are collective. The further
+  // batch, which may be empty, is solved with the same factors.
 
   Result
   solve_with_umfpack(const AssembledMatrix &matrix,
-                     Vectors               &solutions,
-                     const Vectors         &loads);
+                     Batch                 &first,
+                     Batch                 &further);
 
   /** Frees @p matrix once it is in MUMPS's format. Only in a build with MUMPS.
    */
   Result
   solve_with_mumps(const Case                      &job,
                    std::unique_ptr<AssembledMatrix> matrix,
-                   Vectors                         &solutions,
-                   const Vectors                   &loads);
+                   Batch                           &first,
+                   Batch                           &further);
 } // namespace benchmark
 
 #endif

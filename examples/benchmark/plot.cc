@@ -103,7 +103,8 @@ namespace benchmark
             longest_bar * *result.setup_seconds / most_seconds,
             longest_bar * result.seconds() / most_seconds,
             color,
-            caption(formatted("%.2f s", result.seconds()), row.time_ratio));
+            caption(formatted("%.2f s", result.seconds()), row.time_ratio) +
+              (result.is_direct() ? ", direct" : ""));
           drawing.bar(memory_axis,
                       longest_bar * *result.base_megabytes / most_memory,
                       longest_bar * *result.peak_megabytes / most_memory,

@@ -39,11 +39,11 @@ namespace benchmark
     /** Evenly scattered, on no plane of symmetry, and clear of the obstacle. */
     template <int dim>
     std::vector<Point<dim>>
-    source_positions(const Case &job)
+    source_positions(const Case &job, const unsigned int count)
     {
       constexpr std::array<double, 3> squares = {{2, 3, 7}};
       std::vector<Point<dim>>         positions;
-      for (unsigned int n = 1; positions.size() < job.sources; ++n)
+      for (unsigned int n = 1; positions.size() < count; ++n)
         {
           Point<dim> offset;
           Point<dim> position;
@@ -68,6 +68,14 @@ namespace benchmark
                               IteratorFilters::LocallyOwnedCell());
     }
   } // namespace
+
+  Batch::Batch(const Vectors &loads)
+    : loads(loads)
+    , solutions(loads)
+  {
+    for (DistributedVector &solution : solutions)
+      solution = Complex();
+  }
 
   template <int dim>
   Problem<dim>::Problem(const Case &job)
@@ -110,6 +118,13 @@ namespace benchmark
   }
 
   template <int dim>
+  const Vectors &
+  Problem<dim>::further_loads() const
+  {
+    return further_right_hand_sides;
+  }
+
+  template <int dim>
   void
   Problem<dim>::compute_cell_matrices(Forms<dim> &forms)
   {
@@ -143,14 +158,18 @@ namespace benchmark
   void
   Problem<dim>::compute_loads(Forms<dim> &forms)
   {
-    const double                  width     = 1. / degree;
-    const std::vector<Point<dim>> positions = source_positions<dim>(job);
-    Vectors ghosted(job.sources, DistributedVector(ghosted_layout));
+    const bool has_further_solve = job.sources == 1 &&
+                                   job.solver.method != Method::paper_exact &&
+                                   job.solver.method != Method::paper_recycled;
+    const unsigned int count = job.sources + (has_further_solve ? 1 : 0);
+    const double       width = 1. / degree;
+    const std::vector<Point<dim>> positions = source_positions<dim>(job, count);
+    Vectors ghosted(count, DistributedVector(ghosted_layout));
     Indices indices(dofs.get_fe().n_dofs_per_cell());
     for (const auto &cell : owned_cells(dofs))
       {
         const Point<dim> center = cell->center();
-        for (unsigned int s = 0; s < job.sources; ++s)
+        for (unsigned int s = 0; s < count; ++s)
           if (center.distance(positions[s]) < 1 + 3 * width)
             {
               cell->get_dof_indices(indices);
@@ -162,14 +181,16 @@ namespace benchmark
       }
 
     right_hand_sides.assign(
-      job.sources,
-      DistributedVector(dofs.locally_owned_dofs(), MPI_COMM_WORLD));
-    for (unsigned int s = 0; s < job.sources; ++s)
+      count, DistributedVector(dofs.locally_owned_dofs(), MPI_COMM_WORLD));
+    for (unsigned int s = 0; s < count; ++s)
       {
         ghosted[s].compress(VectorOperation::add);
         ghosted[s] /= ghosted[s].l2_norm();
         right_hand_sides[s].copy_locally_owned_data_from(ghosted[s]);
       }
+    further_right_hand_sides.assign(right_hand_sides.begin() + job.sources,
+                                    right_hand_sides.end());
+    right_hand_sides.resize(job.sources);
   }
 
   template <int dim>
@@ -217,15 +238,15 @@ namespace benchmark
 
   template <int dim>
   double
-  Problem<dim>::residual(const Vectors &solutions) const
+  Problem<dim>::residual(const Batch &batch) const
   {
-    Vectors x(job.sources, DistributedVector(ghosted_layout));
+    Vectors x(batch.loads.size(), DistributedVector(ghosted_layout));
     Vectors r = x;
-    for (unsigned int s = 0; s < job.sources; ++s)
+    for (unsigned int s = 0; s < x.size(); ++s)
       {
-        x[s].copy_locally_owned_data_from(solutions[s]);
+        x[s].copy_locally_owned_data_from(batch.solutions[s]);
         x[s].update_ghost_values();
-        r[s].copy_locally_owned_data_from(right_hand_sides[s]);
+        r[s].copy_locally_owned_data_from(batch.loads[s]);
       }
 
     Indices local(dofs.get_fe().n_dofs_per_cell());
@@ -233,7 +254,7 @@ namespace benchmark
       [&](const Indices &indices, const FullMatrix<Complex> &matrix) {
         for (unsigned int i = 0; i < indices.size(); ++i)
           local[i] = ghosted_layout->global_to_local(indices[i]);
-        for (unsigned int s = 0; s < job.sources; ++s)
+        for (unsigned int s = 0; s < x.size(); ++s)
           for (unsigned int i = 0; i < local.size(); ++i)
             for (unsigned int j = 0; j < local.size(); ++j)
               r[s].local_element(local[i]) -=
@@ -241,10 +262,10 @@ namespace benchmark
       });
 
     double largest = 0;
-    for (unsigned int s = 0; s < job.sources; ++s)
+    for (unsigned int s = 0; s < x.size(); ++s)
       {
         r[s].compress(VectorOperation::add);
-        const double relative = r[s].l2_norm() / right_hand_sides[s].l2_norm();
+        const double relative = r[s].l2_norm() / batch.loads[s].l2_norm();
         if (std::isnan(relative) || relative > largest)
           largest = relative;
       }

@@ -17,6 +17,16 @@ namespace benchmark
   /** One vector for each source. */
   using Vectors = std::vector<DistributedVector>;
 
+  /** Right-hand sides that are solved for in one call, and their solutions. */
+  struct Batch
+  {
+    explicit Batch(const Vectors &loads);
+
+    const Vectors &loads;
+    /** Zero at first. */
+    Vectors solutions;
+  };
+
   /** The sum of this rank's cell matrices, in the global numbering. */
   struct AssembledMatrix
   {
@@ -47,6 +57,10 @@ namespace benchmark
     const Vectors &
     loads() const;
 
+    /** Another source if the case times a further solve, and else none. */
+    const Vectors &
+    further_loads() const;
+
     /** Copy the matrix of a locally owned cell into the sized @p matrix. */
     void
     fill_cell_matrix(const Cell                  &cell,
@@ -57,7 +71,7 @@ namespace benchmark
 
     /** The largest relative residual, from the cell matrices. Collective. */
     double
-    residual(const Vectors &solutions) const;
+    residual(const Batch &batch) const;
 
   private:
     void
@@ -77,6 +91,7 @@ namespace benchmark
     dealii::DoFHandler<dim>                                    dofs;
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> ghosted_layout;
     Vectors                                                    right_hand_sides;
+    Vectors further_right_hand_sides;
 
     /** The distinct cell matrices, one after the other. A grid has few. */
     std::vector<Complex> matrix_entries;

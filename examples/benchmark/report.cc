@@ -33,6 +33,7 @@ namespace benchmark
       return {{"unknowns", "%.0f", result.unknowns},
               {"set-up s", "%.2f", result.setup_seconds},
               {"solve s", "%.2f", result.solve_seconds},
+              {"again s", "%.2f", result.further_solve_seconds},
               {"steps", "%.0f", result.steps},
               {"residual", "%.1e", result.residual},
               {"peak MB", "%.0f", result.peak_megabytes},
@@ -40,7 +41,7 @@ namespace benchmark
               {"memory", "%.2fx", row.memory_ratio}};
     }
 
-    /** The numbers of a CSV line, by name. */
+    /** The numbers of a CSV line before its status, by name. */
     std::vector<std::pair<const char *, Figure>>
     csv_columns(const Row &row)
     {
@@ -49,7 +50,8 @@ namespace benchmark
         {"ranks", row.run.ranks},
         {"sources", row.run.job.sources}};
       for (const Field &field : result_fields())
-        columns.emplace_back(field.name, row.result.*field.member);
+        if (!field.is_appended)
+          columns.emplace_back(field.name, row.result.*field.member);
       columns.insert(
         columns.end(),
         {{"time_ratio", row.time_ratio},
@@ -61,7 +63,41 @@ namespace benchmark
       return columns;
     }
 
-    constexpr int label_width  = 30;
+    std::string
+    csv_text(const Figure &figure)
+    {
+      return figure ? to_text(*figure) : "";
+    }
+
+    /** The columns after the status. */
+    std::vector<std::pair<const char *, std::string>>
+    appended_columns(const Row &row)
+    {
+      std::vector<std::pair<const char *, std::string>> columns = {
+        {"method", row.result.method},
+        {"attempts", row.result.attempts},
+        {"runs", std::to_string(row.n_runs)},
+        {"least_seconds", csv_text(row.least_seconds)},
+        {"most_seconds", csv_text(row.most_seconds)}};
+      for (const Field &field : result_fields())
+        if (field.is_appended)
+          columns.emplace_back(field.name, csv_text(row.result.*field.member));
+      return columns;
+    }
+
+    /** The method, and before it all attempts if there were several. */
+    std::string
+    method_note(const Result &result)
+    {
+      if (result.method.empty())
+        return "";
+      return "  " + result.method +
+             (result.attempts.find('+') == std::string::npos ?
+                "" :
+                " (" + result.attempts + ")");
+    }
+
+    constexpr int label_width  = 32;
     constexpr int column_width = 9;
 
     void
@@ -74,8 +110,10 @@ namespace benchmark
                   << " of one source's solve time for each\n";
       else
         std::cout << formatted("%.1f", row.microseconds_per_unknown)
-                  << " us an unknown; reads "
-                  << formatted("%.1f", result.iteration_gb_per_second) << " of "
+                  << " us an unknown; a step reads "
+                  << formatted("%.1f", result.iteration_gb_per_second)
+                  << ", its local solves "
+                  << formatted("%.1f", result.local_gb_per_second) << " of "
                   << formatted("%.1f", result.memory_gb_per_second)
                   << " GB/s\n";
     }
@@ -102,6 +140,8 @@ namespace benchmark
     std::string text = std::string(run.job.solver.name) + ", " +
                        std::to_string(run.ranks) +
                        (run.ranks == 1 ? " rank" : " ranks");
+    if (run.job.threads > 1)
+      text += ", " + std::to_string(run.job.threads) + " threads";
     if (run.job.sources > 1)
       text += ", " + std::to_string(run.job.sources) + " sources";
     return text;
@@ -128,12 +168,14 @@ namespace benchmark
     for (const auto &column : csv_columns(blank))
       csv << ',' << column.first;
     csv << ",status";
+    for (const auto &column : appended_columns(blank))
+      csv << ',' << column.first;
     end_csv_line();
 
     std::cout << std::string(label_width, ' ');
     for (const Column &column : table_columns(blank, size))
       std::cout << std::setw(column_width) << column.title;
-    std::cout << std::endl;
+    std::cout << "  method" << std::endl;
   }
 
   void
@@ -156,17 +198,20 @@ namespace benchmark
       for (const Column &column : table_columns(row, size))
         std::cout << ' ' << std::setw(column_width - 1)
                   << formatted(column.format, column.value);
-    std::cout << (row.failure.empty() ? "" : " failed: " + row.failure)
+    std::cout << method_note(row.result)
+              << (row.failure.empty() ? "" : " failed: " + row.failure)
               << std::endl;
 
     csv << row.entry << ',' << row.run.job.problem.name << ','
         << row.run.job.solver.name;
     for (const auto &column : csv_columns(row))
-      csv << ',' << (column.second ? to_text(*column.second) : "");
+      csv << ',' << csv_text(column.second);
     if (row.failure.empty())
       csv << ",ok";
     else
       csv << ',' << std::quoted("failed: " + row.failure, '"', '"');
+    for (const auto &column : appended_columns(row))
+      csv << ',' << column.second;
     end_csv_line();
   }
 
@@ -183,9 +228,10 @@ namespace benchmark
         return;
       }
 
-    std::cout
-      << "\nTime and memory are ratios to gosm's first row in the entry.\n";
-    if (size == Size::full)
+    std::cout << "\nTime and memory are ratios to gosm's first row in the "
+                 "entry. Again is a further\n"
+                 "solve, for another source.\n";
+    if (size != Size::quick)
       std::cout << "In 3D, MUMPS runs with METIS only: AMF needs twice the "
                    "operations at the quick size.\n";
     for (std::size_t i = 1; i < rows.size(); ++i)

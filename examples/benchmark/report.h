@@ -17,6 +17,11 @@ namespace benchmark
     /** Why the run does not count; empty if it does. */
     std::string failure = {};
 
+    /** The runs that the result is the median of, and their range of times. */
+    unsigned int n_runs        = 1;
+    Figure       least_seconds = {};
+    Figure       most_seconds  = {};
+
     /** Set-up and solve, over those of gosm in the same entry. */
     Figure time_ratio = {};
     /** The solve time for each source, over gosm's for one. */
@@ -27,7 +32,7 @@ namespace benchmark
     Figure model_messages = {};
     Figure model_bytes    = {};
 
-    /** The solver's name, with its ranks and sources. */
+    /** The solver's name, with its ranks, threads and sources. */
     std::string
     label() const;
   };

@@ -10,12 +10,21 @@ namespace benchmark
   {
     constexpr unsigned int all_ranks = 0;
 
+    enum class Threads
+    {
+      as_given,
+      one,
+      /** As many as the ranks of other runs have together. */
+      all_cores
+    };
+
     /** A run beside gosm's own. */
     struct Rival
     {
       const char  *solver;
       unsigned int ranks   = all_ranks;
       unsigned int sources = 1;
+      Threads      threads = Threads::as_given;
     };
 
     struct Plan
@@ -24,8 +33,10 @@ namespace benchmark
       const char        *problem;
       unsigned int       cells;
       std::vector<Rival> rivals;
-      unsigned int       ranks  = all_ranks;
-      unsigned int       copies = 1;
+      unsigned int       ranks   = all_ranks;
+      unsigned int       copies  = 1;
+      unsigned int       degree  = 0;
+      Threads            threads = Threads::as_given;
     };
 
     constexpr Rival umfpack      = {"umfpack", 1};
@@ -87,9 +98,39 @@ namespace benchmark
               {"ranks-16", "cube-q1", 32, {}, 16, 16}};
     }
 
+    /** The entries that targets.cc refers to, with the orderings of the full
+     * size. */
+    std::vector<Plan>
+    target_plans()
+    {
+      constexpr Rival one_thread       = {"gosm", 1, 1, Threads::one};
+      constexpr Rival threaded_umfpack = {"umfpack", 1, 1, Threads::all_cores};
+      return {{"cube-q1", "cube-q1", 64, {metis, blr_metis}},
+              {"square-q1", "square-q1", 1000, {amf, metis}},
+              {"square-q2", "square-q2", 256, {amf, metis}},
+              {"tetrahedra-p1", "tetrahedra", 64, {metis, blr_metis}},
+              {"tetrahedra-p2",
+               "tetrahedra",
+               32,
+               {metis, blr_metis},
+               all_ranks,
+               1,
+               2},
+              {"cube-q1-serial",
+               "cube-q1",
+               48,
+               {one_thread, threaded_umfpack},
+               1,
+               1,
+               0,
+               Threads::all_cores}};
+    }
+
     std::vector<Plan>
     plans_of(const Size size)
     {
+      if (size == Size::targets)
+        return target_plans();
       if (size == Size::scaling)
         return scaling_plans();
       return size == Size::full ? full_plans() : quick_plans();
@@ -106,11 +147,21 @@ namespace benchmark
         job.cells   = arguments.cells.value_or(plan.cells);
         job.copies  = plan.copies;
         job.sources = rival.sources;
+        job.degree  = plan.degree;
+        if (rival.threads != Threads::as_given)
+          job.threads =
+            rival.threads == Threads::one ? 1 : job.threads * arguments.ranks;
         const unsigned int ranks =
           rival.ranks == all_ranks ? arguments.ranks : rival.ranks;
-        entry.runs.push_back({job, ranks});
+        const unsigned int repeat =
+          arguments.repeat.value_or(arguments.size == Size::targets ? 3 : 1);
+        entry.runs.push_back({job,
+                              ranks,
+                              job.solver.is_gosm() ?
+                                repeat :
+                                arguments.peer_repeat.value_or(repeat)});
       };
-      add({"gosm", plan.ranks});
+      add({"gosm", plan.ranks, 1, plan.threads});
       for (const Rival &rival : plan.rivals)
         add(rival);
       return entry;

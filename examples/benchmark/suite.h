@@ -10,6 +10,8 @@ namespace benchmark
   {
     Case         job;
     unsigned int ranks;
+    /** How often it runs, for the median. */
+    unsigned int repeat;
   };
 
   /** One system and the solvers that are compared on it. */

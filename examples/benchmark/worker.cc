@@ -1,8 +1,6 @@
 #include "worker.h"
 
-#include <deal.II/base/parameter_handler.h>
 
-#include <dlfcn.h>
 #include <gosm/solver.h>
 
 #include <chrono>
@@ -11,6 +9,7 @@
 #include <thread>
 
 #include "measure.h"
+#include "options.h"
 #include "peers.h"
 #include "ranks.h"
 
@@ -20,28 +19,6 @@ namespace benchmark
 
   namespace
   {
-    void
-    apply(const Setting &setting, ParameterHandler &prm)
-    {
-      const std::vector<std::string> path =
-        Utilities::split_string_list(setting.name, '/');
-      for (std::size_t i = 0; i + 1 < path.size(); ++i)
-        prm.enter_subsection(path[i]);
-      try
-        {
-          prm.set(path.empty() ? "" : path.back(), setting.value);
-        }
-      catch (const ExceptionBase &)
-        {
-          throw std::invalid_argument("--set " + setting.name + '=' +
-                                      setting.value +
-                                      ": gosm has no such entry, or it cannot "
-                                      "take this value. See doc/options.md.");
-        }
-      for (std::size_t i = 0; i + 1 < path.size(); ++i)
-        prm.leave_subsection();
-    }
-
     void
     choose_options(const Case &job, gosm::Options &options)
     {
@@ -59,12 +36,7 @@ namespace benchmark
           options.exchange.recycle   = false;
         }
 
-      ParameterHandler prm;
-      gosm::Options::declare_parameters(prm);
-      for (const Setting &setting : job.settings)
-        if (!setting.is_for_mumps())
-          apply(setting, prm);
-      options.parse_parameters(prm);
+      apply_settings(job.settings, options);
     }
 
     void
@@ -82,16 +54,26 @@ namespace benchmark
       result.messages_per_step   = per_step(statistics.traffic.messages);
       result.sent_bytes_per_step = per_step(statistics.traffic.bytes);
       result.reductions_per_step = per_step(statistics.traffic.reductions);
-      result.iteration_gb_per_second =
-        static_cast<double>(statistics.bytes_per_step) * steps /
-        *result.solve_seconds / 1e9;
+      result.threads             = statistics.n_threads;
+      result.method              = gosm::to_string(statistics.method);
+      for (const gosm::Attempt &attempt : statistics.attempts)
+        result.attempts += (result.attempts.empty() ? "" : "+") +
+                           gosm::to_string(attempt.method) + ':' +
+                           std::to_string(attempt.steps);
+
+      // After a change of method the steps have read different factors.
+      if (!result.is_direct())
+        result.iteration_gb_per_second =
+          static_cast<double>(statistics.bytes_per_step) * steps /
+          *result.solve_seconds / 1e9;
     }
 
     template <int dim>
     Result
     solve_with_gosm(const Case         &job,
                     const Problem<dim> &problem,
-                    Vectors            &solutions)
+                    Batch              &first,
+                    Batch              &further)
     {
       typename gosm::Solver<dim>::AdditionalData data;
       data.wavenumber = problem.wavenumber();
@@ -111,17 +93,30 @@ namespace benchmark
         solver.initialize(problem.dof_handler(), no_constraints, cell_matrix);
       });
       result.solve_seconds =
-        seconds_of([&]() { solver.solve(solutions, problem.loads()); });
+        seconds_of([&]() { solver.solve(first.solutions, first.loads); });
 
       record(solver.statistics(), result);
       if (job.verbose && is_first_rank())
         solver.statistics().print(std::cout);
+
+      if (!further.loads.empty())
+        {
+          result.further_solve_seconds = seconds_of(
+            [&]() { solver.solve(further.solutions, further.loads); });
+          if (const std::string last =
+                gosm::to_string(solver.statistics().method);
+              last != result.method)
+            result.method += '/' + last;
+        }
       return result;
     }
 
     template <int dim>
     Result
-    solve(const Case &job, const Problem<dim> &problem, Vectors &solutions)
+    solve(const Case         &job,
+          const Problem<dim> &problem,
+          Batch              &first,
+          Batch              &further)
     {
       switch (job.solver.method)
         {
@@ -129,14 +124,13 @@ namespace benchmark
             {
               const auto matrix = problem.assemble();
               restart_peak_memory();
-              return solve_with_umfpack(*matrix, solutions, problem.loads());
+              return solve_with_umfpack(*matrix, first, further);
             }
           case Method::mumps:
           case Method::mumps_low_rank:
-            return solve_with_mumps(
-              job, problem.assemble(), solutions, problem.loads());
+            return solve_with_mumps(job, problem.assemble(), first, further);
           default:
-            return solve_with_gosm(job, problem, solutions);
+            return solve_with_gosm(job, problem, first, further);
         }
     }
 
@@ -145,19 +139,22 @@ namespace benchmark
     measure(const Case &job)
     {
       const Problem<dim> problem(job);
-      Vectors            solutions = problem.loads();
-      for (DistributedVector &solution : solutions)
-        solution = Complex();
+      Batch              first(problem.loads());
+      Batch              further(problem.further_loads());
       restart_peak_memory();
       const double base = resident_megabytes();
 
-      Result result         = solve(job, problem, solutions);
+      Result result         = solve(job, problem, first, further);
       result.peak_megabytes = peak_megabytes();
       result.base_megabytes = base;
       result.unknowns       = problem.dof_handler().n_dofs();
-      result.residual       = problem.residual(solutions);
+      result.threads        = result.threads.value_or(job.threads);
+      result.residual       = problem.residual(first);
+      if (const double other = problem.residual(further);
+          std::isnan(other) || other > *result.residual)
+        result.residual = other;
       if (job.solver.method == Method::gosm)
-        result.memory_gb_per_second = read_gb_per_second();
+        result.memory_gb_per_second = read_gb_per_second(job.threads);
       return result;
     }
 
@@ -177,12 +174,9 @@ namespace benchmark
     }
 
     void
-    prepare_process()
+    prepare_process(const Case &job)
     {
-      // OpenBLAS has read its environment already, if it is the BLAS in use.
-      if (void *const set_threads =
-            dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
-        reinterpret_cast<void (*)(int)>(set_threads)(1);
+      prepare_threads(job.threads, job.solver.is_gosm() ? 1 : job.threads);
       // If memory runs out, the kernel should end this process and no other.
       std::ofstream("/proc/self/oom_score_adj") << 1000;
     }
@@ -207,11 +201,11 @@ namespace benchmark
   bool
   run_worker(const Case &job, int argc, char **argv)
   {
-    const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-    prepare_process();
+    const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, job.threads);
     try
       {
         check(job);
+        prepare_process(job);
         const Result result = job.problem.shape == Shape::square ?
                                 measure<2>(job) :
                                 measure<3>(job);

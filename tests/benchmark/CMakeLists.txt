@@ -4,7 +4,7 @@ if(NOT TARGET benchmark)
   return()
 endif()
 
-set(checks problems solvers scaling bad_arguments)
+set(checks problems solvers scaling targets bad_arguments)
 if(GOSM_WITH_MUMPS)
   list(APPEND checks failing_peers)
 endif()
@@ -17,3 +17,21 @@ foreach(check IN LISTS checks)
     WORKING_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/${check}")
   gosm_register_test(benchmark/${check} RANKS 2 TARGETS benchmark)
 endforeach()
+
+# The hard problems of the tests, against the benchmark's MUMPS peer.
+get_target_property(definitions benchmark COMPILE_DEFINITIONS)
+if("BENCHMARK_WITH_MUMPS" IN_LIST definitions)
+  set(peer case.cc measure.cc mumps.cc options.cc)
+  list(TRANSFORM peer PREPEND "${gosm_SOURCE_DIR}/examples/benchmark/")
+  add_executable(hard_benchmark hard_benchmark.cc ${peer})
+  gosm_setup_test_target(hard_benchmark release)
+  set_target_properties(hard_benchmark PROPERTIES UNITY_BUILD ON)
+  target_include_directories(hard_benchmark PRIVATE "${gosm_SOURCE_DIR}/examples")
+  target_include_directories(hard_benchmark SYSTEM PRIVATE "${GOSM_MUMPS_INCLUDE_DIR}")
+  target_link_libraries(hard_benchmark gosm_test_support_release gosm::release
+    "${GOSM_ZMUMPS_LIBRARY}" "${GOSM_CMUMPS_LIBRARY}" ${CMAKE_DL_LIBS})
+
+  add_test(NAME benchmark/hard_problems
+    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/check.sh" $<TARGET_FILE:hard_benchmark> 1 hard_problems)
+  gosm_register_test(benchmark/hard_problems TARGETS hard_benchmark)
+endif()

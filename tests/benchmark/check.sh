@@ -42,9 +42,11 @@ expect_refusal() {
 }
 
 problems() {
-  run --cells 6 --only gosm,cube-q2,square-q2,tetrahedra,maxwell,elasticity --set Subdomains=4
+  run --cells 6 --only gosm,cube-q2,square-q2,tetrahedra,maxwell,elasticity --set Subdomains=4 \
+    --set Fallback=off
   expect_solved 5
   expect_rows 5 'v["subdomains"] == 4 && v["steps"] > 1'
+  expect_rows 5 'v["method"] == "schwarz" && v["attempts"] == "schwarz:" v["steps"]'
   expect_rows 1 'v["problem"] == "cube-q2" && v["unknowns"] == 13 * 13 * 13'
   expect_rows 1 'v["problem"] == "square-q2" && v["unknowns"] == 13 * 13'
   expect_rows 1 'v["problem"] == "maxwell" && v["unknowns"] == 3 * 6 * 7 * 7'
@@ -69,6 +71,38 @@ scaling() {
   expect_rows 2 '(r = v["sent_bytes_per_step"] / v["model_bytes_per_step"]) > 0.8 && r < 1.25'
 }
 
+targets() {
+  local report
+  report=$(run --size targets --cells 6 --ranks 1 --peer-repeat 1 --only cube-q1,tetrahedra-p2,gosm,mumps)
+  expect_solved $((with_mumps ? 4 : 2))
+  expect_rows 2 'v["solver"] == "gosm" && v["runs"] == 3 && v["least_seconds"] < v["most_seconds"]'
+  expect_rows $((with_mumps ? 2 : 0)) 'v["status"] == "ok" && v["method"] == "" && v["runs"] == 1'
+  expect_rows $((with_mumps ? 4 : 2)) 'v["further_solve_seconds"] > 0'
+  # So small a problem is solved directly, and the report must say so.
+  expect_rows 2 'v["method"] == "direct" && v["iteration_gb_per_second"] == ""'
+  [[ $(grep -c 'direct against mumps-metis' <<<"$report") == $((with_mumps ? 4 : 0)) ]] ||
+    fail "the targets are not as expected: $report"
+  [[ $(head -n 1 benchmark.csv) == *,memory_gb_per_second,time_ratio,*,model_bytes_per_step,status,* ]] ||
+    fail "columns of the CSV file have moved"
+
+  if (($(env -u OMP_NUM_THREADS nproc) > 1)); then
+    run --size targets --cells 12 --repeat 1 --only cube-q1-serial,gosm --set Subdomains=4
+    expect_solved 2
+    expect_rows 1 'v["ranks"] == 1 && v["threads"] == 2'
+    expect_rows 1 'v["ranks"] == 1 && v["threads"] == 1'
+  fi
+}
+
+# PROGRAM is hard_benchmark.
+hard_problems() {
+  local report
+  report=$("$program" --cells 64 sheet metal)
+  (($(grep -cE 'mumps-(metis|amf), residual .e-(09|1.)$' <<<"$report") == 2)) ||
+    fail "MUMPS has not solved both problems: $report"
+  (($(grep -c converged <<<"$report") == 2)) || fail "gosm's attempts are missing: $report"
+  expect_refusal "The names: conducting-sheet" sphere
+}
+
 # A wrong answer and a worker that aborts are both reported, and the suite goes on.
 failing_peers() {
   # This threshold for static pivoting replaces every pivot.
@@ -87,6 +121,7 @@ bad_arguments() {
   expect_refusal "--ranks needs a value" --ranks
   expect_refusal "--cells -4: Give a whole number" --cells -4
   expect_refusal "this suite has no 'sphere'" --only sphere
+  expect_refusal "--repeat 0: Give a whole number" --repeat 0
   expect_refusal "--solver needs --worker" --solver umfpack
   expect_refusal "Cannot write missing/benchmark.csv" --output missing/benchmark
   expect_refusal "gosm has no such entry" --cells 4 --only square-q2,gosm --set Colour=red

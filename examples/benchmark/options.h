@@ -1,0 +1,15 @@
+#ifndef GOSM_BENCHMARK_OPTIONS_H
+#define GOSM_BENCHMARK_OPTIONS_H
+
+#include <gosm/options.h>
+
+#include "case.h"
+
+namespace benchmark
+{
+  /** Apply those @p settings that are gosm's. Throws if one is wrong. */
+  void
+  apply_settings(const std::vector<Setting> &settings, gosm::Options &options);
+} // namespace benchmark
+
+#endif

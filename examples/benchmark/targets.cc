@@ -1,0 +1,163 @@
+#include "targets.h"
+
+#include <iomanip>
+#include <iostream>
+
+namespace benchmark
+{
+  namespace
+  {
+    enum class Ratio
+    {
+      /** The peer's set-up and solve over gosm's. */
+      speed,
+      /** gosm's peak over the peer's. */
+      memory,
+      /** gosm's time for a further solve over the peer's. */
+      further_solve,
+      /** The local solves' rate of reading over the memory's. */
+      bandwidth
+    };
+
+    struct Target
+    {
+      const char *entry;
+      const char *title;
+      Ratio       ratio;
+      /** For Method::gosm, the entry's other row of gosm. */
+      std::optional<Method> peer;
+      double                goal;
+
+      bool
+      is_upper_bound() const
+      {
+        return ratio == Ratio::memory || ratio == Ratio::further_solve;
+      }
+    };
+
+    /** They are meant for two cores. */
+    std::vector<Target>
+    targets()
+    {
+      const auto mumps = [](const char *entry, const double goal) {
+        return Target{
+          entry, "speed against MUMPS", Ratio::speed, Method::mumps, goal};
+      };
+      const auto low_rank = [](const char *entry, const double goal) {
+        return Target{entry,
+                      "speed against low-rank MUMPS",
+                      Ratio::speed,
+                      Method::mumps_low_rank,
+                      goal};
+      };
+      const auto memory = [](const char *entry, const double goal) {
+        return Target{
+          entry, "memory over MUMPS's", Ratio::memory, Method::mumps, goal};
+      };
+      return {
+        mumps("cube-q1", 18),
+        low_rank("cube-q1", 5),
+        memory("cube-q1", 0.18),
+        {"cube-q1",
+         "further solve over MUMPS's",
+         Ratio::further_solve,
+         Method::mumps,
+         2},
+        {"cube-q1", "local solves over bandwidth", Ratio::bandwidth, {}, 0.6},
+        mumps("square-q1", 2),
+        memory("square-q1", 2. / 3),
+        mumps("square-q2", 1.5),
+        mumps("tetrahedra-p1", 6),
+        low_rank("tetrahedra-p1", 4),
+        mumps("tetrahedra-p2", 6),
+        low_rank("tetrahedra-p2", 4),
+        {"cube-q1-serial",
+         "speed against one thread",
+         Ratio::speed,
+         Method::gosm,
+         1.7},
+        {"cube-q1-serial",
+         "speed against UMFPACK",
+         Ratio::speed,
+         Method::umfpack,
+         80}};
+    }
+
+    /** The fastest row of @p method in the @p entry, other than @p excluded. */
+    const Row *
+    fastest(const std::vector<Row> &rows,
+            const std::string      &entry,
+            const Method            method,
+            const Row *const        excluded)
+    {
+      const Row *best = nullptr;
+      for (const Row &row : rows)
+        if (&row != excluded && row.entry == entry &&
+            row.run.job.solver.method == method && row.failure.empty() &&
+            (best == nullptr || row.result.seconds() < best->result.seconds()))
+          best = &row;
+      return best;
+    }
+
+    Figure
+    measured_ratio(const Ratio ratio, const Result &own, const Result &peer)
+    {
+      const auto quotient = [](const Figure &a, const Figure &b) {
+        return a && b ? Figure(*a / *b) : Figure();
+      };
+      if (ratio == Ratio::speed)
+        return peer.seconds() / own.seconds();
+      if (ratio == Ratio::memory)
+        return quotient(own.peak_megabytes, peer.peak_megabytes);
+      if (ratio == Ratio::further_solve)
+        return quotient(own.further_solve_seconds, peer.further_solve_seconds);
+      return quotient(own.local_gb_per_second, own.memory_gb_per_second);
+    }
+
+    void
+    print_target(const Target &target,
+                 const Row    &own,
+                 const Row    &peer,
+                 const bool    has_verdict)
+    {
+      const Figure value =
+        measured_ratio(target.ratio, own.result, peer.result);
+      std::cout << "  " << std::left << std::setw(16) << target.entry
+                << std::setw(29) << target.title << std::right << std::setw(7)
+                << formatted("%.2f", value)
+                << (target.is_upper_bound() ? "  at most  " : "  at least ")
+                << std::setw(4) << formatted("%.2g", target.goal);
+      if (value && has_verdict)
+        {
+          const bool is_met = target.is_upper_bound() ? *value <= target.goal :
+                                                        *value >= target.goal;
+          std::cout << (is_met ? "  met   " : "  missed");
+        }
+      std::cout << "  " << own.result.method;
+      if (target.peer)
+        std::cout << " against " << peer.run.job.solver.name;
+      std::cout << '\n';
+    }
+  } // namespace
+
+  void
+  print_targets(const std::vector<Row> &rows, const bool other_sizes)
+  {
+    std::cout
+      << "\nThe targets, which are for two cores and the suite's own sizes:\n";
+    for (const Target &target : targets())
+      {
+        const auto own =
+          std::find_if(rows.begin(), rows.end(), [&](const Row &row) {
+            return row.entry == target.entry &&
+                   row.run.job.solver.method == Method::gosm;
+          });
+        if (own == rows.end() || !own->failure.empty())
+          continue;
+        if (const Row *const peer =
+              target.peer ? fastest(rows, target.entry, *target.peer, &*own) :
+                            &*own)
+          print_target(target, *own, *peer, !other_sizes);
+      }
+  }
+} // namespace benchmark
