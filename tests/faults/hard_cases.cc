@@ -4,6 +4,7 @@
 
 using namespace dealii;
 using namespace tests;
+using gosm::Ending;
 
 namespace
 {
@@ -13,7 +14,7 @@ namespace
     Settings richardson         = subdomains(4);
     richardson.iteration.method = gosm::OuterIteration::richardson;
     return {{"direct", subdomains(1)},
-            {"GMRES", subdomains(6)},
+            {"GMRES", schwarz_alone(6)},
             {"Richardson", richardson}};
   }
 
@@ -121,10 +122,20 @@ namespace
       }
   }
 
+  /** Whether the solve threw NoConvergence after one of these @p endings. */
+  bool
+  gave_up(const Outcome &outcome, const std::vector<Ending> &endings)
+  {
+    const std::vector<gosm::Attempt> &attempts = outcome.statistics.attempts;
+    return !outcome.cause && !outcome.message.empty() && !attempts.empty() &&
+           std::count(endings.begin(), endings.end(), attempts.back().ending) >
+             0;
+  }
+
   void
   too_few_steps()
   {
-    Settings settings   = subdomains(6);
+    Settings settings   = schwarz_alone(6);
     settings.step_limit = 5;
     for (const auto method : {gosm::OuterIteration::flexible_gmres,
                               gosm::OuterIteration::richardson})
@@ -134,8 +145,8 @@ namespace
         check(text(method == gosm::OuterIteration::richardson ? "Richardson" :
                                                                 "GMRES",
                    " throws, and leaves the iterate whose residual it reports"),
-              !outcome.cause && mentions(outcome.message, {"steps"}) &&
-                outcome.steps == 5 && outcome.error < 1 &&
+              gave_up(outcome, {Ending::out_of_steps}) && outcome.steps == 5 &&
+                outcome.error < 1 &&
                 std::abs(outcome.reported_residual / outcome.residual - 1) <
                   1e-6,
               outcome.summary());
@@ -143,57 +154,87 @@ namespace
   }
 
   void
-  check_solved_or_explained(const std::string              &name,
-                            const Model                    &model,
-                            const Settings                 &settings,
-                            const std::vector<std::string> &hints)
+  check_solved_by_any_method(const std::string &name,
+                             const Model       &model,
+                             const Settings    &settings)
   {
     const Outcome outcome = solve(model, settings);
-    const bool    is_explained =
-      outcome.cause.value_or(gosm::Cause::singular_matrix) ==
-        gosm::Cause::singular_matrix &&
-      std::any_of(hints.begin(), hints.end(), [&](const std::string &hint) {
-        return mentions(outcome.message, {hint});
-      });
-    check(name + " is solved, or the failure is explained",
-          outcome.is_solved(settings) || is_explained,
+    check(name + " is solved by some method",
+          outcome.is_solved(settings) && outcome.has_consistent_attempts(),
           outcome.summary());
+    if (outcome.is_solved(settings))
+      check_method_and_steps(name, outcome);
   }
 
   void
-  wrong_hints()
+  wrong_wavenumbers()
   {
-    const Model model = box(2, 20);
-    for (const unsigned int step_limit : {500, 8})
+    const Model model    = box(2, 20);
+    Settings    settings = subdomains(9);
+    settings.step_limit  = 500;
+    for (const double factor :
+         {1e-200, 1e-30, 1e-6, 0.01, 0.3, 3., 100., 1e6, 1e30, 1e200})
       {
-        Settings settings   = subdomains(9);
-        settings.step_limit = step_limit;
-        for (const double factor : {3., 1. / 3})
-          {
-            settings.wavenumber = factor * model.wavenumber();
-            check_solved_or_explained(
-              text(factor > 1 ? "three times" : "a third of",
-                   " the wavenumber, ",
-                   step_limit,
-                   " steps,"),
-              model,
-              settings,
-              {"wavenumber"});
-          }
-        settings.wavenumber      = 0;
-        settings.time_convention = gosm::TimeConvention::plus_i_omega_t;
-        check_solved_or_explained(
-          text("the wrong convention, ", step_limit, " steps,"),
-          model,
-          settings,
-          {"convention"});
+        settings.wavenumber = factor * model.wavenumber();
+        check_solved_by_any_method(
+          text("the wavenumber times ", factor), model, settings);
       }
 
-    Settings settings         = subdomains(9);
-    settings.time_convention  = gosm::TimeConvention::plus_i_omega_t;
+    settings = schwarz_alone(9);
+    for (const double factor : {0.3, 3.})
+      {
+        settings.wavenumber = factor * model.wavenumber();
+        check_solves(text("by Schwarz alone, the wavenumber times ", factor),
+                     model,
+                     settings);
+      }
+  }
+
+  void
+  wrong_convention()
+  {
+    const Model model        = box(2, 20);
+    Settings    settings     = subdomains(9);
+    settings.step_limit      = 500;
+    settings.time_convention = gosm::TimeConvention::plus_i_omega_t;
+    check_solved_by_any_method("with default options, it", model, settings);
+
+    settings.fallback = gosm::Toggle::off;
+    check_solves("by Schwarz alone, it", model, settings);
+
+    settings.step_limit     = 8;
+    const Outcome cut_short = solve(model, settings);
+    check("8 steps are too few, and the message names the convention",
+          gave_up(cut_short, {Ending::out_of_steps}) && cut_short.steps == 8 &&
+            mentions(cut_short.message, {"convention"}),
+          cut_short.summary());
+
+    settings.step_limit       = 2000;
+    settings.fallback         = gosm::Toggle::automatic;
     settings.iteration.method = gosm::OuterIteration::richardson;
-    check_solved_or_explained(
-      "the wrong convention with Richardson", model, settings, {"convention"});
+    const Outcome richardson  = solve(model, settings);
+    check("Richardson diverges, and no other method replaces it",
+          gave_up(richardson, {Ending::diverged}) &&
+            richardson.statistics.method == gosm::Method::schwarz &&
+            mentions(richardson.message, {"convention"}),
+          richardson.summary());
+  }
+
+  /** For a load outside the matrix's range, so that no solution exists. */
+  void
+  check_found_singular(const std::string &name,
+                       const Model       &model,
+                       Settings           settings)
+  {
+    settings.compare_with_umfpack = false;
+    const Outcome outcome         = solve(model, settings);
+    const bool    has_stalled =
+      gave_up(outcome, {Ending::stalled, Ending::at_rounding_level}) &&
+      meets(outcome.residual, 1);
+    check(name + " is found singular",
+          (outcome.cause == gosm::Cause::singular_matrix || has_stalled) &&
+            mentions(outcome.message, {"singular"}),
+          outcome.summary());
   }
 
   /** The wavenumber of the mode cos(mπx) cos(nπy) of bilinear elements. */
@@ -210,16 +251,24 @@ namespace
   void
   resonances()
   {
-    const std::vector<std::string> hints = {"singular", "resonan"};
-    Model                          model = box(2, 16);
+    Model model = box(2, 16);
     model.walls.fill(Wall::hard);
     for (const double offset : {1e-2, 1e-5})
       {
         model.unit_wavenumber = resonance(model, 2, 2) * (1 + offset);
-        check_solves(text("a closed cavity ", offset, " from resonance"),
-                     model,
-                     subdomains(6, {}));
-        check_solves("the same with one subdomain", model, subdomains(1, {}));
+        check_solved_by_any_method(
+          text("a closed cavity ", offset, " from resonance"),
+          model,
+          subdomains(6));
+        // The second attempt is in double precision.
+        for (Settings settings : {schwarz_alone(6), subdomains(1)})
+          {
+            settings.most_attempts = 2;
+            check_solves(
+              text("the same with n_subdomains = ", settings.n_subdomains),
+              model,
+              settings);
+          }
       }
 
     Settings all_modes     = subdomains(6);
@@ -229,12 +278,11 @@ namespace
     model.unit_wavenumber  = resonance(model, 2, 2);
     const std::string name = "the resonance";
 
-    check_solved_or_explained(name, model, subdomains(6), hints);
-    check_solved_or_explained(
-      name + ", with a singular coarse matrix,", model, all_modes, hints);
-    check_solved_or_explained(
-      name + ", with one subdomain,", model, subdomains(1), hints);
-    check_solved_or_explained(name + ", by UMFPACK,", model, umfpack, hints);
+    check_found_singular(name, model, subdomains(6));
+    check_found_singular(
+      name + ", with a singular coarse matrix,", model, all_modes);
+    check_found_singular(name + ", with one subdomain,", model, subdomains(1));
+    check_found_singular(name + ", by UMFPACK,", model, umfpack);
   }
 
   void
@@ -261,8 +309,7 @@ namespace
     pieces.subdomain_at = [](const Position &p) {
       return p[0] < 0.5 ? 0U : (p[1] < 0.5 ? 1U : 2U);
     };
-    check_solved_or_explained(
-      "a singular local matrix", model, pieces, {"singular"});
+    check_found_singular("a floating piece", model, pieces);
   }
 } // namespace
 
@@ -274,7 +321,8 @@ main(int argc, char **argv)
                    {{"special data", special_data},
                     {"no false success", no_false_success},
                     {"too few steps", too_few_steps},
-                    {"wrong hints", wrong_hints},
+                    {"wrong wavenumbers", wrong_wavenumbers},
+                    {"wrong convention", wrong_convention},
                     {"resonances", resonances},
                     {"singular parts", singular_parts}});
 }

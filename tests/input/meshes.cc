@@ -85,7 +85,7 @@ namespace
   subdomain_counts()
   {
     const Model model = box(2, 12);
-    check_solves("the automatic count", model, subdomains(0));
+    check_solves("the automatic count", model, defaults_when_small());
 
     const Outcome direct =
       check_solves("one subdomain", model, subdomains(1, 3));
@@ -106,7 +106,7 @@ namespace
         check(name + " gives the count asked for",
               check_solves(name, model, settings).statistics.n_subdomains == 7);
 
-        settings.step_bound.reset();
+        settings.fallback     = gosm::Toggle::off;
         settings.n_subdomains = 30;
         check_solves(
           name + " with nearly a subdomain a cell", box(2, 6), settings);
@@ -119,7 +119,7 @@ namespace
 
     Model single  = box(2, 1);
     single.degree = 3;
-    check_solves("a mesh of one cell", single, subdomains(0));
+    check_solves("a mesh of one cell", single, defaults_when_small());
   }
 
   void
@@ -130,7 +130,7 @@ namespace
          const Model                                         &model,
          const std::function<unsigned int(const Position &)> &label,
          const unsigned int                                   n_labels) {
-        Settings settings     = subdomains(0, {});
+        Settings settings     = schwarz_alone(0);
         settings.subdomain_at = label;
         const unsigned int count =
           check_solves(name, model, settings).statistics.n_subdomains;
@@ -198,12 +198,12 @@ namespace
             text(dim, is_cut ? "D, two pieces" : "D, one common vertex");
           Model model  = shaped(shape, dim, dim == 2 ? 14 : (is_cut ? 5 : 6));
           model.source = Source::plane_wave;
-          check_solves(name, model, subdomains(5, {}));
+          check_solves(name, model, schwarz_alone(5));
 
           for (const auto kind :
                {gosm::ImpedanceKind::second_order, gosm::ImpedanceKind::layer})
             {
-              Settings settings       = subdomains(2, {});
+              Settings settings       = schwarz_alone(2);
               settings.subdomain_at   = halves;
               settings.impedance.kind = kind;
               check_solves(name + (kind == gosm::ImpedanceKind::layer ?

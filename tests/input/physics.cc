@@ -159,7 +159,7 @@ namespace
           Model model = dim == 2 ? square : box(3, 8);
           model.walls.fill(wall);
           model.walls[1] = Wall::absorbing;
-          check_solves(name + " cavity", model, subdomains(8, 45));
+          check_solves(name + " cavity", model, schwarz_alone(8));
         }
   }
 
@@ -176,7 +176,7 @@ namespace
     model.dirichlet    = Dirichlet::apply_boundary_values;
     model.source       = Source::none;
     check_solves("9 subdomains", model, subdomains(9));
-    check_solves("the default", model, subdomains(0));
+    check_solves("the default", model, defaults_when_small());
   }
 
   /** A Crank-Nicolson step of Schrödinger's equation: -iM + dt/4 (K + 2VM). */

@@ -141,10 +141,11 @@ namespace
   Settings
   draw_settings(Dice &dice)
   {
+    using gosm::DirectSolver;
     using gosm::ExchangePreconditioner;
     using gosm::Toggle;
 
-    Settings settings    = subdomains(dice.between(2, 12), {});
+    Settings settings    = schwarz_alone(dice.between(2, 12));
     settings.partitioner = dice.pick({gosm::Partitioner::automatic,
                                       gosm::Partitioner::metis,
                                       gosm::Partitioner::geometric});
@@ -176,8 +177,11 @@ namespace
       dice.pick({Toggle::automatic, Toggle::on, Toggle::off});
     settings.local.precision = dice.pick(
       {gosm::Precision::automatic, gosm::Precision::double_precision});
-    if (dice.one_in(4))
-      settings.local.solver = gosm::DirectSolver::umfpack;
+    settings.local.solver = dice.pick(
+      {DirectSolver::umfpack,
+       DirectSolver::automatic,
+       DirectSolver::multifrontal,
+       gosm::has_mumps() ? DirectSolver::mumps : DirectSolver::automatic});
     settings.n_right_hand_sides = dice.one_in(5) ? 3 : 1;
     // Tight, since a random system can be badly conditioned.
     settings.tolerance = 1e-10;
@@ -229,6 +233,16 @@ namespace
     settings.n_right_hand_sides = dice.between(1, 4);
   }
 
+  /** Allow changes of method, and at times give a reason for one. */
+  void
+  draw_fallback(Dice &dice, const Model &model, Settings &settings)
+  {
+    settings.fallback = gosm::Toggle::on;
+    if (dice.one_in(2))
+      settings.wavenumber =
+        dice.pick({1e-4, 0.02, 50., 1e4}) * model.wavenumber();
+  }
+
   /** For the reader of a failure; enumerators appear by their position. */
   void
   describe(const Model &m, const Settings &s)
@@ -268,6 +282,12 @@ namespace
                         n(s.coarse.enabled),
                         ", labels ",
                         n(s.subdomain_at != nullptr),
+                        ", solver ",
+                        n(s.local.solver),
+                        ", fallback ",
+                        n(s.fallback),
+                        ", wavenumber ",
+                        s.wavenumber,
                         '\n');
   }
 
@@ -292,8 +312,19 @@ namespace
             draw_equation(dice, model, settings);
             draw_rare_settings(dice, model, settings);
           }
+        if (dice.one_in(3))
+          draw_fallback(dice, model, settings);
         describe(model, settings);
-        check_solves(text("seed ", seed), model, settings);
+        // No steps are on record for seeds of the user's choice.
+        const Outcome outcome = solve(model, settings);
+        const bool    may_be_direct =
+          settings.fallback == gosm::Toggle::on || settings.n_subdomains <= 1;
+        check(text("seed ", seed, " is solved"),
+              outcome.is_solved(settings) &&
+                outcome.has_consistent_attempts() &&
+                (may_be_direct ||
+                 outcome.statistics.method == gosm::Method::schwarz),
+              outcome.summary());
       }
   }
 } // namespace

@@ -16,7 +16,7 @@ namespace
 {
   Settings
   without_reference(const unsigned int                n_subdomains,
-                    const std::optional<unsigned int> step_bound)
+                    const std::optional<unsigned int> step_bound = {})
   {
     Settings settings             = subdomains(n_subdomains, step_bound);
     settings.compare_with_umfpack = false;
@@ -36,7 +36,7 @@ namespace
         steps.push_back(
           check_solves(text(name, ", ", n_subdomains, " subdomains"),
                        model,
-                       without_reference(n_subdomains, 40))
+                       without_reference(n_subdomains))
             .steps);
         model.n_cells *= 2;
         n_subdomains <<= model.dim;
@@ -60,8 +60,9 @@ namespace
   void
   coarse_space_pays()
   {
-    const Model   model     = box(2, 128);
-    Settings      settings  = without_reference(64, {});
+    const Model model       = box(2, 128);
+    Settings    settings    = without_reference(64);
+    settings.fallback       = gosm::Toggle::off;
     const Outcome two       = check_solves("two levels", model, settings);
     settings.coarse.enabled = gosm::Toggle::off;
     const Outcome one       = check_solves("one level", model, settings);
@@ -77,11 +78,11 @@ namespace
       {
         Model model  = box(2, 96 / degree);
         model.degree = degree;
-        check_solves(text("2D, Q", degree), model, without_reference(64, 40));
+        check_solves(text("2D, Q", degree), model, without_reference(64));
       }
     Model cube  = box(3, 4);
     cube.degree = 4;
-    check_solves("3D, Q4", cube, without_reference(8, 40));
+    check_solves("3D, Q4", cube, without_reference(8));
   }
 
   void
@@ -90,9 +91,7 @@ namespace
     Model model     = box(3, 24);
     model.pml_depth = 0.2;
     model.walls.fill(Wall::soft);
-    const Outcome outcome =
-      check_solves("3D with a layer", model, without_reference(0, 40));
-    check("gosm chose to iterate", outcome.statistics.n_subdomains > 1);
+    check_solves("3D with a layer", model, without_reference(0));
   }
 
   void
@@ -103,10 +102,12 @@ namespace
         Model model = box(2, 160);
         model.shape = shape;
         model.walls.fill(Wall::hard);
-        model.walls[1] = Wall::absorbing;
+        model.walls[1]    = Wall::absorbing;
+        Settings settings = without_reference(64);
+        settings.fallback = gosm::Toggle::off;
         check_solves(shape == Shape::box ? "quadrilaterals" : "triangles",
                      model,
-                     without_reference(64, 45));
+                     settings);
       }
   }
 

@@ -58,7 +58,8 @@ namespace tests
     {
       double distance = 0;
       for (unsigned int d = 0; d < 3; ++d)
-        distance += direction[d] * position[d] * model.length;
+        distance +=
+          direction[d] * position[d] * model.length * model.stretch[d];
       const Complex phase = std::polar(1., wavenumber * distance);
       for (unsigned int c = 0; c < 3; ++c)
         {
@@ -107,7 +108,8 @@ namespace tests
           terms.push_back({1., u.gradient[0][d] / s[d]});
       }
 
-    const Complex factor = medium.coefficient * s[0] * s[1] * s[2];
+    const Complex factor = is_wave ? medium.coefficient * s[0] * s[1] * s[2] :
+                                     std::abs(medium.coefficient);
     for (Term &term : terms)
       term.weight *= factor;
   }

@@ -36,8 +36,12 @@ namespace tests
   /** gosm's options, where a wavenumber of 0 stands for the model's. */
   struct Settings : gosm::Options
   {
-    /** The steps that check_solves() accepts; unset, any that converge. */
-    std::optional<unsigned int> step_bound = 40;
+    /** A promise on the steps, which holds besides the recorded bound. */
+    std::optional<unsigned int> step_bound;
+    /** What must end the solve. Unset: Schwarz, or direct for one subdomain. */
+    std::optional<gosm::Method> expected_method;
+    /** Above 1, the solve may change its method or its precision. */
+    unsigned int most_attempts = 1;
     /** Where the SolverControl gives up. */
     unsigned int step_limit = 2000;
     double       tolerance  = usual_tolerance;
@@ -50,11 +54,29 @@ namespace tests
 
   inline Settings
   subdomains(const unsigned int                n,
-             const std::optional<unsigned int> step_bound = 40)
+             const std::optional<unsigned int> step_bound = {})
   {
     Settings settings;
     settings.n_subdomains = n;
     settings.step_bound   = step_bound;
+    return settings;
+  }
+
+  /** For problems that are meant to take many steps of the Schwarz method. */
+  inline Settings
+  schwarz_alone(const unsigned int n_subdomains)
+  {
+    Settings settings = subdomains(n_subdomains);
+    settings.fallback = gosm::Toggle::off;
+    return settings;
+  }
+
+  /** Default options on a problem so small that they choose a direct solve. */
+  inline Settings
+  defaults_when_small()
+  {
+    Settings settings;
+    settings.expected_method = gosm::Method::direct;
     return settings;
   }
 
@@ -76,10 +98,25 @@ namespace tests
     double           plane_wave_error = 0;
     unsigned int     n_idle_ranks     = 0;
     gosm::Statistics statistics;
+    /** Of initialize() and solve(): on the clock, and summed over all cores. */
+    double seconds     = 0;
+    double cpu_seconds = 0;
 
     /** Whether gosm claimed success, and was right. */
     bool
     is_solved(const Settings &settings) const;
+
+    /** Whether the attempts share the steps, and the last one converged. */
+    bool
+    has_consistent_attempts() const;
+
+    /** Whether the expected method finished, within the attempts allowed. */
+    bool
+    took_expected_method(const Settings &settings) const;
+
+    /** The attempts, on one line. */
+    std::string
+    route() const;
 
     std::string
     summary() const;
@@ -89,7 +126,18 @@ namespace tests
   Outcome
   solve(const Model &model, const Settings &settings);
 
-  /** Solve, and print the verdict on solution and step count. */
+
+  /**
+   * For a solve that may change its method. The table of bounds has the method
+   * that ended it, so that any other fails.
+   */
+  void
+  check_method_and_steps(const std::string &name, const Outcome &outcome);
+
+  /**
+   * Solve, and print one verdict on the solution, the method and the steps,
+   * which must meet the bound that is recorded for them: see step_bounds.h.
+   */
   Outcome
   check_solves(const std::string &name,
                const Model       &model,

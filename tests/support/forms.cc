@@ -1,6 +1,8 @@
 // Defines solve() of experiment.h: the copies of a problem into every type of
 // matrix and vector that gosm takes.
 
+#include <deal.II/base/timer.h>
+
 #include <deal.II/dofs/dof_tools.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -44,9 +46,9 @@ namespace tests
     class Experiment
     {
     public:
-      Experiment(const Model &model, const Settings &settings)
+      Experiment(const Problem<dim, Number> &problem, const Settings &settings)
         : settings(settings)
-        , problem(model)
+        , problem(problem)
         , owned(problem.contributions.owned)
         , communicator(problem.contributions.communicator)
         , control(settings.step_limit,
@@ -205,9 +207,10 @@ namespace tests
       void
       solve_with(const System &system, const VectorType &layout)
       {
-        initialize(system);
         std::vector<VectorType>       x = scatter(solutions, layout);
         const std::vector<VectorType> b = scatter(sources, layout);
+        Timer                         timer(communicator, n_ranks() > 1);
+        initialize(system);
         try
           {
             if (x.size() == 1)
@@ -219,6 +222,9 @@ namespace tests
           {
             outcome.message = error.what();
           }
+        timer.stop();
+        outcome.seconds     = timer.wall_time();
+        outcome.cpu_seconds = timer.cpu_time();
 
         // Each rank's copy of a serial vector is judged as it stands.
         constexpr bool is_serial =
@@ -261,7 +267,7 @@ namespace tests
       }
 
       const Settings             &settings;
-      const Problem<dim, Number>  problem;
+      const Problem<dim, Number> &problem;
       const IndexSet             &owned;
       const MPI_Comm              communicator;
       SolverControl               control;
@@ -270,15 +276,32 @@ namespace tests
       std::vector<Vector<Number>> sources;
       Outcome                     outcome;
     };
+
   } // namespace
+
+  template <int dim, typename Number>
+  Outcome
+  solve(const Problem<dim, Number> &problem, const Settings &settings)
+  {
+    return Experiment<dim, Number>(problem, settings).run();
+  }
+
+  template Outcome
+  solve(const Problem<2, double> &, const Settings &);
+  template Outcome
+  solve(const Problem<3, double> &, const Settings &);
+  template Outcome
+  solve(const Problem<2, Complex> &, const Settings &);
+  template Outcome
+  solve(const Problem<3, Complex> &, const Settings &);
 
   Outcome
   solve(const Model &model, const Settings &settings)
   {
     if (model.dim == 2)
-      return model.is_real() ? Experiment<2, double>(model, settings).run() :
-                               Experiment<2, Complex>(model, settings).run();
-    return model.is_real() ? Experiment<3, double>(model, settings).run() :
-                             Experiment<3, Complex>(model, settings).run();
+      return model.is_real() ? solve(Problem<2, double>(model), settings) :
+                               solve(Problem<2, Complex>(model), settings);
+    return model.is_real() ? solve(Problem<3, double>(model), settings) :
+                             solve(Problem<3, Complex>(model), settings);
   }
 } // namespace tests

@@ -39,17 +39,17 @@ namespace tests
     , values(mapping,
              element,
              element.reference_cell().template get_gauss_type_quadrature<dim>(
-               element.degree + 1),
+               model.n_gauss_points.value_or(element.degree + 1)),
              update_values | update_gradients | update_quadrature_points |
                update_JxW_values)
-    , face_values(
-        mapping,
-        element,
-        element.reference_cell()
-          .face_reference_cell(0)
-          .template get_gauss_type_quadrature<dim - 1>(element.degree + 1),
-        update_values | update_normal_vectors | update_quadrature_points |
-          update_JxW_values)
+    , face_values(mapping,
+                  element,
+                  element.reference_cell()
+                    .face_reference_cell(0)
+                    .template get_gauss_type_quadrature<dim - 1>(
+                      model.n_gauss_points.value_or(element.degree + 1)),
+                  update_values | update_normal_vectors |
+                    update_quadrature_points | update_JxW_values)
   {}
 
   template <int dim>
@@ -148,6 +148,22 @@ namespace tests
   }
 
   template <int dim>
+  void
+  Integrator<dim>::add_sheet(const Cell &cell, Matrix &matrix)
+  {
+    for (const unsigned int f : cell->face_indices())
+      if (const Position center = position_of(cell->face(f)->center(), model);
+          std::abs(center[1] - 0.5) < 1e-9)
+        {
+          // Each side adds half, without the medium that face_matrix() holds.
+          const Medium medium = model.medium_at(center);
+          matrix.add(Complex(0, -0.5) * model.sheet_conductivity /
+                       (medium.coefficient * std::sqrt(medium.squared_index)),
+                     face_matrix(cell, f));
+        }
+  }
+
+  template <int dim>
   std::pair<typename Integrator<dim>::Matrix, std::vector<Complex>>
   Integrator<dim>::system(const Cell &cell)
   {
@@ -164,7 +180,8 @@ namespace tests
       if (cell->at_boundary(f) && !cell->has_periodic_neighbor(f) &&
           model.walls[cell->face(f)->boundary_id()] == Wall::absorbing)
         {
-          matrix.add(Complex(0, -1), face_matrix(cell, f));
+          matrix.add(Complex(0, -1) / model.wall_impedance,
+                     face_matrix(cell, f));
           if (model.source == Source::plane_wave ||
               model.source == Source::wall_data)
             add_load(
@@ -176,6 +193,8 @@ namespace tests
               },
               load);
         }
+    if (model.sheet_conductivity != 0.)
+      add_sheet(cell, matrix);
     return {matrix, load};
   }
 

@@ -29,7 +29,7 @@ namespace tests
     Matrix
     face_matrix(const Cell &cell, unsigned int face);
 
-    /** The matrix with its absorbing walls, and the load. */
+    /** The matrix with its absorbing walls and sheet, and the load. */
     std::pair<Matrix, std::vector<Complex>>
     system(const Cell &cell);
 
@@ -45,6 +45,9 @@ namespace tests
 
     Position
     normal(unsigned int q) const;
+
+    void
+    add_sheet(const Cell &cell, Matrix &matrix);
 
     /** Add the integral of density(position, q) · v. */
     void

@@ -7,6 +7,7 @@
 #include <support/linear_system.h>
 
 #include <numeric>
+#include <random>
 
 namespace tests
 {
@@ -88,6 +89,13 @@ namespace tests
     make_pattern(contributions);
     add_cells(model, contributions);
     sum(rhs);
+    if (model.source == Source::scattered)
+      {
+        std::mt19937 random(model.seed);
+        for (unsigned int n = 0; n < 20; ++n)
+          if (const Dof dof = random() % rhs.size(); is_constrained[dof] == 0.)
+            rhs[dof] = 1;
+      }
     std::vector<Number> entries;
     for (const auto &entry : std::as_const(matrix))
       entries.push_back(entry.value());

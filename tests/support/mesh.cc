@@ -89,31 +89,52 @@ namespace tests
 
     template <int dim>
     void
+    grade_and_stretch(Triangulation<dim> &mesh, const Model &model)
+    {
+      const auto move = [&](Point<dim> point) {
+        if (model.grading != 1)
+          point[1] =
+            model.length * std::pow(point[1] / model.length, model.grading);
+        for (unsigned int d = 0; d < dim; ++d)
+          point[d] *= model.stretch[d];
+        return point;
+      };
+      GridTools::transform(move, mesh);
+    }
+
+    template <int dim>
+    void
     make_coarse_mesh(Triangulation<dim> &mesh, const Model &model)
     {
-      Point<dim> center;
+      Point<dim>                corner;
+      std::vector<unsigned int> n_cells(dim, model.n_cells);
       for (unsigned int d = 0; d < dim; ++d)
-        center[d] = model.length / 2;
+        {
+          corner[d] = model.length;
+          if (model.n_cells_along[d] > 0)
+            n_cells[d] = model.n_cells_along[d];
+        }
 
       if (model.shape == Shape::box)
-        GridGenerator::subdivided_hyper_cube(
-          mesh, model.n_cells, 0, model.length);
+        GridGenerator::subdivided_hyper_rectangle(
+          mesh, n_cells, Point<dim>(), corner);
       else if (model.shape == Shape::simplices)
-        GridGenerator::subdivided_hyper_cube_with_simplices(
-          mesh, model.n_cells, 0, model.length);
+        GridGenerator::subdivided_hyper_rectangle_with_simplices(
+          mesh, n_cells, Point<dim>(), corner);
       else if (model.shape == Shape::ball)
-        GridGenerator::hyper_ball_balanced(mesh, center, model.length / 2);
+        GridGenerator::hyper_ball_balanced(mesh, corner / 2., model.length / 2);
       else if (model.shape == Shape::given)
         copy_tetrahedra(mesh, model);
       else
         cut_from_box(mesh, model);
 
+      if (model.distortion > 0)
+        GridTools::distort_random(model.distortion, mesh, true, model.seed);
+      grade_and_stretch(mesh, model);
       for (const auto &face : mesh.active_face_iterators())
         if (face->at_boundary())
           face->set_boundary_id(
             side_of(position_of(face->center(), model), dim));
-      if (model.distortion > 0)
-        GridTools::distort_random(model.distortion, mesh, true, model.seed);
     }
 
     template <int dim>

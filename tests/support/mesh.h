@@ -15,7 +15,7 @@ namespace tests
   {
     Position position{};
     for (unsigned int d = 0; d < dim; ++d)
-      position[d] = point[d] / model.length;
+      position[d] = point[d] / (model.length * model.stretch[d]);
     return position;
   }
 

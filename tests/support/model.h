@@ -16,7 +16,7 @@ namespace tests
 
   inline constexpr double pi = 3.14159265358979323846;
 
-  /** A point of the unit cube, whatever Model::length is; z = 0 in 2D. */
+  /** A point of the unit cube, whatever the lengths are; z = 0 in 2D. */
   using Position = std::array<double, 3>;
 
   enum class Distribution
@@ -97,6 +97,8 @@ namespace tests
     plane_wave,
     /** Its values as the data of those walls, as in Claeys and Atchekzai. */
     wall_data,
+    /** Unit loads on twenty scattered unknowns, which excite every wave. */
+    scattered,
     /** Driven walls only. */
     none
   };
@@ -128,7 +130,7 @@ namespace tests
   struct Medium
   {
     Complex squared_index = 1; ///< n², with Im n² > 0 for loss.
-    double  coefficient   = 1;
+    Complex coefficient   = 1;
     double  speed_ratio   = 2; ///< Pressure over shear speed, in a solid.
   };
 
@@ -138,8 +140,14 @@ namespace tests
     Distribution distribution = Distribution::shared;
     Shape        shape        = Shape::box;
     double       length       = 1;
+    /** Factors on `length` in x, y and z. Not for the ball. */
+    std::array<double, 3> stretch{{1, 1, 1}};
     /** Cells in each direction, before any refinement. */
-    unsigned int n_cells       = 16;
+    unsigned int n_cells = 16;
+    /** For the box and its simplices: entries above 0 replace `n_cells`. */
+    std::array<unsigned int, 3> n_cells_along{};
+    /** The rows of vertices lie at y to this power. */
+    double       grading       = 1;
     unsigned int n_refinements = 0;
     /** One more refinement for each entry, of the cells that it selects. */
     std::vector<std::function<bool(const Position &)>> local_refinements;
@@ -160,6 +168,8 @@ namespace tests
     unsigned int n_degrees      = 1;
     unsigned int mapping_degree = 1;
     Numbering    numbering      = Numbering::natural;
+    /** In each direction. Unset: enough for the mass matrix. */
+    std::optional<unsigned int> n_gauss_points;
 
     double points_per_wavelength = 10;
     /** κ times the length. If set, it replaces points_per_wavelength. */
@@ -169,6 +179,10 @@ namespace tests
     double pml_depth = 0;
     /** At x = 0, x = 1, y = 0, ..., z = 1, and on any other boundary. */
     std::array<Wall, 7> walls{};
+    /** Of the absorbing walls, over the medium's. Not for a plane wave. */
+    Complex wall_impedance = 1;
+    /** σ of a sheet at y = 1/2, which adds -i κ σ times its mass matrix. */
+    Complex sheet_conductivity = 0;
     /** Replaces the walls in x by u(1, y) = exp(i angle) u(0, y). */
     std::optional<double> bloch_angle;
     Dirichlet             dirichlet = Dirichlet::constraints;

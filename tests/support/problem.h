@@ -68,6 +68,11 @@ namespace tests
       this->check_solution(name, x, this->rhs);
     }
   };
+
+  /** As solve() of experiment.h, for a problem that is assembled already. */
+  template <int dim, typename Number>
+  Outcome
+  solve(const Problem<dim, Number> &problem, const Settings &settings);
 } // namespace tests
 
 #endif

@@ -6,14 +6,11 @@
 // What the tests of Maxwell's equations and of elasticity have in common.
 namespace tests
 {
-  inline constexpr unsigned int maxwell_steps = 100;
-  inline constexpr unsigned int elastic_steps = 60;
-
   inline void
-  check_forms_and_impedances(Model model, const unsigned int step_bound)
+  check_forms_and_impedances(Model model)
   {
     const std::string prefix   = text(model.dim, "D, ");
-    const Settings    defaults = subdomains(4, step_bound);
+    const Settings    defaults = schwarz_alone(4);
 
     model.distribution = Distribution::p4est;
     model.form         = Form::complex_cells;
@@ -32,9 +29,7 @@ namespace tests
     model.form  = Form::complex_matrix;
     model.scale = 1e4;
     check_solves(prefix + "cell_impedance", model, settings);
-    // A plain mass matrix on faces has no count to meet.
     settings.user_impedance = UserImpedance::faces;
-    settings.step_bound.reset();
     check_solves(prefix + "face_impedance", model, settings);
 
     settings                = defaults;

@@ -3,6 +3,7 @@
 
 #include <gosm/exceptions.h>
 
+#include <support/step_bounds.h>
 #include <support/verdicts.h>
 
 #include <algorithm>
@@ -34,6 +35,7 @@ namespace tests
     run(const Case &test_case)
     {
       print("--- " + test_case.name);
+      begin_steps_of_case(test_case.name);
       try
         {
           test_case.body();
@@ -54,7 +56,8 @@ namespace tests
   run_cases(int                      argc,
             char                   **argv,
             const std::vector<Case> &cases,
-            const StartMpi           start_mpi)
+            const StartMpi           start_mpi,
+            const char              *source_directory)
   {
     const std::string filter = argc > 1 ? argv[1] : "";
 
@@ -72,6 +75,7 @@ namespace tests
         output.open("output");
         dealii::deallog.attach(output, false);
       }
+    read_step_bounds(source_directory, argv[0]);
     dealii::deallog.depth_console(0);
     dealii::deallog.depth_file(0);
 
@@ -125,6 +129,15 @@ namespace tests
   check_at_most(const std::string &name, const double value, const double bound)
   {
     check(name, value <= bound, text(value, " against at most ", bound));
+  }
+
+  void
+  check_steps(const std::string &name, const unsigned int steps)
+  {
+    const std::string excess = excess_of_steps(name, steps);
+    check(name + " stays within its steps",
+          excess.empty(),
+          text(steps, " steps", excess));
   }
 
   bool

@@ -10,13 +10,18 @@
 
 // Start-up and verdicts. The file `output` gets verdicts only, so that it is
 // the same on every machine; figures go to stderr.
+// The build gives each test program the folder of its source.
+#ifndef SOURCE_DIR
+#  define SOURCE_DIR "."
+#endif
+
 namespace tests
 {
   /** A named group of checks. */
   struct Case
   {
-    std::string name;
-    void (*body)();
+    std::string           name;
+    std::function<void()> body;
   };
 
   enum class StartMpi
@@ -33,7 +38,8 @@ namespace tests
   run_cases(int                      argc,
             char                   **argv,
             const std::vector<Case> &cases,
-            StartMpi                 start_mpi = StartMpi::yes);
+            StartMpi                 start_mpi        = StartMpi::yes,
+            const char              *source_directory = SOURCE_DIR);
 
   unsigned int
   this_rank();
@@ -53,6 +59,10 @@ namespace tests
   /** Check that value ≤ bound, which NaN is not. Collective. */
   void
   check_at_most(const std::string &name, double value, double bound);
+
+  /** Check @p steps against the bound that step_bounds.h has. Collective. */
+  void
+  check_steps(const std::string &name, unsigned int steps);
 
   /** Whether @p message has all @p words, in any letter case. */
   bool

@@ -22,24 +22,22 @@ namespace
         model.distribution    = Distribution::p4est;
         model.unit_wavenumber = dim == 2 ? 2 * degree : 1.5;
         model.walls[0]        = Wall::driven;
-        check_order(text(dim, "D, Q", degree),
-                    model,
-                    subdomains(4, elastic_steps),
-                    degree + 1);
+        check_order(
+          text(dim, "D, Q", degree), model, schwarz_alone(4), degree + 1);
       }
   }
 
   void
   forms_and_impedances()
   {
-    check_forms_and_impedances(solid(2, 10), elastic_steps);
-    check_forms_and_impedances(solid(3, 3), elastic_steps);
+    check_forms_and_impedances(solid(2, 10));
+    check_forms_and_impedances(solid(3, 3));
   }
 
   void
   meshes_and_media()
   {
-    const Settings settings = subdomains(8, elastic_steps);
+    const Settings settings = schwarz_alone(8);
     Model          model    = solid(2, 12);
     model.shape             = Shape::simplices;
     model.numbering         = Numbering::by_component;
@@ -69,8 +67,7 @@ namespace
           check_solves("the real form", real, subdomains(4))
               .statistics.n_unknowns == 13 * 13);
     check("a complex one has two",
-          check_solves(
-            "the displacement", solid(2, 12), subdomains(4, elastic_steps))
+          check_solves("the displacement", solid(2, 12), schwarz_alone(4))
               .statistics.n_unknowns == 2 * 13 * 13);
 
     Settings settings   = subdomains(4);

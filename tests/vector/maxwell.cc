@@ -29,16 +29,15 @@ namespace
           model.degree          = degree;
           model.distribution    = Distribution::p4est;
           model.unit_wavenumber = dim == 2 ? 4 * degree : 2;
-          check_order(
-            name_of(model), model, subdomains(4, maxwell_steps), degree);
+          check_order(name_of(model), model, schwarz_alone(4), degree);
         }
   }
 
   void
   forms_and_impedances()
   {
-    check_forms_and_impedances(box(2, 12, Element::nedelec), maxwell_steps);
-    check_forms_and_impedances(box(3, 4, Element::nedelec_sz), maxwell_steps);
+    check_forms_and_impedances(box(2, 12, Element::nedelec));
+    check_forms_and_impedances(box(3, 4, Element::nedelec_sz));
   }
 
   /** Neighbouring cells of a ball disagree on the direction of their edges. */
@@ -61,7 +60,7 @@ namespace
                                            ", p4est" :
                                            ", shared"),
                        model,
-                       subdomains(6, maxwell_steps));
+                       schwarz_alone(6));
         }
   }
 
@@ -74,19 +73,17 @@ namespace
         model.distribution = Distribution::p4est;
         model.walls.fill(Wall::soft);
         model.walls[0] = model.walls[1] = Wall::absorbing;
-        check_solves(text(dim, "D, a conducting waveguide"),
-                     model,
-                     subdomains(6, maxwell_steps));
+        check_solves(
+          text(dim, "D, a conducting waveguide"), model, schwarz_alone(6));
         model.local_refinements = {in_band};
-        check_solves(text(dim, "D, with hanging nodes"),
-                     model,
-                     subdomains(6, maxwell_steps));
+        check_solves(
+          text(dim, "D, with hanging nodes"), model, schwarz_alone(6));
       }
 
     Model model        = box(2, 12, Element::nedelec);
     model.bloch_angle  = 0.9;
     model.condensation = gosm::Condensation::conjugate_transpose;
-    check_solves("a Bloch phase", model, subdomains(6, maxwell_steps));
+    check_solves("a Bloch phase", model, schwarz_alone(6));
 
     model                   = box(2, 6, Element::nedelec_sz);
     model.distribution      = Distribution::p4est;
@@ -113,8 +110,8 @@ namespace
     model.medium       = [](const Position &p) {
       return Medium{p[1] < 0.5 ? Complex(1, 0.05) : 0.25, 1};
     };
-    check_solves("9 subdomains", model, subdomains(9, maxwell_steps));
-    check_solves("the default", model, subdomains(0, maxwell_steps));
+    check_solves("9 subdomains", model, schwarz_alone(9));
+    check_solves("the default", model, defaults_when_small());
   }
 } // namespace
 

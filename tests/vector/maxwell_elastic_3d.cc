@@ -8,17 +8,14 @@ namespace
 {
   /** Subdomains of 6³ cells, at ten points a (shear) wavelength. */
   void
-  check_growth(const std::string &name,
-               const Element      element,
-
-               const unsigned int step_bound)
+  check_growth(const std::string &name, const Element element)
   {
     std::vector<unsigned int> steps;
     for (const unsigned int n : {2, 4})
       {
         Model model                   = box(3, 6 * n, element);
         model.distribution            = Distribution::serial;
-        Settings settings             = subdomains(n * n * n, step_bound);
+        Settings settings             = schwarz_alone(n * n * n);
         settings.compare_with_umfpack = false;
         steps.push_back(check_solves(text(name, ", ", n * n * n, " subdomains"),
                                      model,
@@ -32,13 +29,13 @@ namespace
   void
   maxwell_counts()
   {
-    check_growth("FE_Nedelec(0)", Element::nedelec, maxwell_steps);
+    check_growth("FE_Nedelec(0)", Element::nedelec);
   }
 
   void
   elastic_counts()
   {
-    check_growth("displacements in Q1", Element::displacement, elastic_steps);
+    check_growth("displacements in Q1", Element::displacement);
   }
 
   void
@@ -46,18 +43,16 @@ namespace
   {
     const auto check_element = [](const std::string &name,
                                   const Element      element,
-                                  const unsigned int step_bound,
                                   const unsigned int order) {
       Model model           = box(3, 2, element);
       model.degree          = 2;
       model.distribution    = Distribution::p4est;
       model.unit_wavenumber = 2.5;
-      check_order(name, model, subdomains(8, step_bound), order);
+      check_order(name, model, schwarz_alone(8), order);
     };
-    check_element("FE_Nedelec(1)", Element::nedelec, maxwell_steps, 2);
-    check_element("FE_NedelecSZ(1)", Element::nedelec_sz, maxwell_steps, 2);
-    check_element(
-      "displacements in Q2", Element::displacement, elastic_steps, 3);
+    check_element("FE_Nedelec(1)", Element::nedelec, 2);
+    check_element("FE_NedelecSZ(1)", Element::nedelec_sz, 2);
+    check_element("displacements in Q2", Element::displacement, 3);
   }
 } // namespace
 

@@ -1,0 +1,36 @@
+// Problems that the Schwarz method alone solves slowly or not at all. Default
+// options must solve them all the same. tests/benchmark/hard_benchmark.cc times
+// them at their full sizes.
+
+#include <support/hard_problems.h>
+
+using namespace tests;
+
+namespace
+{
+  void
+  check_small_size(const HardProblem &problem)
+  {
+    const Model    model     = problem.model(problem.small_size);
+    const Settings settings  = problem.settings(model);
+    const Outcome  outcome   = solve(model, settings);
+    const bool     is_solved = outcome.is_solved(settings);
+    check("the solution agrees with UMFPACK", is_solved, outcome.summary());
+
+    const std::vector<gosm::Attempt> &attempts = outcome.statistics.attempts;
+    check("the attempts start on several subdomains, and add up",
+          outcome.has_consistent_attempts() &&
+            attempts.front().n_subdomains > 1);
+    if (is_solved)
+      check_method_and_steps("the solve", outcome);
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  std::vector<Case> cases;
+  for (const HardProblem &problem : hard_problems())
+    cases.push_back({problem.name, [=] { check_small_size(problem); }});
+  return run_cases(argc, argv, cases);
+}
