@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.21...3.25)
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
   message(FATAL_ERROR
-    "gosm needs deal.II 9.4 or later. On Debian 12, source/cmake/install-packages "
+    "gosm needs deal.II 9.4 or later. On Debian 12 and 13, source/cmake/install-packages "
     "installs it. Elsewhere, pass -DDEAL_II_DIR=/path/to/deal.II.")
 endif()
 
@@ -18,18 +18,31 @@ endif()
 project(gosm VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "Optimized Schwarz solver for time-harmonic waves in deal.II")
 
+# The shared library is named after the minor version. Once a public struct has
+# changed, that is the coming one, so that older programs do not load it.
+set(GOSM_SOVERSION 0.3)
+if(GOSM_SOVERSION VERSION_LESS "${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR}")
+  set(GOSM_SOVERSION ${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR})
+endif()
+
 option(GOSM_BUILD_EXAMPLES "Build the tutorials and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(GOSM_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(GOSM_DEBUG_INFO "Keep the debug information that deal.II's flags ask for" ON)
 option(GOSM_UNITY_BUILD "Compile several sources as one: faster from scratch, slower after an edit" ON)
 option(GOSM_WERROR "Treat compiler warnings as errors" OFF)
 option(GOSM_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
+option(GOSM_SANITIZE_THREADS "Use the thread sanitizer" OFF)
 option(GOSM_USE_CCACHE "Compile through ccache" OFF)
 
 include(GNUInstallDirs)
 include(source/cmake/gosmFeatures.cmake)
+include(source/cmake/deal_ii.cmake)
 include(source/cmake/dependencies.cmake)
 include(source/cmake/targets.cmake)
+
+if(NOT PROJECT_IS_TOP_LEVEL)
+  set(GOSM_WITH_MUMPS ${GOSM_WITH_MUMPS} PARENT_SCOPE)
+endif()
 
 add_subdirectory(source)
 if(GOSM_BUILD_EXAMPLES)
@@ -46,4 +59,6 @@ if(PROJECT_IS_TOP_LEVEL)
     enable_testing()
     add_subdirectory(tests)
   endif()
+  get_property(skipped GLOBAL PROPERTY gosm_skipped)
+  file(WRITE "${gosm_BINARY_DIR}/skipped.txt" "${skipped}")
 endif()

@@ -1,18 +1,10 @@
 # Every folder with a CMakeLists.txt is an example, which also builds alone
 # against an installed gosm.
 
-gosm_describe_missing_features(missing GMSH P4EST)
-if(missing)
-  message(FATAL_ERROR
-    "The examples cannot be built. ${missing} To do without them, pass -DGOSM_BUILD_EXAMPLES=OFF.")
-endif()
-
 file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */CMakeLists.txt)
 list(TRANSFORM examples REPLACE "/.*" "")
-if("common" IN_LIST examples)
-  list(REMOVE_ITEM examples common)
-  add_subdirectory(common)
-endif()
+# The examples that need it add it.
+list(REMOVE_ITEM examples common)
 foreach(example IN LISTS examples)
   add_subdirectory(${example})
 endforeach()
@@ -33,7 +25,9 @@ endforeach()
 
 add_custom_target(gosm_examples)
 foreach(example IN LISTS examples)
-  add_dependencies(gosm_examples ${example})
+  if(TARGET ${example})
+    add_dependencies(gosm_examples ${example})
+  endif()
 endforeach()
 
 # For examples/run: the launcher of the MPI that deal.II links.

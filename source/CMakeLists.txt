@@ -55,16 +55,11 @@ foreach(flavor IN LISTS GOSM_FLAVORS)
     "$<BUILD_INTERFACE:${gosm_SOURCE_DIR}/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
   # UMFPACK, METIS, Trilinos, BLAS and LAPACK come with deal.II.
-  set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES ${CMAKE_DL_LIBS})
-  if(GOSM_WITH_MUMPS)
-    set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES
-      "${GOSM_ZMUMPS_LIBRARY}" "${GOSM_CMUMPS_LIBRARY}")
-  endif()
+  set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES ${CMAKE_DL_LIBS} ${GOSM_MUMPS_LIBRARIES})
   set_target_properties(${library} PROPERTIES
     EXPORT_NAME ${flavor}
     OUTPUT_NAME gosm$<$<STREQUAL:${flavor},debug>:.g>
-    VERSION ${gosm_VERSION}
-    SOVERSION ${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR}
+    SOVERSION ${GOSM_SOVERSION}
     INSTALL_RPATH_USE_LINK_PATH ON)
   if(NOT gosm_IS_TOP_LEVEL AND NOT GOSM_INSTALL)
     set_target_properties(${library} PROPERTIES EXCLUDE_FROM_ALL ON)

@@ -8,6 +8,8 @@ if(NOT TARGET gosm::gosm)
   find_package(gosm REQUIRED)
 endif()
 
+gosm_skip_without(benchmark WITH_COMPLEX_VALUES WITH_P4EST GMSH_WITH_API)
+
 if(NOT TARGET gosm_examples_common)
   add_subdirectory(../common common)
 endif()
@@ -33,18 +35,11 @@ set_target_properties(benchmark PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE
 target_link_libraries(benchmark gosm::gosm gosm_examples_common ${CMAKE_DL_LIBS})
 target_compile_definitions(benchmark PRIVATE BENCHMARK_MPIEXEC="${DEAL_II_MPIEXEC}")
 
-# The MUMPS peers. Inside gosm's build the three searches have been done already.
 if(GOSM_WITH_MUMPS)
-  set(hints HINTS ${DEAL_II_INCLUDE_DIRS} ${MUMPS_DIR} $ENV{MUMPS_DIR} PATH_SUFFIXES include lib)
-  find_path(GOSM_MUMPS_INCLUDE_DIR zmumps_c.h ${hints})
-  find_library(GOSM_ZMUMPS_LIBRARY zmumps ${hints})
-  find_library(GOSM_CMUMPS_LIBRARY cmumps ${hints})
-endif()
-if(GOSM_WITH_MUMPS AND GOSM_MUMPS_INCLUDE_DIR AND GOSM_ZMUMPS_LIBRARY AND GOSM_CMUMPS_LIBRARY)
   target_sources(benchmark PRIVATE mumps.cc)
   target_compile_definitions(benchmark PRIVATE BENCHMARK_WITH_MUMPS)
   target_include_directories(benchmark SYSTEM PRIVATE "${GOSM_MUMPS_INCLUDE_DIR}")
-  target_link_libraries(benchmark "${GOSM_ZMUMPS_LIBRARY}" "${GOSM_CMUMPS_LIBRARY}")
+  target_link_libraries(benchmark ${GOSM_MUMPS_LIBRARIES})
 else()
   message(STATUS "benchmark: no complex MUMPS, so UMFPACK is the only peer")
 endif()

@@ -27,6 +27,7 @@ namespace benchmark
              std::to_string(arguments.timeout_seconds).c_str(),
              1);
       setenv("OMPI_MCA_rmaps_base_oversubscribe", "1", 0);
+      setenv("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe", 0);
     }
 
     /** The reason why a worker gave no result. */

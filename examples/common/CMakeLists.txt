@@ -1,13 +1,6 @@
 # What the examples share: the mesh reader and the decoding of text files.
 # Headers are included as <common/mesh.h>.
 
-foreach(feature DEAL_II_GMSH_WITH_API DEAL_II_WITH_METIS DEAL_II_WITH_MPI)
-  if(NOT ${feature})
-    message(FATAL_ERROR
-      "The mesh reader of the examples needs a deal.II with ${feature}.")
-  endif()
-endforeach()
-
 add_library(gosm_examples_common STATIC
   abaqus_survey.cc
   assimp_input.cc
@@ -23,6 +16,7 @@ add_library(gosm_examples_common STATIC
   text_file.cc
   triangulation.cc)
 deal_ii_setup_target(gosm_examples_common)
+target_link_libraries(gosm_examples_common gosm::gosm)
 target_compile_features(gosm_examples_common PUBLIC cxx_std_17)
 target_include_directories(gosm_examples_common
   PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/..)

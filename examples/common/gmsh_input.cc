@@ -1,7 +1,7 @@
+#include <common/gmsh_session.h>
 #include <common/input_error.h>
 #include <common/raw_mesh.h>
 #include <common/text_file.h>
-#include <gmsh.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -16,8 +16,6 @@ namespace gosm_examples
     public:
       GmshLibrary()
       {
-        gmsh::initialize(0, nullptr, /* readConfigFiles = */ false);
-        gmsh::option::setNumber("General.Terminal", 0);
         // An exception from within Gmsh's OpenMP loops would end the program,
         // so errors only stop the mesher and are taken from the log.
         gmsh::option::setNumber("General.AbortOnError", 1);
@@ -34,7 +32,6 @@ namespace gosm_examples
       ~GmshLibrary()
       {
         gmsh::logger::stop();
-        gmsh::finalize();
       }
 
       static void
@@ -49,6 +46,9 @@ namespace gosm_examples
                    line.substr(prefix.size()),
                    ". Correct the file, or export it again.");
       }
+
+    private:
+      GmshSession session;
     };
 
     using VertexNumbers = std::unordered_map<std::size_t, unsigned int>;

@@ -18,8 +18,8 @@ namespace gosm_examples
     Element
     to_element(const Iterator &object, const unsigned int id)
     {
-      const ReferenceCell kind = object->reference_cell();
-      const bool          has_square_base =
+      const auto kind = object->reference_cell();
+      const bool has_square_base =
         kind.is_hyper_cube() || kind == ReferenceCells::Pyramid;
 
       Element element;

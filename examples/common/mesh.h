@@ -70,8 +70,8 @@ namespace gosm_examples
   mesh_from_geo(const std::string &script, MPI_Comm communicator);
 
   /**
-   * Mesh the model that @p build makes with Gmsh's API. It is called between
-   * gmsh::initialize() and gmsh::finalize(), and must synchronize its model.
+   * Mesh the model that @p build makes with Gmsh's API. It is called in a
+   * GmshSession, and must synchronize its model.
    * Unless it generates the mesh itself, that is done afterwards.
    */
   Mesh

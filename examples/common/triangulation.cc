@@ -3,6 +3,8 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <common/cell_shapes.h>
 #include <common/input_error.h>
 #include <common/triangulation.h>
@@ -76,7 +78,7 @@ namespace gosm_examples
         return;
       }
 
-    MPI_Comm           communicator = triangulation.get_communicator();
+    MPI_Comm communicator = gosm::compatibility::communicator_of(triangulation);
     Triangulation<dim> whole;
     create_all_cells(mesh, whole);
     GridTools::partition_triangulation(

@@ -120,7 +120,7 @@ namespace Tutorial
             const std::string                  &name)
   {
     dealii::DataOutBase::VtkFlags flags;
-    flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+    flags.compression_level = decltype(flags.compression_level)::best_speed;
     data_out.set_flags(flags);
     try
       {

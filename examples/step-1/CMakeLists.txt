@@ -8,6 +8,8 @@ if(NOT TARGET gosm::gosm)
   find_package(gosm REQUIRED)
 endif()
 
+gosm_skip_without(step-1 WITH_COMPLEX_VALUES GMSH_WITH_API)
+
 if(NOT TARGET gosm_examples_common)
   add_subdirectory(../common common)
 endif()

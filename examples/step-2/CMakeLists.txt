@@ -8,10 +8,6 @@ if(NOT TARGET gosm::gosm)
   find_package(gosm REQUIRED)
 endif()
 
-if(NOT DEAL_II_WITH_UMFPACK)
-  message(FATAL_ERROR "step-2 needs a deal.II with DEAL_II_WITH_UMFPACK.")
-endif()
-
 add_executable(step-2 step-2.cc)
 deal_ii_setup_target(step-2)
 target_include_directories(step-2 PRIVATE ..) # for <common/tutorial.h>

@@ -207,8 +207,10 @@ namespace Step3
       });
     const Functions::ZeroFunction<dim, Complex> zero;
 
-    constraints.clear();
-    constraints.reinit(relevant);
+    // This is `constraints.reinit(owned, relevant)`, which deal.II has only
+    // from 9.6 on.
+    gosm::compatibility::reinit_constraints(
+      constraints, dof_handler.locally_owned_dofs(), relevant);
     DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     VectorTools::interpolate_boundary_values(
       mapping, dof_handler, sphere, minus_incident, constraints);

@@ -8,9 +8,7 @@ if(NOT TARGET gosm::gosm)
   find_package(gosm REQUIRED)
 endif()
 
-if(NOT DEAL_II_WITH_ZLIB)
-  message(FATAL_ERROR "step-4 writes PNG files, and needs a deal.II with zlib.")
-endif()
+gosm_skip_without(step-4 WITH_COMPLEX_VALUES WITH_ZLIB GMSH_WITH_API)
 
 if(NOT TARGET gosm_examples_common)
   add_subdirectory(../common common)

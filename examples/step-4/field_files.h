@@ -7,6 +7,8 @@
 
 #include <deal.II/numerics/data_out.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <common/first_rank.h>
 #include <common/text_file.h>
 
@@ -29,7 +31,7 @@ namespace Step4
       : dof_handler(dof_handler)
     {
       dealii::DataOutBase::VtkFlags flags;
-      flags.compression_level   = dealii::DataOutBase::VtkFlags::best_speed;
+      flags.compression_level   = decltype(flags.compression_level)::best_speed;
       flags.print_date_and_time = false;
       data_out.set_flags(flags);
       data_out.attach_dof_handler(dof_handler);
@@ -68,7 +70,7 @@ namespace Step4
     write(const dealii::Mapping<dim> &mapping, const std::string &name)
     {
       namespace MPI         = dealii::Utilities::MPI;
-      MPI_Comm communicator = dof_handler.get_communicator();
+      MPI_Comm communicator = gosm::compatibility::communicator_of(dof_handler);
       data_out.build_patches(mapping, dof_handler.get_fe().degree);
 
       std::vector<std::string> pieces(MPI::n_mpi_processes(communicator),

@@ -8,9 +8,7 @@ if(NOT TARGET gosm::gosm)
   find_package(gosm REQUIRED)
 endif()
 
-if(NOT DEAL_II_WITH_P4EST)
-  message(FATAL_ERROR "step-5 needs a deal.II with DEAL_II_WITH_P4EST.")
-endif()
+gosm_skip_without(step-5 WITH_COMPLEX_VALUES WITH_P4EST)
 
 add_executable(step-5 step-5.cc)
 deal_ii_setup_target(step-5)

@@ -231,7 +231,8 @@ namespace Step5
 
     const IndexSet relevant =
       DoFTools::extract_locally_relevant_dofs(dof_handler);
-    constraints.reinit(relevant);
+    gosm::compatibility::reinit_constraints(
+      constraints, dof_handler.locally_owned_dofs(), relevant);
     for (types::boundary_id wall = 0; wall < input_port; ++wall)
       DoFTools::make_zero_boundary_constraints(dof_handler, wall, constraints);
     constraints.close();

@@ -1,14 +1,13 @@
 #ifndef GOSM_SCHWARZ_BASE_H
 #define GOSM_SCHWARZ_BASE_H
 
-#include <deal.II/base/subscriptor.h>
-
 #include <deal.II/fe/mapping.h>
 
 #include <deal.II/hp/mapping_collection.h>
 
 #include <gosm/additional_data.h>
 #include <gosm/exceptions.h>
+#include <gosm/internal/compatibility.h>
 #include <gosm/internal/system_input.h>
 #include <gosm/internal/vector_access.h>
 #include <gosm/statistics.h>
@@ -27,7 +26,7 @@ namespace gosm
 
   /** The set-up that Solver and Preconditioner have in common. */
   template <int dim>
-  class SchwarzBase : public dealii::Subscriptor
+  class SchwarzBase : public compatibility::Observable
   {
   public:
     SchwarzBase(const SchwarzBase &) = delete;

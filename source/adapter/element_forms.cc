@@ -4,6 +4,8 @@
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <adapter/edge_forms.h>
 #include <adapter/element_forms.h>
 #include <adapter/material_checks.h>
@@ -68,12 +70,13 @@ namespace gosm::internal
                       mapping.preserves_vertex_locations();
       }
 
-      template <int rule_dim>
+      template <int rule_dim, typename Cell>
       Quadrature<rule_dim>
-      gauss(const ReferenceCell &shape) const
+      gauss(const Cell &shape) const
       {
         // deal.II's simplex rules end at four points a direction.
-        return shape.get_gauss_type_quadrature<rule_dim>(
+        return compatibility::gauss_rule<rule_dim>(
+          shape,
           shape.is_hyper_cube() ? fe.degree + 1 : std::min(fe.degree + 1, 4U));
       }
 
@@ -230,10 +233,10 @@ namespace gosm::internal
         const unsigned int index = cells[cell]->active_fe_index();
         if (!evaluators[index])
           {
-            const ReferenceCell shape = elements[index].reference_cell();
+            const auto          shape = elements[index].reference_cell();
             const Mapping<dim> &mapping =
               mappings.size() == 0 ?
-                shape.get_default_linear_mapping<dim, dim>() :
+                shape.template get_default_linear_mapping<dim>() :
                 mappings[mappings.size() > 1 ? index : 0];
             if (!mapping.is_compatible_with(shape))
               fail(Cause::invalid_input,
@@ -282,7 +285,8 @@ namespace gosm::internal
                      mass_sign :
                      0);
             for (const unsigned int line : iterator->line_indices())
-              is_simple = is_simple && iterator->line_orientation(line);
+              is_simple =
+                is_simple && compatibility::line_is_standard(iterator, line);
             for (const unsigned int f : iterator->face_indices())
               is_simple = is_simple && iterator->face_orientation(f) &&
                           !iterator->face_flip(f) &&

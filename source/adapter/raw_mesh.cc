@@ -1,5 +1,7 @@
 #include <deal.II/fe/fe.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <adapter/raw_mesh.h>
 #include <base/fail.h>
 
@@ -87,7 +89,7 @@ namespace gosm::internal
             tables.is_nodal && fe.is_primitive() && fe.has_support_points();
 
 
-          if (!DEAL_II_VERSION_GTE(9, 6, 0) &&
+          if (!compatibility::nedelec_sz_has_hanging_nodes &&
               fe.get_name().find("FE_NedelecSZ") != std::string::npos &&
               dof_handler.get_triangulation().has_hanging_nodes())
             fail(

@@ -65,7 +65,7 @@ namespace gosm
 
     implementation->initialize(
       dof_handler.get_fe_collection().size() > 0 ?
-        dof_handler.get_triangulation().get_communicator() :
+        compatibility::communicator_of(dof_handler.get_triangulation()) :
         MPI_COMM_SELF,
       [&](const internal::Communicator &comm) {
         return effective_options(additional_data, input, comm);

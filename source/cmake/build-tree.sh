@@ -73,6 +73,8 @@ run_cmake() {
 configure() {
   "$root/source/cmake/install-packages"
   run_in_tree run_cmake
+  # The output is hidden, but a warning, as of a missing MUMPS, must be seen.
+  sed -n '/^CMake Warning/,/^Call Stack\|^-- /{/^  /p}' "$build_dir/build.log" >&2
 }
 
 # Builds the given targets.

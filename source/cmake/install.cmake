@@ -39,5 +39,9 @@ and elastic wave systems by the generalized optimized Schwarz method.")
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libdeal.ii-dev (<< ${DEAL_II_VERSION}.1), libopenblas0")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake (>= 3.21), g++, make")
+  # deal.II's package does not bring the linker that its flags name.
+  if(GOSM_DEAL_II_LINKER MATCHES "^(lld|mold)$")
+    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", ${GOSM_DEAL_II_LINKER}")
+  endif()
   include(CPack)
 endif()

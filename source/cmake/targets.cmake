@@ -1,7 +1,9 @@
 # Compiler and linker settings that the library, examples and tests share.
 
-include(CheckLinkerFlag)
-check_linker_flag(CXX -fuse-ld=lld GOSM_HAVE_LLD)
+# lld and mold link several times faster than the others.
+if(NOT GOSM_DEAL_II_LINKER MATCHES "^(lld|mold)$")
+  check_linker_flag(CXX -fuse-ld=lld GOSM_HAVE_LLD)
+endif()
 
 if(GOSM_USE_CCACHE)
   find_program(GOSM_CCACHE ccache REQUIRED)
@@ -10,7 +12,16 @@ if(GOSM_USE_CCACHE)
     env CCACHE_SLOPPINESS=pch_defines,time_macros "${GOSM_CCACHE}")
 endif()
 
-if(GOSM_SANITIZE)
+set(GOSM_SANITIZER_FLAGS "")
+if(GOSM_SANITIZE AND GOSM_SANITIZE_THREADS)
+  message(FATAL_ERROR
+    "GOSM_SANITIZE and GOSM_SANITIZE_THREADS exclude each other. Use a build tree for each.")
+elseif(GOSM_SANITIZE)
+  set(GOSM_SANITIZER_FLAGS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+elseif(GOSM_SANITIZE_THREADS)
+  set(GOSM_SANITIZER_FLAGS -fsanitize=thread)
+endif()
+if(GOSM_SANITIZER_FLAGS)
   add_library(gosm_sanitizer_hooks OBJECT EXCLUDE_FROM_ALL tests/driver/sanitizer_hooks.cc)
 endif()
 
@@ -24,14 +35,13 @@ function(gosm_apply_options target)
   if(GOSM_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
-  if(GOSM_SANITIZE)
-    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  if(GOSM_SANITIZER_FLAGS)
     # Instrumented code compiles slowly at deal.II's level of optimisation.
-    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer
+    target_compile_options(${target} PRIVATE ${GOSM_SANITIZER_FLAGS} -fno-omit-frame-pointer
       -O1 -fno-unroll-loops -fno-unroll-all-loops)
     # An index past a vector's size may be within its allocation.
     target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
-    target_link_options(${target} PUBLIC ${sanitizers})
+    target_link_options(${target} PUBLIC ${GOSM_SANITIZER_FLAGS})
     get_target_property(type ${target} TYPE)
     if(type STREQUAL "EXECUTABLE")
       target_sources(${target} PRIVATE $<TARGET_OBJECTS:gosm_sanitizer_hooks>)
@@ -41,15 +51,18 @@ function(gosm_apply_options target)
     gosm_drop_debug_info(${target})
   endif()
   if(GOSM_HAVE_LLD)
-    # deal.II names its linker in this property, and the last one named counts.
-    set_property(TARGET ${target} APPEND_STRING PROPERTY LINK_FLAGS " -fuse-ld=lld")
+    gosm_append_linker_flag(${target} -fuse-ld=lld)
   endif()
 endfunction()
 
 # Debug information takes a good part of the compile time. The sanitizers'
 # reports need line numbers, though.
 function(gosm_drop_debug_info target)
-  target_compile_options(${target} PRIVATE $<IF:$<BOOL:${GOSM_SANITIZE}>,-g1,-g0>)
+  if(GOSM_SANITIZER_FLAGS)
+    target_compile_options(${target} PRIVATE -g1)
+  else()
+    target_compile_options(${target} PRIVATE -g0)
+  endif()
 endfunction()
 
 # Sets up a target for a flavor of deal.II, whose flags it does not pass on.

@@ -1,3 +1,5 @@
+#include <gosm/internal/compatibility.h>
+
 #include <BelosLinearProblem.hpp>
 #include <BelosPseudoBlockCGSolMgr.hpp>
 #include <BelosTpetraAdapter.hpp>
@@ -220,6 +222,7 @@ namespace gosm::internal
     : trilinos(new Trilinos{layout, {}, {}, {}, {}, {}, {}, {}, {}, 0})
   {
     layout.communicator().agree();
+    compatibility::start_kokkos();
     trilinos->map =
       rcp(new Map(layout.n_global(),
                   layout.n_owned(),

@@ -5,7 +5,7 @@
 #include <support/experiment.h>
 
 #ifdef DEAL_II_GMSH_WITH_API
-#  include <gmsh.h>
+#  include <common/gmsh_session.h>
 #endif
 
 #include <algorithm>
@@ -115,8 +115,7 @@ namespace
   mesh_cube_with_hole([[maybe_unused]] Model &model)
   {
 #ifdef DEAL_II_GMSH_WITH_API
-    gmsh::initialize(0, nullptr, false);
-    gmsh::option::setNumber("General.Terminal", 0);
+    const gosm_examples::GmshSession session;
     gmsh::option::setNumber("Mesh.MeshSizeMin", 0.075);
     gmsh::option::setNumber("Mesh.MeshSizeMax", 0.075);
     const int cube = gmsh::model::occ::addBox(-1, -1, -1, 2, 2, 2);
@@ -144,7 +143,6 @@ namespace
     model.tetrahedra.resize(elements.size());
     for (std::size_t c = 0; c < corners.size(); ++c)
       model.tetrahedra[c / 4][c % 4] = corners[c] - 1;
-    gmsh::finalize();
 #endif
   }
 

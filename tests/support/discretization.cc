@@ -10,6 +10,8 @@
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <support/discretization.h>
 #include <support/integrator.h>
 #include <support/mesh.h>
@@ -24,9 +26,9 @@ namespace tests
   {
     template <int dim>
     std::unique_ptr<FiniteElement<dim>>
-    make_base(const Element        element,
-              const ReferenceCell &kind,
-              const unsigned int   degree)
+    make_base(const Element      element,
+              const bool         is_simplex,
+              const unsigned int degree)
     {
       if (element == Element::nedelec)
         return std::make_unique<FE_Nedelec<dim>>(degree - 1);
@@ -34,7 +36,7 @@ namespace tests
         return std::make_unique<FE_NedelecSZ<dim>>(degree - 1);
       if (element == Element::discontinuous)
         return std::make_unique<FE_DGQ<dim>>(degree);
-      if (kind.is_simplex())
+      if (is_simplex)
         return std::make_unique<FE_SimplexP<dim>>(degree);
       return std::make_unique<FE_Q<dim>>(degree);
     }
@@ -100,11 +102,9 @@ namespace tests
     const bool has_simplices =
       model.shape == Shape::simplices || model.shape == Shape::given;
     for (unsigned int n = 0; n < model.n_degrees; ++n)
-      add_element(has_simplices ? ReferenceCells::get_simplex<dim>() :
-                                  ReferenceCells::get_hypercube<dim>(),
-                  model.degree + n);
+      add_element(has_simplices, model.degree + n);
     if (model.shape == Shape::mixed)
-      add_element(ReferenceCells::get_simplex<dim>(), model.degree);
+      add_element(/* is_simplex = */ true, model.degree);
   }
 
   template <int dim>
@@ -112,10 +112,10 @@ namespace tests
 
   template <int dim>
   void
-  Discretization<dim>::add_element(const ReferenceCell &kind,
-                                   const unsigned int   degree)
+  Discretization<dim>::add_element(const bool         is_simplex,
+                                   const unsigned int degree)
   {
-    const auto         base = make_base<dim>(model.element, kind, degree);
+    const auto         base = make_base<dim>(model.element, is_simplex, degree);
     const unsigned int n_copies =
       model.element == Element::displacement ? dim : 1;
     const unsigned int e = elements.size();
@@ -189,7 +189,8 @@ namespace tests
     else if (model.numbering == Numbering::shuffled)
       {
         std::vector<Dof> numbers;
-        dof_handler.locally_owned_dofs().fill_index_vector(numbers);
+        for (const Dof dof : dof_handler.locally_owned_dofs())
+          numbers.push_back(dof);
         std::shuffle(numbers.begin(), numbers.end(), std::mt19937(model.seed));
         dof_handler.renumber_dofs(numbers);
       }
@@ -271,8 +272,8 @@ namespace tests
         }
 
     AffineConstraints<Complex> &constraints = contributions.constraints;
-    constraints.clear();
-    constraints.reinit(relevant);
+    gosm::compatibility::reinit_constraints(
+      constraints, dof_handler.locally_owned_dofs(), relevant);
     if (model.is_real())
       for (const auto &line : ties.get_lines())
         add_real_line(model, line, pairs, constraints);
@@ -332,7 +333,7 @@ namespace tests
   {
     distribute_dofs();
     make_constraints();
-    contributions.communicator = mesh->get_communicator();
+    contributions.communicator = gosm::compatibility::communicator_of(*mesh);
     contributions.owned        = dof_handler.locally_owned_dofs();
     contributions.cells.assign(mesh->n_active_cells(), CellSystem());
     for (const auto &cell : dof_handler.active_cell_iterators())

@@ -73,7 +73,7 @@ namespace tests
     };
 
     void
-    add_element(const dealii::ReferenceCell &kind, unsigned int degree);
+    add_element(bool is_simplex, unsigned int degree);
 
     void
     distribute_dofs();

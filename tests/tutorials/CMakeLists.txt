@@ -1,6 +1,6 @@
 # Runs each tutorial at a tiny size. The programs check their own answers.
 
-if(NOT TARGET step-1)
+if(NOT GOSM_BUILD_EXAMPLES)
   return()
 endif()
 
@@ -9,6 +9,9 @@ endif()
 function(tutorial_test name outcome)
   cmake_parse_arguments(PARSE_ARGV 2 arg "" "RANKS;THROUGH" "RUN;PRINTS")
   list(POP_FRONT arg_RUN target)
+  if(NOT TARGET ${target})
+    return()
+  endif()
   set(command $<TARGET_FILE:${target}> ${arg_RUN})
   if(arg_RANKS)
     set(command "${DEAL_II_MPIEXEC}" ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${arg_RANKS}

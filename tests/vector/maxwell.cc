@@ -92,7 +92,7 @@ namespace
     model.distribution      = Distribution::p4est;
     model.local_refinements = {
       [](const Position &p) { return p[0] > 0.8 && p[1] > 0.8; }};
-    if (DEAL_II_VERSION_GTE(9, 6, 0))
+    if (gosm::compatibility::nedelec_sz_has_hanging_nodes)
       return;
     check_refuses("FE_NedelecSZ with hanging nodes",
                   model,
