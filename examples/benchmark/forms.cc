@@ -2,6 +2,8 @@
 
 #include <deal.II/dofs/dof_accessor.h>
 
+#include <gosm/internal/compatibility.h>
+
 namespace benchmark
 {
   using namespace dealii;
@@ -12,18 +14,18 @@ namespace benchmark
                     const double              wavenumber)
     : equation(equation)
     , wavenumber(wavenumber)
-    , volume(element.reference_cell()
-               .template get_default_linear_mapping<dim, dim>(),
-             element,
-             element.reference_cell().template get_gauss_type_quadrature<dim>(
-               element.degree + 1),
-             update_values | update_gradients | update_quadrature_points |
-               update_JxW_values)
+    , volume(
+        element.reference_cell().template get_default_linear_mapping<dim>(),
+        element,
+        gosm::compatibility::gauss_rule<dim>(element.reference_cell(),
+                                             element.degree + 1),
+        update_values | update_gradients | update_quadrature_points |
+          update_JxW_values)
     , wall(volume.get_mapping(),
            element,
-           element.reference_cell()
-             .face_reference_cell(0)
-             .template get_gauss_type_quadrature<dim - 1>(element.degree + 1),
+           gosm::compatibility::gauss_rule<dim - 1>(
+             element.reference_cell().face_reference_cell(0),
+             element.degree + 1),
            update_values | update_normal_vectors | update_JxW_values)
   {}
 

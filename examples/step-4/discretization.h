@@ -9,6 +9,8 @@
 
 #include <deal.II/lac/affine_constraints.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <common/triangulation.h>
 
 #include "probes.h"
@@ -105,18 +107,17 @@ namespace Step4
     , dof_handler(triangulation)
     , fe_values(mapping,
                 *fe,
-                fe->reference_cell().template get_gauss_type_quadrature<dim>(
-                  fe->degree + 1),
+                gosm::compatibility::gauss_rule<dim>(fe->reference_cell(),
+                                                     fe->degree + 1),
                 update_values | update_gradients | update_quadrature_points |
                   update_JxW_values)
-    , face_values(
-        mapping,
-        *fe,
-        fe->reference_cell()
-          .face_reference_cell(0)
-          .template get_gauss_type_quadrature<dim - 1>(fe->degree + 1),
-        update_values | update_normal_vectors | update_quadrature_points |
-          update_JxW_values)
+    , face_values(mapping,
+                  *fe,
+                  gosm::compatibility::gauss_rule<dim - 1>(
+                    fe->reference_cell().face_reference_cell(0),
+                    fe->degree + 1),
+                  update_values | update_normal_vectors |
+                    update_quadrature_points | update_JxW_values)
   {
     gosm_examples::fill_triangulation(model.mesh, triangulation);
     triangulation.refine_global(model.settings.n_refinements);

@@ -47,6 +47,13 @@ if(DEAL_II_LINKER_FLAGS MATCHES "-fuse-ld=([^ ]+)")
   set(GOSM_DEAL_II_LINKER ${CMAKE_MATCH_1})
 endif()
 
+# Programs and libraries can share a precompiled header only if both are
+# position independent. Up to 9.4, deal.II's flags see to that.
+set(GOSM_DEAL_II_EXTRA_FLAGS "")
+if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.5)
+  set(GOSM_DEAL_II_EXTRA_FLAGS ${CMAKE_CXX_COMPILE_OPTIONS_PIC})
+endif()
+
 # Adds a linker flag behind deal.II's own, so that it overrides them.
 function(gosm_append_linker_flag target flag)
   if(DEAL_II_VERSION VERSION_LESS 9.5)

@@ -142,7 +142,7 @@ namespace tests
       else
         element_slots.push_back({i, false});
 
-    if (kind.is_simplex())
+    if (is_simplex)
       mappings.push_back(
         MappingFE<dim>(FE_SimplexP<dim>(model.mapping_degree)));
     else
@@ -241,7 +241,9 @@ namespace tests
   {
     const IndexSet relevant =
       DoFTools::extract_locally_relevant_dofs(dof_handler);
-    AffineConstraints<Complex> ties(relevant);
+    AffineConstraints<Complex> ties;
+    gosm::compatibility::reinit_constraints(
+      ties, dof_handler.locally_owned_dofs(), relevant);
     // deal.II has no hanging node constraints for this element.
     if (model.element != Element::nedelec_sz && model.shape != Shape::mixed)
       DoFTools::make_hanging_node_constraints(dof_handler, ties);

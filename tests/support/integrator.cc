@@ -1,3 +1,5 @@
+#include <gosm/internal/compatibility.h>
+
 #include <support/integrator.h>
 #include <support/mesh.h>
 
@@ -38,18 +40,17 @@ namespace tests
     : model(model)
     , values(mapping,
              element,
-             element.reference_cell().template get_gauss_type_quadrature<dim>(
-               element.degree + 1),
+             gosm::compatibility::gauss_rule<dim>(element.reference_cell(),
+                                                  element.degree + 1),
              update_values | update_gradients | update_quadrature_points |
                update_JxW_values)
-    , face_values(
-        mapping,
-        element,
-        element.reference_cell()
-          .face_reference_cell(0)
-          .template get_gauss_type_quadrature<dim - 1>(element.degree + 1),
-        update_values | update_normal_vectors | update_quadrature_points |
-          update_JxW_values)
+    , face_values(mapping,
+                  element,
+                  gosm::compatibility::gauss_rule<dim - 1>(
+                    element.reference_cell().face_reference_cell(0),
+                    element.degree + 1),
+                  update_values | update_normal_vectors |
+                    update_quadrature_points | update_JxW_values)
   {}
 
   template <int dim>

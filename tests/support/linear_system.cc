@@ -3,6 +3,8 @@
 
 #include <deal.II/numerics/matrix_tools.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <support/experiment.h>
 #include <support/linear_system.h>
 
@@ -28,8 +30,8 @@ namespace tests
             AffineConstraints<Number>        &to,
             const Conversion                 &conversion)
     {
-      to.clear();
-      to.reinit(from.get_local_lines());
+      gosm::compatibility::reinit_constraints(
+        to, from.get_local_lines(), from.get_local_lines());
       for (const auto &line : from.get_lines())
         {
           to.add_line(line.index);

@@ -29,8 +29,8 @@ namespace tests
     CellData<dim>
     cell_of(const std::vector<unsigned int> &vertices)
     {
-      CellData<dim> cell;
-      cell.vertices = vertices;
+      CellData<dim> cell(vertices.size());
+      std::copy(vertices.begin(), vertices.end(), cell.vertices.begin());
       return cell;
     }
 
