@@ -139,7 +139,7 @@ namespace gosm::internal
                   const std::size_t n_zeros =
                     std::size_t(child.n_pivots) *
                     (node.n_pivots + node.n_rows - child.n_rows);
-                  child.is_merged = n_zeros <= 24 + 3 * child.n_rows / 2;
+                  child.is_merged = n_zeros <= 16 + 2 * std::size_t(child.n_rows);
                   if (child.is_merged)
               node.n_pivots += child.n_pivots;
           }
@@ -311,8 +311,7 @@ namespace gosm::internal
         factor_start.push_back(
           factor_start[f] +
           trapezoid_size(head.n_pivots + head.n_rows, head.n_pivots));
-        operations +=
-          (symmetric ? 1 : 2) * front_operations(head.n_pivots, head.n_rows);
+        operations += n_sides() * front_operations(head.n_pivots, head.n_rows);
       }
     for (std::size_t s = nodes.size(); s-- > 0;)
       if (nodes[s].is_merged)

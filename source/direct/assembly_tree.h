@@ -47,11 +47,18 @@ namespace gosm::internal
       return plan.border.size();
     }
 
-    /** Fronts from this one on lie above the subtrees. */
+    /** The triangular factors that differ. */
     Index
-    first_top_front() const
+    n_sides() const
     {
-      return subtrees.empty() ? 0 : subtrees.back().last;
+      return symmetric ? 1 : 2;
+    }
+
+    /** The fronts above the subtrees. */
+    Interval
+    top_fronts() const
+    {
+      return {subtrees.empty() ? 0 : subtrees.back().last, n_fronts()};
     }
 
     struct Entry

@@ -10,7 +10,7 @@ namespace gosm::internal
   {
     /** No entry of L exceeds its inverse. Single precision has less to lose. */
     template <typename Real>
-    const Real pivot_threshold = std::is_same_v<Real, float> ? 0.1F : 0.02F;
+    constexpr Real pivot_threshold = std::is_same_v<Real, float> ? 0.1F : 0.02F;
 
     /**
      * In an equilibrated matrix, a column this small is rounding. In single
@@ -20,6 +20,12 @@ namespace gosm::internal
     template <typename Real>
     constexpr Real negligible_pivot =
       std::is_same_v<Real, float> ? 1e-25F : 1e-15F;
+
+    /**
+     * A search needs its columns up to date. Trying nearby ones first spares a
+     * large front a pass over all of them for each pivot.
+     */
+    constexpr Index search_window = 64;
   } // namespace
 
   template <typename Real>
@@ -161,8 +167,12 @@ namespace gosm::internal
   /** Returns the first column left; all those left are up to date. */
   template <typename Real>
   Index
-  DenseFront<Real>::eliminate_in_order(const Interval columns)
+  DenseFront<Real>::eliminate_in_order(const Interval columns,
+                                       const bool     may_search)
   {
+    if (may_search && columns.size() <= search_window)
+      return eliminate_with_search(columns);
+
     if (columns.size() <= panel_width)
       return kernels.eliminate({sides[0],
                                 sides[1],
@@ -175,10 +185,12 @@ namespace gosm::internal
     const Index middle =
       columns.first + std::min<Index>(padded(columns.size() / 2, panel_width),
                                       2 * update_depth);
-    const Index reached = eliminate_in_order({columns.first, middle});
+    const Index reached =
+      eliminate_in_order({columns.first, middle}, may_search);
     update_candidates({middle, columns.last}, {columns.first, reached});
-    return reached < middle ? reached :
-                              eliminate_in_order({middle, columns.last});
+    return reached < middle ?
+             reached :
+             eliminate_in_order({middle, columns.last}, may_search);
   }
 
   template <typename Real>
@@ -192,7 +204,9 @@ namespace gosm::internal
 
   template <typename Real>
   typename DenseFront<Real>::ColumnSurvey
-  DenseFront<Real>::survey(const Index k, const Index without_row) const
+  DenseFront<Real>::survey(const Index k,
+                           const Index without_row,
+                           const Index end) const
   {
     ColumnSurvey found;
     for (Index i = n_pivots; i < size; ++i)
@@ -200,7 +214,7 @@ namespace gosm::internal
         {
           const double entry = magnitude(at(i, k));
           found.largest      = std::max(found.largest, entry);
-          if (i < n_candidates && entry > found.largest_candidate)
+          if (i < end && entry > found.largest_candidate)
             {
               found.largest_candidate = entry;
               found.candidate         = i;
@@ -229,7 +243,9 @@ namespace gosm::internal
   /** Eliminate two columns at once, if that keeps L bounded. */
   template <typename Real>
   bool
-  DenseFront<Real>::try_pair(const Index k, const Index partner)
+  DenseFront<Real>::try_pair(const Index k,
+                             const Index partner,
+                             const Index end)
   {
     const Index   low         = std::min(k, partner);
     const Index   high        = std::max(k, partner);
@@ -237,8 +253,8 @@ namespace gosm::internal
     const Complex b           = at(high, low);
     const Complex c           = at(high, high);
     const Complex determinant = a * c - b * b;
-    const double  under_a     = survey(low, high).largest;
-    const double  under_c     = survey(high, low).largest;
+    const double  under_a     = survey(low, high, end).largest;
+    const double  under_c     = survey(high, low, end).largest;
     const double  growth =
       std::max(magnitude(c) * under_a + magnitude(b) * under_c,
                magnitude(b) * under_a + magnitude(a) * under_c);
@@ -271,22 +287,21 @@ namespace gosm::internal
     inverse_pivots[first + 1] = Number(inverse[2]);
     inverse_couplings.emplace_back(first, Number(inverse[1]));
     n_pivots += 2;
-    update_candidates({n_pivots, n_candidates}, {first, n_pivots});
+    update_candidates({n_pivots, end}, {first, n_pivots});
     return true;
   }
 
-  /** Bring a stable pivot to the fore, or eliminate a pair, if there is one. */
+  /** Bring a stable pivot before @p end to the fore, or eliminate a pair. */
   template <typename Real>
   bool
-  DenseFront<Real>::find_pivot()
+  DenseFront<Real>::find_pivot(const Index end)
   {
     // The column that failed goes first, and then those from the back, so that
     // it is swapped out of the way of the following ones.
-    for (Index trial = n_pivots; trial < n_candidates; ++trial)
+    for (Index trial = n_pivots; trial < end; ++trial)
       {
-        const Index k =
-          trial == n_pivots ? trial : n_candidates - (trial - n_pivots);
-        const ColumnSurvey column   = survey(k, no_index);
+        const Index k = trial == n_pivots ? trial : end - (trial - n_pivots);
+        const ColumnSurvey column   = survey(k, no_index, end);
         const double       diagonal = magnitude(at(k, k));
         if (!is_finite(at(k, k)) ||
             std::max(diagonal, column.largest) <= negligible_pivot<Real>)
@@ -303,29 +318,41 @@ namespace gosm::internal
         else if (!symmetric && is_stable(column.largest_candidate))
           move_to(n_pivots, column.candidate, k);
         else if (!symmetric || column.candidate == no_index ||
-                 !try_pair(k, column.candidate))
+                 !try_pair(k, column.candidate, end))
           continue;
         return true;
       }
     return false;
   }
 
+  /** As eliminate_in_order(), but it ends only when no pivot is stable. */
+  template <typename Real>
+  Index
+  DenseFront<Real>::eliminate_with_search(const Interval columns)
+  {
+    const bool is_wide = columns.size() > search_window;
+    Index      reached = eliminate_in_order(columns, is_wide);
+    while (reached < columns.last)
+      {
+        n_pivots = reached;
+        ++n_searches;
+        if (!find_pivot(columns.last))
+          break;
+        const Index before = reached;
+        reached            = n_pivots < columns.last ?
+                               eliminate_in_order({n_pivots, columns.last}, is_wide) :
+                               n_pivots;
+        if (reached == before)
+          fail_as_singular(name); // only entries that are not finite do this
+      }
+    return reached;
+  }
+
   template <typename Real>
   void
   DenseFront<Real>::factorize()
   {
-    n_pivots = eliminate_in_order({0, n_candidates});
-    while (n_pivots < n_candidates)
-      {
-        ++n_searches;
-        const Index before = n_pivots;
-        if (!find_pivot())
-          break;
-        if (n_pivots < n_candidates)
-          n_pivots = eliminate_in_order({n_pivots, n_candidates});
-        if (n_pivots == before)
-          fail_as_singular(name); // only entries that are not finite do this
-      }
+    n_pivots = eliminate_with_search({0, n_candidates});
     if (n_pivots < n_candidates && size == n_candidates)
       fail_as_singular(name);
   }

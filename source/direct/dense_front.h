@@ -132,7 +132,10 @@ namespace gosm::internal
     }
 
     Index
-    eliminate_in_order(Interval columns);
+    eliminate_in_order(Interval columns, bool may_search);
+
+    Index
+    eliminate_with_search(Interval columns);
 
     void
     update_candidates(Interval columns, Interval by_pivots);
@@ -149,13 +152,13 @@ namespace gosm::internal
     struct ColumnSurvey;
 
     ColumnSurvey
-    survey(Index k, Index without_row) const;
+    survey(Index k, Index without_row, Index end) const;
 
     bool
-    find_pivot();
+    find_pivot(Index end);
 
     bool
-    try_pair(Index k, Index partner);
+    try_pair(Index k, Index partner, Index end);
 
     void
     move_to(Index place, Index row, Index k);

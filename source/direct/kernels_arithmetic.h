@@ -111,6 +111,15 @@ product(const V u, const V v)
   return plus_i_times(u * real_parts(v), u * imaginary_parts(v));
 }
 
+/** w - u v, with the least wait for v. */
+template <typename V>
+GOSM_INLINE V
+minus_product(const V w, const V u, const V v)
+{
+  return w - u * real_parts(v) -
+         swapped(u) * alternating_signs<V>(Slots<V>()) * imaginary_parts(v);
+}
+
 template <typename V>
 GOSM_INLINE V
 larger(const V u, const V v)

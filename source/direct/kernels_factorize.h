@@ -52,18 +52,21 @@ update(const typename DenseKernels<Real>::Update &arguments)
   auto *const      packed_a = reinterpret_cast<Number *>(a_storage);
   pack_right_factor<Real>(packed_b, u);
 
-  const bool packs_a = u.n_columns >= 16 && u.depth >= 24;
+
   for (Index i = 0; i < u.n_rows; i += height)
     {
       const Index   n_rows = std::min(height, u.n_rows - i);
       const Number *a      = u.a + i;
+      const bool    packs_a =
+        u.n_columns >= 16 && u.depth >= 24 && n_rows == height;
       if (packs_a)
         {
           for (Index k = 0; k < u.depth; ++k)
             {
               __builtin_prefetch(a + k * u.stride + 2 * height - 1, 0, 2);
               __builtin_prefetch(a + k * u.stride + height + height / 3, 0, 2);
-              for (Index row = 0; row < n_rows; row += lanes<Real>)
+              GOSM_UNROLL
+              for (Index row = 0; row < height; row += lanes<Real>)
                 store(packed_a + k * height + row,
                       load<Pack<Real>>(a + k * u.stride + row));
             }

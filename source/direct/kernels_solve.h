@@ -38,7 +38,8 @@ forward_columns(const Sweep<Real> &s, const Index k)
         {
           GOSM_UNROLL
           for (int i = 0; i < j; ++i)
-            z[j] -= product(z[i], column[i][k + j]);
+            z[j] =
+              minus_product(z[j], load<One<Real>>(column[i] + k + j), z[i]);
           store(x + k + j, z[j]);
         }
     }
@@ -119,7 +120,8 @@ backward_columns(const Sweep<Real> &s, const Index k)
         {
           GOSM_UNROLL
           for (int i = n_columns - 1; i > j; --i)
-            z[j] -= product(z[i], column[j][k + i]);
+            z[j] =
+              minus_product(z[j], load<One<Real>>(column[j] + k + i), z[i]);
         }
       store(x + k + j, z[j]);
     }

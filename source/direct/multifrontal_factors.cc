@@ -1,6 +1,7 @@
 #include <deal.II/base/exceptions.h>
 
 #include <direct/multifrontal_factors.h>
+#include <direct/multifrontal_sizes.h>
 #include <direct/orderings.h>
 #include <direct/triangular_factors.h>
 
@@ -30,8 +31,12 @@ namespace gosm::internal
                  order_by_degrees(matrix, structure.block_starts) :
                  structure.elimination_order);
         return matrix.precision == Precision::single_precision ?
-                 TriangularFactors<float>::estimate(*tree, path) :
-                 TriangularFactors<double>::estimate(*tree, path);
+                 estimate_factors(*tree,
+                                  sizeof(SingleComplex),
+                                  DenseKernels<float>::of(path).lanes) :
+                 estimate_factors(*tree,
+                                  sizeof(Complex),
+                                  DenseKernels<double>::of(path).lanes);
       }
 
       std::unique_ptr<SparseFactors>

@@ -1,6 +1,7 @@
 #include <base/subnormals.h>
 #include <direct/dense_front.h>
 #include <direct/triangular_factors.h>
+#include <direct/work_array.h>
 
 namespace gosm::internal
 {
@@ -124,8 +125,8 @@ namespace gosm::internal
       forward(const Index n_loaded)
       {
         const Elimination &pattern = *factors.patterns[0];
-        const Index first_top      = pattern.first_step[tree.first_top_front()];
-        const auto  border_of      = [&](const Index s) {
+        const Index first_top = pattern.first_step[tree.top_fronts().first];
+        const auto  border_of = [&](const Index s) {
           return pattern.border[tree.subtrees[s].last - 1];
         };
         std::vector<std::size_t> start = {0};
@@ -154,7 +155,7 @@ namespace gosm::internal
             add_row(y + border_of(s)[i] * width(),
                     sent + start[s] + i * width());
         const FrontArrays arrays;
-        for (Index f = tree.first_top_front(); f < tree.n_fronts(); ++f)
+        for (Index f = tree.top_fronts().first; f < tree.n_fronts(); ++f)
           if (tree.lowest_unknown[f] < n_loaded)
             forward_front(f, arrays, tree.size, nullptr);
       }
@@ -181,7 +182,7 @@ namespace gosm::internal
       bool
       is_shared(const Index f, const Sweep &sweep) const
       {
-        return f >= tree.first_top_front() &&
+        return f >= tree.top_fronts().first &&
                std::size_t(sweep.size) * sweep.columns.last * width() > 200000;
       }
 
@@ -229,7 +230,7 @@ namespace gosm::internal
             if (tree.lowest_unknown[f] < n_wanted)
               backward_front(f, arrays);
         };
-        solve_fronts({tree.first_top_front(), tree.n_fronts()});
+        solve_fronts(tree.top_fronts());
         parallel_for(tree.subtrees.size(),
                      [&](const Index s) { solve_fronts(tree.subtrees[s]); });
       }

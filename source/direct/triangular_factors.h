@@ -3,7 +3,7 @@
 
 #include <direct/assembly_tree.h>
 #include <direct/equilibration.h>
-#include <direct/work_array.h>
+
 
 namespace gosm::internal
 {
@@ -21,8 +21,6 @@ namespace gosm::internal
                       VectorPath                          path,
                       const char                         *name);
 
-    static SparseFactors::Estimate
-    estimate(const AssemblyTree &tree, VectorPath path);
 
     std::size_t
     bytes() const;
@@ -39,8 +37,8 @@ namespace gosm::internal
     std::vector<Number>                   inverse_pivots;
     std::vector<std::pair<Index, Number>> inverse_couplings;
 
-    WorkArray<Number> storage;
-    /** For fronts that have outgrown their place by pivots of their children.
+    std::shared_ptr<void> storage;
+    /** For fronts that found no room there, because pivots were delayed.
      */
     std::vector<std::vector<Number>> overflow;
 
