@@ -1,6 +1,7 @@
 #include <base/blas.h>
 #include <base/subnormals.h>
 #include <coarse/coarse_space.h>
+#include <direct/orderings.h>
 #include <parallel/threads.h>
 
 namespace gosm::internal

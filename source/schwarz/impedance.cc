@@ -1,4 +1,5 @@
 #include <base/blas.h>
+#include <direct/orderings.h>
 #include <parallel/threads.h>
 #include <schwarz/impedance.h>
 
@@ -27,9 +28,11 @@ namespace gosm::internal
   } // namespace
 
   LocalImpedance::LocalImpedance(const Csr<double>        &matrix,
+                                 std::vector<Coordinates>  points,
                                  const Index               n_traces,
                                  const LocalSolverOptions &solver_options)
-    : h(matrix)
+    : points(std::move(points))
+    , h(matrix)
     , n_outer(n_traces)
     , options(solver_options)
   {
@@ -65,8 +68,11 @@ namespace gosm::internal
       return {};
 
     const Triplets block = block_for(operation);
-    Plan plan{make_sparse_factors(options, "a subdomain's impedance"), {}};
-    plan.bytes = plan.factors->analyze(block, {order_by_metis(block), {}, 0});
+    Plan      plan{make_sparse_factors(options, "a subdomain's impedance"), {}};
+    Structure structure;
+    structure.elimination_order =
+      order_by_coordinates(block, {points.end() - block.size, points.end()});
+    plan.bytes = plan.factors->analyze(block, structure);
     if (is_kept_dense())
       {
         // The factors go, once they have been applied to all unit vectors.
@@ -141,17 +147,25 @@ namespace gosm::internal
   }
 
 
-  Impedance::Impedance(const Decomposition            &decomposition,
-                       const std::vector<Csr<double>> &matrices,
-                       const LocalSolverOptions       &options,
-                       const MemoryBudget             &budget)
+  Impedance::Impedance(const Decomposition      &decomposition,
+                       const SubdomainModels    &models,
+                       const LocalSolverOptions &options,
+                       const MemoryBudget       &budget)
     : skeleton(*decomposition.skeleton)
     , budget(budget)
   {
-    blocks.reserve(matrices.size());
-    for (Index j = 0; j < matrices.size(); ++j)
-      blocks.emplace_back(
-        matrices[j], decomposition.subdomains[j].n_traces, options);
+    blocks.reserve(decomposition.n_local());
+    for (Index j = 0; j < decomposition.n_local(); ++j)
+      {
+        const Subdomain         &subdomain = decomposition.subdomains[j];
+        std::vector<Coordinates> points;
+        for (Index i = 0; i < subdomain.n_traces; ++i)
+          points.push_back(decomposition.coordinates[subdomain.unknowns[i]]);
+        for (const Index unknown : models.layer_unknowns[j])
+          points.push_back(decomposition.coordinates[unknown]);
+        blocks.emplace_back(
+          models.impedances[j], std::move(points), subdomain.n_traces, options);
+      }
   }
 
   void

@@ -4,7 +4,7 @@
 #include <base/memory.h>
 #include <base/sparse.h>
 #include <decomposition/decomposition.h>
-#include <direct/sparse_factors.h>
+#include <schwarz/subdomain_models.h>
 
 namespace gosm::internal
 {
@@ -16,8 +16,10 @@ namespace gosm::internal
   class LocalImpedance
   {
   public:
-    /** The @p matrix must outlive this.  */
+    /** The @p matrix must outlive this. @p points tell where its unknowns lie.
+     */
     LocalImpedance(const Csr<double>        &matrix,
+                   std::vector<Coordinates>  points,
                    Index                     n_traces,
                    const LocalSolverOptions &solver_options);
 
@@ -69,6 +71,8 @@ namespace gosm::internal
       return h.n_rows() - n_outer;
     }
 
+    const std::vector<Coordinates> points;
+
   private:
     /** The block of H that the @p operation inverts. */
     Triplets
@@ -92,10 +96,10 @@ namespace gosm::internal
   /** T = diag(T_j), on multi-trace vectors. Nothing here communicates. */
   struct Impedance
   {
-    Impedance(const Decomposition            &decomposition,
-              const std::vector<Csr<double>> &matrices,
-              const LocalSolverOptions       &options,
-              const MemoryBudget             &budget);
+    Impedance(const Decomposition      &decomposition,
+              const SubdomainModels    &models,
+              const LocalSolverOptions &options,
+              const MemoryBudget       &budget);
 
     /** Factorise for an @p operation, unless that is done or would not fit. */
     void

@@ -107,7 +107,16 @@ namespace gosm::internal
       Triplets  &matrix    = matrices.get();
       assemble(j, options.precision, matrix);
       if (subdomain.elimination_order.size() != matrix.size)
-        subdomain.elimination_order = order_by_metis(matrix);
+        {
+          std::vector<Coordinates> points;
+          for (const Index unknown : subdomain.unknowns)
+            points.push_back(decomposition.coordinates[unknown]);
+          const std::vector<Coordinates> &of_layer = impedance.blocks[j].points;
+          points.insert(points.end(),
+                        of_layer.begin() + subdomain.n_traces,
+                        of_layer.end());
+          subdomain.elimination_order = order_by_coordinates(matrix, points);
+        }
       locals[j].factors = make_sparse_factors(options, "a subdomain's matrix");
       estimates[j] = locals[j].factors->analyze(
         matrix,

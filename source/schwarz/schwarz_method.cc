@@ -50,7 +50,7 @@ namespace gosm::internal
     : z(std::polar(1., settings.phase))
     , weights(
         partition_of_unity(*decomposition.skeleton, models.scaling.coefficient))
-    , impedance(decomposition, models.impedances, settings.local, budget)
+    , impedance(decomposition, models, settings.local, budget)
     , local_problems(system, models.scaling, impedance, weights, z)
     , system(system)
     , models(models)

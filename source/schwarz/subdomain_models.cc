@@ -12,7 +12,8 @@ namespace gosm::internal
   {
     const std::vector<double> diameters =
       mean_diameters(decomposition, problem.mesh);
-    SubdomainModels models{std::move(scaling), {}, {}};
+    SubdomainModels models{std::move(scaling), {}, {}, {}};
+    models.layer_unknowns.resize(decomposition.n_local());
     models.impedances.resize(decomposition.n_local());
     models.pencils.resize(settings.has_coarse_space ? decomposition.n_local() :
                                                       0);
@@ -43,6 +44,10 @@ namespace gosm::internal
       models.impedances[j] = settings.n_layers > 0 ?
                                assemble_layer(geometry, settings.n_layers) :
                                std::move(surface.impedance);
+      if (const std::vector<Index> &all = geometry.numbering.unknowns();
+          settings.n_layers > 0)
+        models.layer_unknowns[j].assign(
+          all.begin() + geometry.subdomain().n_traces, all.end());
       if (settings.has_coarse_space)
         models.pencils[j] = std::move(surface.pencil);
     });

@@ -17,6 +17,8 @@ namespace gosm::internal
     Scaling scaling;
     /** For each subdomain, the matrix H of its LocalImpedance. */
     std::vector<Csr<double>> impedances;
+    /** The unknowns of each H that follow the traces, in the rank's Layout. */
+    std::vector<std::vector<Index>> layer_unknowns;
     /** For each subdomain, unless there is no coarse space. */
     std::vector<SurfacePencil> pencils;
   };

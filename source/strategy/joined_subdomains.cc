@@ -131,6 +131,7 @@ namespace gosm::internal
     const std::vector<double> zeros(decomposition.skeleton->n_traces(), 0.);
     models.scaling = {scaling.factor, scaling.conjugate, zeros, zeros};
     models.impedances.resize(groups.size());
+    models.layer_unknowns.resize(groups.size());
     models.pencils.resize(models_of_parts.pencils.empty() ? 0 : groups.size());
 
     parallel_for(groups.size(), [&](const Index g) {

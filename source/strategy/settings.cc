@@ -95,8 +95,8 @@ namespace gosm::internal
       const bool is_spread =
         problem.n_ranks > 4 ||
         (problem.n_ranks > 1 && problem.n_unknowns > most_unknowns);
-      return has_mumps() && (is_spread || true) ? DirectSolver::mumps :
-                                                  DirectSolver::multifrontal;
+      return has_mumps() && is_spread ? DirectSolver::mumps :
+                                        DirectSolver::multifrontal;
     }
   } // namespace
 
@@ -184,7 +184,7 @@ namespace gosm::internal
     s.modes.largest_share = problem.dim == 2 ? 0.5 : 0.25;
 
     if (s.local.solver == DirectSolver::automatic)
-      s.local.solver = DirectSolver::mumps;
+      s.local.solver = DirectSolver::multifrontal;
     s.local.precision = choose_precision(options);
     s.coarse_solver   = choose_global_solver(options, problem, 1000000);
     return s;
