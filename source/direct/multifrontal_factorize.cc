@@ -146,8 +146,8 @@ namespace gosm::internal
         const Borrowed<FrontScratch<Number>> scratch;
         scratch->panel.reserve(sizes.panel);
         std::array<Number *, 2> top = {
-          scratch->stacks[0].reserve(sizes.stacks[0]),
-          scratch->stacks[1].reserve(sizes.stacks[1])};
+          {scratch->stacks[0].reserve(sizes.stacks[0]),
+           scratch->stacks[1].reserve(sizes.stacks[1])}};
         DenseFront<Real> front(kernels, tree.symmetric, name);
         for (Index f = fronts.first; f < fronts.last; ++f)
           {
