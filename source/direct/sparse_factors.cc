@@ -3,6 +3,7 @@
 #include <direct/sparse_factors.h>
 #include <direct/umfpack_factors.h>
 #include <metis.h>
+#include <parallel/runtime.h>
 
 bool
 gosm::has_mumps()
@@ -99,6 +100,7 @@ namespace gosm::internal
       {
         auto               n = static_cast<idx_t>(matrix.size);
         std::vector<idx_t> inverse(matrix.size);
+        const MetisSection section;
         const int          status = METIS_NodeND(&n,
                                         start.data(),
                                         neighbors.data(),

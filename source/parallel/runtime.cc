@@ -19,6 +19,7 @@ namespace gosm::internal
     // Held for all MPI calls: by the thread whose turn it is, or briefly to
     // vote.
     std::mutex                mpi_mutex;
+    std::mutex                metis_mutex;
     bool                      turn_is_claimed = false;
     thread_local unsigned int section_depth   = 0;
 
@@ -160,6 +161,18 @@ namespace gosm::internal
     exchange_blas_threads(blas_threads);
     turn_is_claimed = false;
     mpi_mutex.unlock();
+  }
+
+  MetisSection::MetisSection()
+    : lock(metis_mutex)
+    , applications_state(initstate(1,
+                                   reinterpret_cast<char *>(own_state.data()),
+                                   sizeof(own_state)))
+  {}
+
+  MetisSection::~MetisSection()
+  {
+    setstate(applications_state);
   }
 
 

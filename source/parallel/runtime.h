@@ -3,7 +3,10 @@
 
 #include <mpi.h>
 
+#include <array>
+#include <cstdint>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 namespace gosm::internal
@@ -65,6 +68,27 @@ namespace gosm::internal
   private:
     bool granted      = true;
     int  blas_threads = 1;
+  };
+
+  /**
+   * Held around each call of METIS, which seeds and draws from rand(). One call
+   * runs at a time, so that its result repeats, and the application gets its
+   * own sequence back afterwards. It cannot be nested.
+   */
+  class MetisSection
+  {
+  public:
+    MetisSection();
+    MetisSection(const MetisSection &) = delete;
+    MetisSection &
+    operator=(const MetisSection &) = delete;
+    ~MetisSection();
+
+  private:
+    std::lock_guard<std::mutex> lock;
+    /** As large as the C library's default, which it thus imitates. */
+    std::array<std::int32_t, 32> own_state = {};
+    char                        *applications_state;
   };
 
 
