@@ -13,23 +13,32 @@ namespace gosm::internal
     template <int dim>
     CellMaterials(const AdditionalData<dim> &data, const OwnedCells<dim> &cells)
     {
-      if (!data.local_wavenumber)
+      if (data.local_wavenumber)
+        {
+          wavenumbers.resize(cells.size());
+          cells.for_callables(data, [&](const Index c) {
+            wavenumbers[c] = data.local_wavenumber(cells[c]);
+            check_wavenumber(wavenumbers[c], "A value of local_wavenumber");
+          });
+        }
+      else
         wavenumbers = {data.wavenumber};
-      if (!data.local_elasticity)
+
+      if (data.local_elasticity)
+        {
+          speed_ratios.resize(cells.size());
+          cells.for_callables(data, [&](const Index c) {
+            const ElasticSpeeds speeds = data.local_elasticity(cells[c]);
+            check_speeds(speeds);
+            speed_ratios[c] = speeds.pressure / speeds.shear;
+          });
+        }
+      else
         speed_ratios = {data.elasticity ?
                           data.elasticity->pressure / data.elasticity->shear :
                           1.};
-      for (std::size_t c = 0; data.local_wavenumber && c < cells.size(); ++c)
-        check_wavenumber(
-          wavenumbers.emplace_back(data.local_wavenumber(cells[c])),
-          "A value of local_wavenumber");
-      for (std::size_t c = 0; data.local_elasticity && c < cells.size(); ++c)
-        {
-          const ElasticSpeeds speeds = data.local_elasticity(cells[c]);
-          check_speeds(speeds);
-          speed_ratios.push_back(speeds.pressure / speeds.shear);
-        }
-      for (std::size_t c = 0; !cells.empty() && c < wavenumbers.size(); ++c)
+
+      for (std::size_t c = 0; cells.size() > 0 && c < wavenumbers.size(); ++c)
         mean_wavenumber +=
           wavenumbers[c] / static_cast<double>(wavenumbers.size());
     }

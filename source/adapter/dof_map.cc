@@ -20,23 +20,26 @@ namespace gosm::internal
         partner[owned_position(mesh.real_dofs.items[i])] =
           mesh.imaginary_dofs[i];
 
+    real_dofs.reserve(location_of_owned.size() / (real_form ? 2 : 1));
     Index position = 0;
-    for (const Dof dof : owned)
-      {
-        if (!real_form ||
-            partner[position] != dealii::numbers::invalid_dof_index)
-          {
-            location_of_owned[position] = 2 * n_owned_unknowns();
-            if (real_form)
-              {
-                location_of_owned[owned_position(partner[position])] =
-                  2 * n_owned_unknowns() + 1;
-                imaginary_dofs.push_back(partner[position]);
-              }
-            real_dofs.push_back(dof);
-          }
-        ++position;
-      }
+    for (auto run = owned.begin_intervals(); run != owned.end_intervals();
+         ++run)
+      for (Dof dof = *run->begin(), last = run->last(); dof <= last; ++dof)
+        {
+          if (!real_form ||
+              partner[position] != dealii::numbers::invalid_dof_index)
+            {
+              location_of_owned[position] = 2 * n_owned_unknowns();
+              if (real_form)
+                {
+                  location_of_owned[owned_position(partner[position])] =
+                    2 * n_owned_unknowns() + 1;
+                  imaginary_dofs.push_back(partner[position]);
+                }
+              real_dofs.push_back(dof);
+            }
+          ++position;
+        }
   }
 
   std::unique_ptr<Layout>

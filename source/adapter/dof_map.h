@@ -47,6 +47,19 @@ namespace gosm::internal
       return {code / 2, code % 2 == 1};
     }
 
+    /** Whether each degree of freedom is owned, and is its own unknown. */
+    bool
+    is_identity() const
+    {
+      return !real_form && owns_all();
+    }
+
+    bool
+    owns_all() const
+    {
+      return location_of_owned.size() == n_dofs;
+    }
+
     Index
     n_owned_unknowns() const
     {

@@ -1,9 +1,12 @@
 #include <deal.II/base/quadrature_lib.h>
 
 
+#include <deal.II/fe/mapping_cartesian.h>
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 
+#include <adapter/affine_forms.h>
+#include <adapter/cell_shape.h>
 #include <adapter/edge_forms.h>
 #include <adapter/element_forms.h>
 #include <base/fail.h>
@@ -15,41 +18,35 @@ namespace gosm::internal
   {
     using namespace dealii;
 
-    /** What a cell's forms depend on, if its element and mapping are simple. */
+    /** Whether the mapping is the (multi)linear one through the cell's
+     * vertices. */
     template <int dim>
-    struct Shape
+    bool
+    is_straight_mapping(const Mapping<dim> &mapping)
     {
-      bool
-      matches(const Shape &other) const
-      {
-        if (wavenumber != other.wavenumber ||
-            speed_ratio != other.speed_ratio || variant != other.variant)
-          return false;
-        const double tolerance = 1e-22 * edges[1].norm_square();
-        return std::equal(edges.begin(),
-                          edges.end(),
-                          other.edges.begin(),
-                          [&](const auto &a, const auto &b) {
-                            return (a - b).norm_square() <= tolerance;
-                          });
-      }
-
-      std::array<Tensor<1, dim>, 8> edges;
-      double                        wavenumber  = 0;
-      double                        speed_ratio = 1;
-      /** The sign of the mass, and the orientations of edge elements. */
-      double variant = 0;
-    };
+      const auto *const on_cubes =
+        dynamic_cast<const MappingQ<dim> *>(&mapping);
+      const auto *const on_others =
+        dynamic_cast<const MappingFE<dim> *>(&mapping);
+      return mapping.preserves_vertex_locations() &&
+             ((on_cubes != nullptr && on_cubes->get_degree() == 1) ||
+              (on_others != nullptr && on_others->get_degree() == 1) ||
+              dynamic_cast<const MappingCartesian<dim> *>(&mapping) != nullptr);
+    }
 
     /** The evaluators of one element, and its latest forms for reuse on grids.
      */
     template <int dim>
     struct Evaluators
     {
-      Evaluators(const Mapping<dim> &mapping, const FiniteElement<dim> &fe)
+      Evaluators(const Mapping<dim>       &mapping,
+                 const FiniteElement<dim> &fe,
+                 const ElementParts       &parts,
+                 const bool                is_nodal_helmholtz)
         : mapping(mapping)
         , fe(fe)
         , cell(mapping, fe, gauss<dim>(fe.reference_cell()), flags)
+        , is_straight(is_straight_mapping(mapping))
         , face_functions(fe.reference_cell().n_faces())
         , face_shapes(face_functions.size())
         , face_forms(face_functions.size())
@@ -61,11 +58,8 @@ namespace gosm::internal
         face = std::make_unique<FEFaceValues<dim>>(
           mapping, fe, quadratures, flags | update_normal_vectors);
 
-        const auto *const tensor_product =
-          dynamic_cast<const MappingQ<dim> *>(&mapping);
-        is_straight = tensor_product != nullptr &&
-                      tensor_product->get_degree() == 1 &&
-                      mapping.preserves_vertex_locations();
+        if (is_straight && is_nodal_helmholtz && AffineForms<dim>::suits(fe))
+          affine.emplace(fe, parts, cell.get_quadrature(), quadratures);
       }
 
       template <int rule_dim>
@@ -84,15 +78,18 @@ namespace gosm::internal
       const FiniteElement<dim>          &fe;
       CellValues<dim>                    cell;
       std::unique_ptr<FEFaceValues<dim>> face;
-      bool                               is_straight = false;
+      const bool                         is_straight;
+      std::optional<AffineForms<dim>>    affine;
 
       std::vector<std::optional<std::vector<Index>>> face_functions;
-      std::optional<Shape<dim>>                      cell_shape;
+      Shape<dim>                                     cell_shape;
       Matrix<double>                                 cell_form;
-      std::vector<std::optional<Shape<dim>>>         face_shapes;
+      std::vector<Shape<dim>>                        face_shapes;
       std::vector<FaceForms>                         face_forms;
 
       std::unique_ptr<EdgeForms<dim>> edges;
+      Shape<dim>                      field_shape;
+      std::vector<double>             field;
 
       std::vector<unsigned int> selected;
       ShapeFields<dim>          fields;
@@ -134,9 +131,9 @@ namespace gosm::internal
         for (const auto &e : of_thread.get(elements.size()))
           if (e)
             {
-              e->cell_shape.reset();
-              for (std::optional<Shape<dim>> &shape : e->face_shapes)
-                shape.reset();
+              e->cell_shape.is_simple = e->field_shape.is_simple = false;
+              for (Shape<dim> &shape : e->face_shapes)
+                shape.is_simple = false;
             }
       }
 
@@ -147,22 +144,13 @@ namespace gosm::internal
         if (is_cached(cell, e, mass_sign, e.cell_shape))
           return e.cell_form;
 
-        const Shape<dim>                &shape = *e.cell_shape;
-        const std::vector<unsigned int> &functions =
-          parts[cells[cell]->active_fe_index()].real;
-        e.cell.move_to(cells[cell]);
-        e.stiffness.reset(static_cast<Index>(functions.size()));
-        for (const unsigned int q : e.cell.quadrature_point_indices())
-          {
-            e.fields.evaluate(e.cell, functions, n_components, q);
-            const double dx = std::abs(e.cell.JxW(q));
-            e.fields.add_stiffness(
-              e.stiffness, dx, equation, shape.speed_ratio);
-            e.fields.add_mass(e.stiffness,
-                              mass_sign * shape.wavenumber * shape.wavenumber *
-                                dx);
-          }
-        e.stiffness.integrate(e.cell_form);
+        const double wavenumber = e.cell_shape.resolved_wavenumber(e.fe.degree);
+        const double mass_weight = mass_sign * wavenumber * wavenumber;
+        if (const auto jacobian =
+              e.affine ? e.cell_shape.jacobian() : std::nullopt)
+          e.affine->volume(*jacobian, mass_weight, e.cell_form);
+        else
+          integrate_cell(cell, mass_weight, e);
         if (!std::all_of(e.cell_form.column(0),
                          e.cell_form.column(e.cell_form.cols()),
                          [](const double x) { return std::isfinite(x); }))
@@ -203,10 +191,28 @@ namespace gosm::internal
       const FaceForms &
       surface(const Index cell, const unsigned int face) override
       {
-        Evaluators<dim> &e     = evaluators_of(cell);
-        FaceForms       &forms = e.face_forms[face];
+        Evaluators<dim>  &e     = evaluators_of(cell);
+        FaceForms        &forms = e.face_forms[face];
+        const Shape<dim> &shape = e.face_shapes[face];
         if (!is_cached(cell, e, 1, e.face_shapes[face]))
-          integrate_face(cell, face, e, forms);
+          {
+            forms.wavenumber = shape.resolved_wavenumber(e.fe.degree);
+            if (const auto jacobian =
+                  e.affine ? shape.jacobian() : std::nullopt)
+              e.affine->surface(
+                *jacobian, face, face_functions(cell, face), forms);
+            else
+              integrate_face(cell, face, e, forms);
+
+            const double square =
+              (e.fe.reference_cell().is_hyper_cube() ? 1 : 2) * forms.measure;
+            forms.spacing =
+              (dim == 2 ? forms.measure : std::sqrt(square)) / e.fe.degree;
+            if (equation == Equation::elasticity)
+              e.absorption.integrate(forms.absorption);
+            else
+              forms.absorption = forms.mass;
+          }
         if (e.edges)
           e.edges->name_nodes(cells[cell], face, forms);
         return forms;
@@ -218,9 +224,16 @@ namespace gosm::internal
       {
         const std::vector<unsigned int> &functions =
           parts[cells[cell]->active_fe_index()].real;
-        coefficients.assign(functions.size(), 0.);
-        if (!functions.empty())
-          evaluators_of(cell).edges->constant_field(cells[cell], coefficients);
+        coefficients.clear();
+        if (functions.empty())
+          return;
+        Evaluators<dim> &e = evaluators_of(cell);
+        if (!is_cached(cell, e, 1, e.field_shape))
+          {
+            e.field.assign(functions.size(), 0.);
+            e.edges->constant_field(cells[cell], e.field);
+          }
+        coefficients = e.field;
       }
 
     private:
@@ -241,8 +254,11 @@ namespace gosm::internal
                    "The mapping does not fit the cells of ",
                    elements[index].get_name(),
                    ". Pass the mapping that the matrix was assembled with.");
-            evaluators[index] =
-              std::make_unique<Evaluators<dim>>(mapping, elements[index]);
+            evaluators[index] = std::make_unique<Evaluators<dim>>(
+              mapping,
+              elements[index],
+              parts[index],
+              is_nodal && equation == Equation::helmholtz);
             if (equation == Equation::maxwell && !parts[index].real.empty())
               evaluators[index]->edges = std::make_unique<EdgeForms<dim>>(
                 mapping,
@@ -256,20 +272,30 @@ namespace gosm::internal
       /** Whether @p cell is a translate of the @p latest, which it then
        * becomes. */
       bool
-      is_cached(const Index                cell,
-                const Evaluators<dim>     &e,
-                const double               mass_sign,
-                std::optional<Shape<dim>> &latest) const
+      is_cached(const Index            cell,
+                const Evaluators<dim> &e,
+                const double           mass_sign,
+                Shape<dim>            &latest) const
       {
         Shape<dim> shape;
-        shape.wavenumber     = materials.wavenumber(cell);
-        shape.speed_ratio    = materials.speed_ratio(cell);
-        shape.variant        = mass_sign;
-        const auto &iterator = cells[cell];
-        bool        is_simple =
+        shape.wavenumber    = materials.wavenumber(cell);
+        shape.speed_ratio   = materials.speed_ratio(cell);
+        shape.variant       = mass_sign;
+        const auto iterator = cells[cell];
+        shape.n_vertices    = iterator->n_vertices();
+        const auto measure  = [&](const auto &vertex) {
+          const Point<dim> origin = vertex(0);
+          for (unsigned int v = 1; v < shape.n_vertices; ++v)
+            shape.edges[v] = vertex(v) - origin;
+        };
+        if (e.is_straight)
+          measure([&](const unsigned int v) { return iterator->vertex(v); });
+        else
+          measure([mapped = e.mapping.get_vertices(iterator)](
+                    const unsigned int v) { return mapped[v]; });
+        bool &is_simple = shape.is_simple;
+        is_simple =
           e.is_straight && (is_nodal || equation == Equation::maxwell);
-        for (unsigned int v = 1; is_simple && v < iterator->n_vertices(); ++v)
-          shape.edges[v] = iterator->vertex(v) - iterator->vertex(0);
 
         // FE_NedelecSZ orients by vertex numbers, FE_Nedelec by the cell's
         // flags.
@@ -290,12 +316,30 @@ namespace gosm::internal
                           !iterator->face_rotation(f);
           }
 
-        if (is_simple && latest && shape.matches(*latest))
+        if (shape.matches(latest))
           return true;
-        if (!is_simple)
-          shape.variant = 0;
         latest = shape;
         return false;
+      }
+
+      void
+      integrate_cell(const Index      cell,
+                     const double     mass_weight,
+                     Evaluators<dim> &e)
+      {
+        const std::vector<unsigned int> &functions =
+          parts[cells[cell]->active_fe_index()].real;
+        e.cell.move_to(cells[cell]);
+        e.stiffness.reset(static_cast<Index>(functions.size()));
+        for (const unsigned int q : e.cell.quadrature_point_indices())
+          {
+            e.fields.evaluate(e.cell, functions, n_components, q);
+            const double dx = std::abs(e.cell.JxW(q));
+            e.fields.add_stiffness(
+              e.stiffness, dx, equation, e.cell_shape.speed_ratio);
+            e.fields.add_mass(e.stiffness, mass_weight * dx);
+          }
+        e.stiffness.integrate(e.cell_form);
       }
 
       void
@@ -304,7 +348,7 @@ namespace gosm::internal
                      Evaluators<dim>   &e,
                      FaceForms         &forms)
       {
-        const double wavenumber = e.face_shapes[face]->wavenumber;
+        const double wavenumber = forms.wavenumber;
         e.selected.clear();
         for (const Index i : face_functions(cell, face))
           e.selected.push_back(parts[cells[cell]->active_fe_index()].real[i]);
@@ -315,8 +359,8 @@ namespace gosm::internal
         if (e.edges)
           e.edges->start_face(
             cells[cell], face, *e.face_functions[face], forms);
-        forms.wavenumber = wavenumber;
-        forms.measure    = 0;
+
+        forms.measure = 0;
         for (const unsigned int q : e.face->quadrature_point_indices())
           {
             const Tensor<1, dim> normal = e.face->normal_vector(q);
@@ -332,23 +376,14 @@ namespace gosm::internal
               {
                 e.fields.add_mass(e.absorption, wavenumber * ds);
                 e.absorption.add(
-                  (e.face_shapes[face]->speed_ratio - 1) * wavenumber * ds,
+                  (e.face_shapes[face].speed_ratio - 1) * wavenumber * ds,
                   [&](const Index i) { return e.fields.along(i, normal); });
               }
             if (e.edges)
               e.edges->add_point(face, q, e.fields, normal, ds, forms);
           }
-        const double square =
-          (cells[cell]->reference_cell().is_hyper_cube() ? 1 : 2) *
-          forms.measure;
-        forms.spacing =
-          (dim == 2 ? forms.measure : std::sqrt(square)) / e.fe.degree;
         e.mass.integrate(forms.mass);
         e.stiffness.integrate(forms.stiffness);
-        if (equation == Equation::elasticity)
-          e.absorption.integrate(forms.absorption);
-        else
-          forms.absorption = forms.mass;
       }
 
 

@@ -3,17 +3,27 @@
 
 #include <adapter/dof_map.h>
 #include <adapter/real_form.h>
+#include <parallel/threads.h>
 #include <splitting/problem.h>
 
 namespace gosm::internal
 {
-  /** The locally owned rows of the user's matrix, read once and made complex.
+  /**
+   * The locally owned rows of the user's matrix, made complex. They are read
+   * when they are needed, and copied only if threads may not read the matrix.
    */
   class MatrixRows final : public RowSource
   {
   public:
-    /** Read the rows. Those with foreign columns wait for finish(). Collective.
-     */
+    enum class Kind : std::uint8_t
+    {
+      zero,
+      diagonal,
+      coupled
+    };
+
+    /** Check the rows. Those with foreign columns wait for finish().
+     * Collective. */
     MatrixRows(const Communicator   &communicator,
                const AssembledInput &matrix,
                const DofMap         &dofs);
@@ -22,14 +32,17 @@ namespace gosm::internal
     void
     list_foreign(std::vector<Dof> &foreign) const;
 
-    /** Convert the waiting rows, once the DofMap has its ghosts. */
+    /** Check the waiting rows, once the DofMap has its ghosts. */
     void
     finish();
 
     Span<const RowEntry>
-    operator[](const Index unknown) const override
+    operator[](Index unknown) const override;
+
+    Complex
+    diagonal(const Index unknown) const override
     {
-      return rows[list_of_row[unknown]];
+      return diagonals[unknown];
     }
 
     GlobalIndex
@@ -41,22 +54,42 @@ namespace gosm::internal
     /** In the real form, the factor s of each row's second equation. */
     std::vector<double> imaginary_row_factor;
 
+    std::vector<Kind> kinds;
+
   private:
-    struct Pending
+    struct Reader
     {
-      Index  unknown;
-      DofRow first;
-      DofRow second;
+      DofRow                first;
+      DofRow                second;
+      RealFormRow           real_row;
+      std::vector<RowEntry> entries;
     };
 
+    /** Fill the reader's two rows from the matrix. */
     void
-    convert(const Pending &row);
+    read(Index unknown, Reader &reader) const;
 
-    const DofMap        &dofs;
-    Ragged<RowEntry>     rows;
-    std::vector<Index>   list_of_row;
-    std::vector<Pending> waiting;
-    RealFormRow          real_row;
+    /** The complex row of what was read; @p factor is as RealFormRow gives it.
+     */
+    Span<const RowEntry>
+    convert(Reader &reader, double &factor) const;
+
+    /** Read and check a row, and tell whether its columns are all owned. */
+    bool
+    read_checked(Index unknown, Reader &reader) const;
+
+    /** Note what the row that was read is like, and copy it if need be. */
+    void
+    record(Index unknown, Reader &reader);
+
+    const AssembledInput     &matrix;
+    const DofMap             &dofs;
+    mutable PerThread<Reader> readers;
+    std::vector<Complex>      diagonals;
+    std::vector<Index>        waiting;
+    std::vector<Dof>          foreign_columns;
+    Ragged<RowEntry>          copies;
+    std::vector<Index>        copy_of_row;
   };
 } // namespace gosm::internal
 

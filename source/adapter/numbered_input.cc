@@ -35,49 +35,52 @@ namespace gosm::internal
              raw.n_dofs,
              " degrees of freedom. Build them anew after distribute_dofs().");
 
-      std::vector<Line>       lines;
-      std::vector<bool>       owned_is_seen(dofs.n_owned_unknowns(), false);
-      std::unordered_set<Dof> foreign_seen;
-      for (std::size_t i = 0; extent > 0 && i < raw.real_dofs.items.size(); ++i)
-        {
-          Line line{raw.real_dofs.items[i], {}, {}};
-          if (dofs.owns(line.dof) ?
-                owned_is_seen[dofs.locate(line.dof).unknown] :
-                !foreign_seen.insert(line.dof).second)
-            continue;
-          if (dofs.owns(line.dof))
-            owned_is_seen[dofs.locate(line.dof).unknown] = true;
+      if (extent == 0)
+        return {};
 
-          const auto read = [&](const Dof dof, DofRow &entries) {
-            if (!constraints.covers(dof))
-              fail(Cause::invalid_input,
-                   "The constraints do not cover degree of freedom ",
-                   dof,
-                   " of a locally owned cell. Call constraints.reinit() with "
-                   "the locally relevant indices.");
-            const bool is_constrained = constraints.read(dof, entries);
-            for (const auto &[master, weight] : entries)
-              if (master >= raw.n_dofs || !is_finite(weight))
-                fail(Cause::invalid_input,
-                     "The constraint on degree of freedom ",
-                     dof,
-                     " has a NaN or Inf weight, or an index out of range. "
-                     "Check how it is built.");
-            return is_constrained;
-          };
-          const bool is_constrained = read(line.dof, line.first);
-          if (raw.real_form &&
-              read(raw.imaginary_dofs[i], line.second) != is_constrained)
+      std::vector<Line> lines;
+      const auto        read = [&](const Dof dof, DofRow &entries) {
+        if (!constraints.covers(dof))
+          fail(Cause::invalid_input,
+               "The constraints do not cover degree of freedom ",
+               dof,
+               " of a locally owned cell. Call constraints.reinit() with "
+                      "the locally relevant indices.");
+        const bool is_constrained = constraints.read(dof, entries);
+        for (const auto &[master, weight] : entries)
+          if (master >= raw.n_dofs || !is_finite(weight))
             fail(Cause::invalid_input,
-                 "Only one of the degrees of freedom ",
-                 line.dof,
-                 " and ",
-                 raw.imaginary_dofs[i],
-                 " is constrained, so the real system ",
-                 real_form_remedy);
-          if (is_constrained)
-            lines.push_back(std::move(line));
-        }
+                 "The constraint on degree of freedom ",
+                 dof,
+                 " has a NaN or Inf weight, or an index out of range. "
+                        "Check how it is built.");
+        return is_constrained;
+      };
+      const auto read_line = [&](const Dof real, const Dof imaginary) {
+        Line       line{real, {}, {}};
+        const bool is_constrained = read(real, line.first);
+        if (raw.real_form && read(imaginary, line.second) != is_constrained)
+          fail(Cause::invalid_input,
+               "Only one of the degrees of freedom ",
+               real,
+               " and ",
+               imaginary,
+               " is constrained, so the real system ",
+               real_form_remedy);
+        if (is_constrained)
+          lines.push_back(std::move(line));
+      };
+
+      for (Index u = 0; u < dofs.n_owned_unknowns(); ++u)
+        read_line(dofs.real_dofs[u],
+                  raw.real_form ? dofs.imaginary_dofs[u] : 0);
+      std::unordered_set<Dof> seen;
+      for (std::size_t i = 0;
+           !dofs.owns_all() && i < raw.real_dofs.items.size();
+           ++i)
+        if (const Dof dof = raw.real_dofs.items[i];
+            !dofs.owns(dof) && seen.insert(dof).second)
+          read_line(dof, raw.real_form ? raw.imaginary_dofs[i] : 0);
       return lines;
     }
 
@@ -125,9 +128,8 @@ namespace gosm::internal
     {
       for (Index u = 0; u < dofs.n_owned_unknowns(); ++u)
         {
-          const Span<const RowEntry> row = rows[u];
-          const bool                 is_diagonal =
-            row.size() == 0 || (row.size() == 1 && row[0].column == u);
+          const MatrixRows::Kind kind = rows.kinds[u];
+          const bool is_diagonal      = kind != MatrixRows::Kind::coupled;
           if (mesh.status[u] == Status::constrained && !is_diagonal)
             fail(Cause::invalid_input,
                  "Degree of freedom ",
@@ -136,7 +138,7 @@ namespace gosm::internal
                  "matrix was not condensed with these constraints. Assemble it "
                  "through constraints.distribute_local_to_global(), or call "
                  "constraints.condense().");
-          if (mesh.status[u] == Status::free && row.size() == 0)
+          if (mesh.status[u] == Status::free && kind == MatrixRows::Kind::zero)
             fail(Cause::singular_matrix,
                  "The matrix is singular: row ",
                  dofs.real_dofs[u],
@@ -147,34 +149,67 @@ namespace gosm::internal
         }
     }
 
+    /** Small @p values, with the ghosts' replaced by their owners'. Collective.
+     */
+    template <typename T>
+    std::vector<T>
+    with_owners_ghosts(const Layout &layout, std::vector<T> values)
+    {
+      if (layout.communicator().size() == 1)
+        return values;
+      Matrix<GlobalIndex> codes(layout.n_local(), 1);
+      for (Index u = 0; u < layout.n_owned(); ++u)
+        codes(u) = static_cast<GlobalIndex>(values[u]);
+      layout.update_ghosts(codes);
+      for (Index u = layout.n_owned(); u < layout.n_local(); ++u)
+        values[u] = static_cast<T>(codes(u));
+      return values;
+    }
+
     /** Take the ghosts' status from their owners, and check it against ours. */
     void
     share_status(const Layout &layout, MeshTables &mesh)
     {
-      Matrix<GlobalIndex> owners_status(layout.n_local(), 1);
-      for (Index u = 0; u < layout.n_owned(); ++u)
-        owners_status(u) = static_cast<GlobalIndex>(mesh.status[u]);
-      layout.update_ghosts(owners_status);
+      const std::vector<Status> owners_status =
+        with_owners_ghosts(layout, mesh.status);
 
       const auto is_constrained = [&](const Index u) {
-        return static_cast<Status>(owners_status(u)) == Status::constrained;
+        return owners_status[u] == Status::constrained;
       };
       bool is_consistent = std::none_of(mesh.constraints.columns.begin(),
                                         mesh.constraints.columns.end(),
                                         is_constrained);
-      for (const Index u : mesh.cell_unknowns.items)
-        if (u >= layout.n_owned())
-          is_consistent =
-            is_consistent &&
-            is_constrained(u) == (mesh.status[u] == Status::constrained);
+      if (layout.n_local() > layout.n_owned())
+        for (const Index u : mesh.cell_unknowns.items)
+          if (u >= layout.n_owned())
+            is_consistent =
+              is_consistent &&
+              is_constrained(u) == (mesh.status[u] == Status::constrained);
       if (!is_consistent)
         fail(Cause::invalid_input,
              "The ranks disagree on which degrees of freedom are constrained. "
              "Build the constraints for all locally relevant indices, and call "
              "make_consistent_in_parallel() before assembling.");
 
-      for (Index u = layout.n_owned(); u < layout.n_local(); ++u)
-        mesh.status[u] = static_cast<Status>(owners_status(u));
+      mesh.status = owners_status;
+    }
+
+    /** Turn the degrees of freedom of the cells into unknowns. */
+    template <typename Number>
+    std::vector<Index>
+    to_unknowns(std::vector<Number> items, const DofMap &dofs)
+    {
+      if (!dofs.is_identity())
+        parallel_ranges(items.size(),
+                        1 << 16,
+                        [&](const std::size_t first, const std::size_t last) {
+                          for (std::size_t i = first; i < last; ++i)
+                            items[i] = dofs.locate(items[i]).unknown;
+                        });
+      if constexpr (std::is_same_v<Number, Index>)
+        return items;
+      else
+        return {items.begin(), items.end()};
     }
   } // namespace
 
@@ -192,7 +227,9 @@ namespace gosm::internal
       if (!dofs->owns(dof))
         foreign.push_back(dof);
     };
-    std::for_each(raw.real_dofs.items.begin(), raw.real_dofs.items.end(), note);
+    if (!dofs->owns_all())
+      std::for_each(
+        raw.real_dofs.items.begin(), raw.real_dofs.items.end(), note);
     for (const Line &line : lines)
       for (const DofRow *entries : {&line.first, &line.second})
         for (const auto &entry : *entries)
@@ -205,15 +242,14 @@ namespace gosm::internal
     layout = dofs->add_ghosts(communicator, std::move(foreign));
 
     mesh.cell_unknowns.start = std::move(raw.real_dofs.start);
-    mesh.cell_unknowns.items.reserve(raw.real_dofs.items.size());
-    for (const Dof dof : raw.real_dofs.items)
-      mesh.cell_unknowns.items.push_back(dofs->locate(dof).unknown);
+    mesh.cell_unknowns.items =
+      to_unknowns(std::move(raw.real_dofs.items), *dofs);
 
-    Matrix<double> component(layout->n_local(), 1);
+    mesh.component.assign(layout->n_local(), 0);
     for (std::size_t i = 0; i < raw.components.size(); ++i)
-      component(mesh.cell_unknowns.items[i]) = raw.components[i];
-    layout->update_ghosts(component);
-    mesh.component.assign(component.column(0), component.column(1));
+      mesh.component[mesh.cell_unknowns.items[i]] = raw.components[i];
+    mesh.component     = with_owners_ghosts(*layout, std::move(mesh.component));
+    raw.components     = std::vector<std::uint8_t>();
     raw.real_dofs      = {};
     raw.imaginary_dofs = std::vector<Dof>();
 

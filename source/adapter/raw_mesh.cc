@@ -3,6 +3,8 @@
 #include <adapter/raw_mesh.h>
 #include <base/fail.h>
 
+#include <atomic>
+
 namespace gosm::internal
 {
   namespace
@@ -114,69 +116,195 @@ namespace gosm::internal
         tables.equation == Equation::maxwell ? dim - 1 : mesh.n_components;
     }
 
+    /** Store the cell's centre, and tell whether it is a box along the axes. */
     template <typename Cell>
     bool
-    is_box_along_axes(
-      const Cell                                         &cell,
-      const dealii::Point<Cell::AccessorType::dimension> &center)
+    read_geometry(const Cell &cell, std::array<double, 3> &stored_center)
     {
-      constexpr int dim = Cell::AccessorType::dimension;
-      if (!cell->reference_cell().is_hyper_cube())
+      constexpr int      dim        = Cell::AccessorType::dimension;
+      const unsigned int n_vertices = cell->n_vertices();
+      std::array<dealii::Point<dim>, (1 << dim)> vertices;
+      dealii::Point<dim>                         center;
+      for (unsigned int v = 0; v < n_vertices; ++v)
+        center += vertices[v] = cell->vertex(v);
+      center /= n_vertices;
+      stored_center = {{center[0], center[1], dim == 3 ? center[dim - 1] : 0.}};
+
+      if (n_vertices != vertices.size())
         return false;
-      const auto half_diagonal = cell->vertex(0) - center;
-      for (unsigned int v = 1; v < cell->n_vertices(); ++v)
+      bool is_box = true;
+      for (unsigned int d = 0; d < dim; ++d)
         {
-          const auto offset = cell->vertex(v) - center;
-          for (unsigned int d = 0; d < dim; ++d)
-            if (std::abs(std::abs(offset[d]) - std::abs(half_diagonal[d])) >
-                1e-6 * std::abs(half_diagonal[d]))
-              return false;
+          const double half_side = std::abs(vertices[0][d] - center[d]);
+          for (unsigned int v = 1; v < vertices.size(); ++v)
+            is_box &= std::abs(std::abs(vertices[v][d] - center[d]) -
+                               half_side) <= 1e-6 * half_side;
         }
-      return true;
+      return is_box;
+    }
+
+    /** Our number of each cell, by deal.II's level and index. */
+    class CellNumbers
+    {
+    public:
+      static constexpr Index refined = FaceLink::other_rank - 1;
+
+      template <int dim>
+      explicit CellNumbers(const dealii::Triangulation<dim> &triangulation)
+      {
+        for (unsigned int level = 0; level < triangulation.n_levels(); ++level)
+          numbers.emplace_back(triangulation.n_raw_cells(level), refined);
+      }
+
+      Index &
+      operator()(const int level, const int index)
+      {
+        return numbers[level][index];
+      }
+
+    private:
+      std::vector<std::vector<Index>> numbers;
+    };
+
+    /** Write one link for each face, and append those of its other children to
+     * @p more_links. */
+    template <typename Cell>
+    void
+    read_links(const Cell            &cell,
+               CellNumbers           &number_of,
+               const Span<FaceLink>   links,
+               std::vector<FaceLink> &more_links)
+    {
+      for (std::uint16_t f = 0; f < links.size(); ++f)
+        {
+          const int index = cell->neighbor_index(f);
+          links[f]        = {index < 0 ? FaceLink::boundary :
+                                         number_of(cell->neighbor_level(f), index),
+                      f,
+                      1};
+          if (links[f].neighbor != CellNumbers::refined)
+            continue;
+
+          const auto face    = cell->face(f);
+          const auto n_parts = static_cast<std::uint16_t>(
+            face->has_children() ? face->n_active_descendants() : 1);
+          for (unsigned int part = 0; part < n_parts; ++part)
+            {
+              // With anisotropic refinement a refined neighbour may keep the
+              // face.
+              auto child = cell->neighbor(f);
+              if (face->has_children())
+                child = cell->neighbor_child_on_subface(f, part);
+              while (child->has_children())
+                child = child->child(
+                  child->child(0)->face(cell->neighbor_face_no(f)) == face ? 0 :
+                                                                             1);
+              (part == 0 ? links[f] : more_links.emplace_back()) =
+                FaceLink{number_of(child->level(), child->index()), f, n_parts};
+            }
+        }
+    }
+
+    /** Put each face's other links after its first. */
+    void
+    insert_links(Ragged<FaceLink>                         &links,
+                 const std::vector<std::vector<FaceLink>> &more_links)
+    {
+      std::vector<FaceLink> more;
+      for (const std::vector<FaceLink> &of_range : more_links)
+        more.insert(more.end(), of_range.begin(), of_range.end());
+      if (more.empty())
+        return;
+
+      Ragged<FaceLink> all;
+      all.items.reserve(links.items.size() + more.size());
+      auto next = more.begin();
+      for (Index cell = 0; cell < links.size(); ++cell)
+        {
+          for (const FaceLink &link : links[cell])
+            {
+              all.items.push_back(link);
+              for (unsigned int part = 1; part < link.n_parts; ++part)
+                all.items.push_back(*next++);
+            }
+          all.close_list();
+        }
+      links = std::move(all);
+    }
+
+    /** List the owned cells, and size the tables that have an item for each. */
+    template <int dim>
+    void
+    list_cells(const dealii::DoFHandler<dim> &dof_handler,
+               RawMesh                       &mesh,
+               OwnedCells<dim>               &cells,
+               CellNumbers                   &number_of)
+    {
+      // A serial triangulation's subdomain ids do not affect
+      // is_locally_owned().
+      cells.dof_handler = &dof_handler;
+      cells.places.reserve(mesh.n_active_cells);
+      for (const auto &cell :
+           dof_handler.get_triangulation().active_cell_iterators())
+        {
+          const bool is_owned = cell->is_locally_owned();
+          number_of(cell->level(), cell->index()) =
+            is_owned ? cells.size() : FaceLink::other_rank;
+          if (is_owned)
+            cells.places.emplace_back(cell->level(), cell->index());
+        }
+
+      const auto size_lists =
+        [&](auto &lists, const bool are_equal, const auto &length_of) {
+          const std::size_t common = cells.size() > 0 ? length_of(cells[0]) : 0;
+          lists.start.reserve(cells.size() + 1);
+          for (Index c = 0; c < cells.size(); ++c)
+            lists.start.push_back(lists.start.back() +
+                                  (are_equal ? common : length_of(cells[c])));
+          lists.items.resize(lists.start.back());
+        };
+      // Fresh memory is slow to touch, so each table is a task.
+      const std::array<std::function<void()>, 3> tasks = {
+        {[&] {
+           size_lists(
+             mesh.tables.links,
+             dof_handler.get_triangulation().get_reference_cells().size() == 1,
+             [](const auto &cell) { return cell->n_faces(); });
+         },
+         [&] {
+           size_lists(
+             mesh.real_dofs, mesh.elements.size() == 1, [&](const auto &cell) {
+               return mesh.elements[cell->active_fe_index()].real.size();
+             });
+           const std::size_t n_items = mesh.real_dofs.items.size();
+           mesh.imaginary_dofs.resize(mesh.real_form ? n_items : 0);
+           mesh.components.resize(mesh.has_components() ? n_items : 0);
+         },
+         [&] {
+           mesh.tables.centers.resize(cells.size());
+           mesh.active_cell_index.resize(cells.size());
+         }}};
+      parallel_for(tasks.size(), [&](const Index task) { tasks[task](); });
     }
 
     template <typename Cell>
     void
-    append_links(const Cell               &cell,
-                 const std::vector<Index> &number_of_cell,
-                 Ragged<FaceLink>         &links)
+    read_dofs(const Cell       &cell,
+              std::size_t       item,
+              RawMesh          &mesh,
+              std::vector<Dof> &dofs)
     {
-      for (const unsigned int f : cell->face_indices())
-        {
-          const auto face = static_cast<std::uint16_t>(f);
-          if (cell->at_boundary(f))
-            links.items.push_back({FaceLink::boundary, face, 1});
-          else if (const auto neighbor = cell->neighbor(f);
-                   neighbor->is_active())
-            links.items.push_back(
-              {number_of_cell[neighbor->active_cell_index()], face, 1});
-          else
-            {
-              const auto n_parts = static_cast<std::uint16_t>(
-                cell->face(f)->has_children() ?
-                  cell->face(f)->n_active_descendants() :
-                  1);
-              for (unsigned int part = 0; part < n_parts; ++part)
-                {
-                  // With anisotropic refinement a refined neighbour may keep
-                  // the face.
-                  auto child = neighbor;
-                  if (cell->face(f)->has_children())
-                    child = cell->neighbor_child_on_subface(f, part);
-                  while (child->has_children())
-                    child = child->child(
-                      child->child(0)->face(cell->neighbor_face_no(f)) ==
-                          cell->face(f) ?
-                        0 :
-                        1);
-                  links.items.push_back(
-                    {number_of_cell[child->active_cell_index()],
-                     face,
-                     n_parts});
-                }
-            }
-        }
-      links.close_list();
+      const ElementParts &parts = mesh.elements[cell->active_fe_index()];
+      dofs.resize(cell->get_fe().n_dofs_per_cell());
+      cell->get_dof_indices(dofs);
+      if (mesh.has_components())
+        std::copy(parts.component.begin(),
+                  parts.component.end(),
+                  mesh.components.data() + item);
+      for (std::size_t i = 0; i < parts.imaginary.size(); ++i)
+        mesh.imaginary_dofs[item + i] = dofs[parts.imaginary[i]];
+      for (const unsigned int i : parts.real)
+        mesh.real_dofs.items[item++] = dofs[i];
     }
   } // namespace
 
@@ -197,48 +325,41 @@ namespace gosm::internal
     mesh.n_active_cells = dof_handler.get_triangulation().n_active_cells();
     read_elements(dof_handler, data, mesh);
 
-    // A serial triangulation's subdomain ids do not affect is_locally_owned().
-    std::vector<Index> number_of_cell(mesh.n_active_cells,
-                                      FaceLink::other_rank);
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (cell->is_locally_owned())
-        {
-          number_of_cell[cell->active_cell_index()] =
-            static_cast<Index>(cells.size());
-          mesh.active_cell_index.push_back(cell->active_cell_index());
-          cells.push_back(cell);
-        }
+    CellNumbers number_of(dof_handler.get_triangulation());
+    list_cells(dof_handler, mesh, cells, number_of);
 
-    tables.centers.reserve(cells.size());
-    tables.links.items.reserve(cells.size() * 2 * dim);
-    mesh.real_dofs.items.reserve(cells.size() * mesh.elements[0].real.size());
-    std::vector<Dof> dofs;
-    for (const auto &cell : cells)
+    constexpr Index                    grain = 2048;
+    std::vector<std::vector<FaceLink>> more_links(cells.size() / grain + 1);
+    std::atomic<bool>                  is_cartesian(true);
+    parallel_ranges(
+      cells.size(), grain, [&](const Index first, const Index last) {
+        std::vector<Dof> dofs;
+        FaceLink *const  links     = tables.links.items.data();
+        bool             are_boxes = true;
+        for (Index c = first; c < last; ++c)
+          {
+            const auto cell           = cells[c];
+            mesh.active_cell_index[c] = cell->active_cell_index();
+            read_dofs(cell, mesh.real_dofs.start[c], mesh, dofs);
+            are_boxes &= read_geometry(cell, tables.centers[c]);
+            read_links(cell,
+                       number_of,
+                       {links + tables.links.start[c],
+                        links + tables.links.start[c + 1]},
+                       more_links[first / grain]);
+          }
+        if (!are_boxes)
+          is_cartesian = false;
+      });
+    tables.is_cartesian = is_cartesian;
+    insert_links(tables.links, more_links);
+
+    if (tables.has_labels)
       {
-        const ElementParts &parts = mesh.elements[cell->active_fe_index()];
-        dofs.resize(cell->get_fe().n_dofs_per_cell());
-        cell->get_dof_indices(dofs);
-        for (const unsigned int i : parts.real)
-          mesh.real_dofs.items.push_back(dofs[i]);
-        mesh.real_dofs.close_list();
-        for (const unsigned int i : parts.imaginary)
-          mesh.imaginary_dofs.push_back(dofs[i]);
-        if (tables.is_nodal && mesh.n_components > 1)
-          mesh.components.insert(mesh.components.end(),
-                                 parts.component.begin(),
-                                 parts.component.end());
-
-        dealii::Point<dim> center;
-        for (const unsigned int v : cell->vertex_indices())
-          center += cell->vertex(v);
-        center /= cell->n_vertices();
-        tables.centers.push_back(
-          {{center[0], center[1], dim == 3 ? center[dim - 1] : 0.}});
-        tables.is_cartesian =
-          tables.is_cartesian && is_box_along_axes(cell, center);
-        append_links(cell, number_of_cell, tables.links);
-        if (tables.has_labels)
-          tables.labels.push_back(data.subdomain_of_cell(cell));
+        tables.labels.resize(cells.size());
+        cells.for_callables(data, [&](const Index c) {
+          tables.labels[c] = data.subdomain_of_cell(cells[c]);
+        });
       }
     return mesh;
   }

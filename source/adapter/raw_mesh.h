@@ -3,7 +3,7 @@
 
 #include <deal.II/base/index_set.h>
 
-#include <gosm/additional_data.h>
+#include <adapter/owned_cells.h>
 
 #include <decomposition/mesh_tables.h>
 
@@ -24,6 +24,12 @@ namespace gosm::internal
   /** A rank's cells, still in the user's numbering of degrees of freedom. */
   struct RawMesh
   {
+    bool
+    has_components() const
+    {
+      return tables.is_nodal && n_components > 1;
+    }
+
     /** Complete but for what refers to unknowns. */
     MeshTables tables;
 
@@ -37,7 +43,7 @@ namespace gosm::internal
     Ragged<Dof> real_dofs;
     /** In the real form, the partner of each item of real_dofs. */
     std::vector<Dof> imaginary_dofs;
-    /** For several nodal components, the component of each item of real_dofs.
+    /** If has_components(), the component of each item of real_dofs.
      */
     std::vector<std::uint8_t> components;
 
@@ -45,10 +51,6 @@ namespace gosm::internal
     std::vector<Index> active_cell_index;
   };
 
-  /** The locally owned cells, in the order in which the tables number them. */
-  template <int dim>
-  using OwnedCells =
-    std::vector<typename dealii::DoFHandler<dim>::active_cell_iterator>;
 
   /** Check the element and tabulate the mesh. Not collective. */
   template <int dim>

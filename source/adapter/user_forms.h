@@ -46,12 +46,13 @@ namespace gosm::internal
       UserForms result;
       result.are_thread_safe = data.callables_are_thread_safe;
       if (input.complex_cell)
-        result.system = [this](const Index cell) -> const Vectors & {
+        result.transposed_system = [this](const Index cell) {
           return from_complex_form(cell);
         };
       if (input.real_cell)
-        result.system = [this](const Index cell) -> const Vectors & {
-          return cell < probed.size() ? probed[cell] : from_real_form(cell);
+        result.transposed_system = [this](const Index cell) {
+          return (cell < probed.size() ? probed[cell] : from_real_form(cell))
+            .view();
         };
       if (data.cell_impedance)
         result.cell_impedance =
@@ -82,6 +83,21 @@ namespace gosm::internal
     double imaginary_row_factor = 0;
 
   private:
+    template <typename Number>
+    static bool
+    are_finite(const Number *const values, const std::size_t count)
+    {
+      // Zero times a finite number is zero. Two sums hide the adder's latency.
+      Number even = 0. * values[count - 1];
+      Number odd  = 0;
+      for (std::size_t i = 0; i + 1 < count; i += 2)
+        {
+          even += 0. * values[i];
+          odd += 0. * values[i + 1];
+        }
+      return even + odd == 0.;
+    }
+
     template <typename Function, typename Number>
     void
     call(const char                 *name,
@@ -90,7 +106,10 @@ namespace gosm::internal
          dealii::FullMatrix<Number> &matrix) const
     {
       const unsigned int n = cells[cell]->get_fe().n_dofs_per_cell();
-      matrix.reinit(n, n);
+      if (n > 0 && matrix.m() == n && matrix.n() == n)
+        std::fill_n(&matrix(0, 0), std::size_t(n) * n, Number());
+      else
+        matrix.reinit(n, n);
       function(cells[cell], matrix);
       if (matrix.m() != n || matrix.n() != n)
         fail(Cause::invalid_input,
@@ -103,10 +122,7 @@ namespace gosm::internal
              " by ",
              matrix.n(),
              ". Only fill the entries.");
-      if (n > 0 &&
-          !std::all_of(&matrix(0, 0),
-                       &matrix(0, 0) + std::size_t(n) * n,
-                       [](const Number value) { return is_finite(value); }))
+      if (n > 0 && !are_finite(&matrix(0, 0), std::size_t(n) * n))
         fail(Cause::invalid_input,
              "The ",
              name,
@@ -115,18 +131,14 @@ namespace gosm::internal
              "). Check the coefficients and the assembly.");
     }
 
-    const Vectors &
+    /** The transposed cell matrix, as from the next function. */
+    View<const Complex>
     from_complex_form(const Index cell)
     {
-      auto    &complex_matrix = scratch.get().complex_matrix;
-      Vectors &system         = scratch.get().system;
-      call("cell matrix", input.complex_cell, cell, complex_matrix);
-      const auto n = static_cast<Index>(complex_matrix.m());
-      system.resize(n, n);
-      if (n > 0)
-        copy_transposed(system.view(),
-                        View<Complex>{&complex_matrix(0, 0), n, n, n});
-      return system;
+      auto &matrix = scratch.get().complex_matrix;
+      call("cell matrix", input.complex_cell, cell, matrix);
+      const auto n = static_cast<Index>(matrix.m());
+      return {n > 0 ? &matrix(0, 0) : nullptr, n, n, n};
     }
 
     const Vectors &
@@ -153,7 +165,7 @@ namespace gosm::internal
                   column_part,
                   real_matrix(index(i, row_part), index(k, column_part)));
           const double factor = real_row.convert(
-            [&](const Index k, const Complex value) { system(i, k) = value; });
+            [&](const Index k, const Complex value) { system(k, i) = value; });
           if (imaginary_row_factor == 0 && factor != 0)
             imaginary_row_factor = std::copysign(1., factor);
           if (factor != 0 && !(std::abs(factor - imaginary_row_factor) < 1e-13))

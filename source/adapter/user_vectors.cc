@@ -110,6 +110,13 @@ namespace gosm::internal
   void
   UserVectors::write(const Complex *values, const VectorAccess &vector) const
   {
+    if (!dofs->real_form && !is_copy_on_each_rank(vector))
+      {
+        comm.agree();
+        vector.write(dofs->real_dofs, values);
+        return;
+      }
+
     std::vector<Dof>     indices = dofs->real_dofs;
     std::vector<Complex> entries(values, values + indices.size());
     for (Index u = 0; u < dofs->imaginary_dofs.size(); ++u)

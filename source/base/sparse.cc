@@ -1,44 +1,75 @@
 #include <base/sparse.h>
 
+#include <functional>
+
 namespace gosm::internal
 {
   namespace
   {
+    /** The sorted transpose of the entries that @p keeps(row, column) picks,
+     * less the zeros off the diagonal. */
+    template <typename Predicate>
+    Csr<Complex>
+    transpose_part(const Csr<Complex> &all, const Predicate &keeps)
+    {
+      const auto for_kept = [&](const auto &f) {
+        all.for_each([&](const Index i, const Index k, const Complex &value) {
+          if (keeps(i, k) && (value != 0. || i == k))
+            f(i, k, value);
+        });
+      };
+      Csr<Complex> result;
+      result.start.assign(all.start.size(), 0);
+      for_kept(
+        [&](Index, const Index k, const Complex &) { ++result.start[k + 1]; });
+      std::partial_sum(
+        result.start.begin(), result.start.end(), result.start.begin());
+      result.columns.resize(result.start.back());
+      result.values.resize(result.start.back());
+      std::vector<std::size_t> next(result.start);
+      for_kept([&](const Index i, const Index k, const Complex &value) {
+        const std::size_t e = next[k]++;
+        result.columns[e]   = i;
+        result.values[e]    = value;
+      });
+      return result;
+    }
+
+    /** Whether the upper triangle of @p all is @p upper, to rounding. */
     bool
-    is_symmetric(const Csr<Complex> &matrix)
+    has_upper_triangle(const Csr<Complex> &all, const Csr<Complex> &upper)
     {
       // Assembly sums the two triangles in different orders.
       constexpr double rounding = 32 * std::numeric_limits<double>::epsilon();
 
-      std::vector<double> row_size(matrix.n_rows(), 0.);
-      matrix.for_each([&](const Index i, Index, const Complex value) {
-        row_size[i] = std::max(row_size[i], magnitude(value));
-      });
-
-      // Going down the rows meets each row's lower entries from left to right.
-      std::vector<std::size_t> mirror(matrix.start);
-      bool                     equal = true;
-      const auto               compare =
-        [&](const Index i, const Index k, const Complex difference) {
-          equal = equal && magnitude(difference) <=
-                             rounding * std::min(row_size[i], row_size[k]);
-        };
-      const auto skip_unmatched = [&](const Index row, const Index up_to) {
-        for (std::size_t &e = mirror[row];
-             e < matrix.start[row + 1] && matrix.columns[e] < up_to;
-             ++e)
-          compare(row, matrix.columns[e], matrix.values[e]);
-      };
-      for (Index i = 0; i < matrix.n_rows() && equal; ++i)
+      std::vector<double> tolerance(all.n_rows());
+      for (Index i = 0; i < all.n_rows(); ++i)
         {
-          skip_unmatched(i, i);
-          matrix.for_row(i, [&](const Index k, const Complex value) {
-            if (k <= i)
-              return;
-            skip_unmatched(k, i);
-            const bool stored =
-              mirror[k] < matrix.start[k + 1] && matrix.columns[mirror[k]] == i;
-            compare(i, k, stored ? value - matrix.values[mirror[k]++] : value);
+          double size = 0;
+          all.for_row(i, [&](Index, const Complex &value) {
+            size = std::max(size, magnitude(value));
+          });
+          tolerance[i] = rounding * size;
+        }
+
+      std::vector<Complex> unmatched(all.n_rows());
+      bool                 equal = true;
+      for (Index i = 0; i < all.n_rows() && equal; ++i)
+        {
+          const auto match = [&](const Index k, const Complex &value) {
+            equal &= magnitude(value - std::exchange(unmatched[k], 0.)) <=
+                     std::min(tolerance[i], tolerance[k]);
+          };
+          upper.for_row(i, [&](const Index k, const Complex &value) {
+            unmatched[k] = value;
+          });
+          all.for_row(i, [&](const Index k, const Complex &value) {
+            if (k >= i)
+              match(k, value);
+          });
+          upper.for_row(i, [&](const Index k, const Complex &) {
+            if (unmatched[k] != 0.)
+              match(k, 0.);
           });
         }
       return equal;
@@ -83,37 +114,43 @@ namespace gosm::internal
   SquareMatrix::from_all_entries(const Csr<Complex> &all)
   {
     SquareMatrix matrix;
-    matrix.symmetric            = is_symmetric(all);
-    const std::size_t n_entries = matrix.symmetric ?
-                                    (all.columns.size() + all.n_rows()) / 2 :
-                                    all.columns.size();
-    matrix.entries.columns.reserve(n_entries);
-    matrix.entries.values.reserve(n_entries);
-    matrix.entries.start.reserve(all.start.size());
-    for (Index i = 0; i < all.n_rows(); ++i)
-      {
-        all.for_row(i, [&](const Index k, const Complex value) {
-          if (k == i || (value != 0. && (k > i || !matrix.symmetric)))
-            matrix.entries.append(k, value);
-        });
-        matrix.entries.close_row();
-      }
+    matrix.entries   = transpose_part(all, std::greater_equal<>());
+    matrix.symmetric = has_upper_triangle(all, matrix.entries);
+    if (!matrix.symmetric)
+      matrix.entries = transpose_part(all, [](Index, Index) {
+                         return true;
+                       }).transposed(all.n_rows());
     return matrix;
   }
 
   void
   SquareMatrix::vmult_add(Complex *y, const Complex *x) const
   {
+    // Products of a real and a complex number fill a vector register.
+    const Index *const   columns = entries.columns.data();
+    const Complex *const values  = entries.values.data();
     for (Index i = 0; i < size(); ++i)
       {
+        std::size_t       e    = entries.start[i];
+        const std::size_t last = entries.start[i + 1];
+        Complex           by_real;
+        Complex           by_imaginary;
+        const auto        gather = [&](const Complex value, const Complex x_k) {
+          by_real += value.real() * x_k;
+          by_imaginary += value.imag() * x_k;
+        };
+        for (; e < last && (!symmetric || columns[e] == i); ++e)
+          gather(values[e], x[columns[e]]);
+
         const Complex x_i = x[i];
-        Complex       sum;
-        entries.for_row(i, [&](const Index k, const Complex value) {
-          sum += times(value, x[k]);
-          if (symmetric && k != i)
-            y[k] += times(value, x_i);
-        });
-        y[i] += sum;
+        const Complex turned(-x_i.imag(), x_i.real());
+        for (; e < last; ++e)
+          {
+            const Complex value = values[e];
+            gather(value, x[columns[e]]);
+            y[columns[e]] += value.real() * x_i + value.imag() * turned;
+          }
+        y[i] += by_real + Complex(-by_imaginary.imag(), by_imaginary.real());
       }
   }
 } // namespace gosm::internal

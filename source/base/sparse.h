@@ -26,6 +26,15 @@ namespace gosm::internal
       values.push_back(value);
     }
 
+    /** Remove all rows, and keep the storage. */
+    void
+    clear()
+    {
+      start.resize(1);
+      columns.clear();
+      values.clear();
+    }
+
     /** Make the entries appended since the last call the next row. */
     void
     close_row()
@@ -85,7 +94,10 @@ namespace gosm::internal
     }
   };
 
-  /** Collects entries in any order, and sums those at the same position. */
+  /**
+   * Collects entries in any order, and sums those at the same position in the
+   * order of their arrival. Runs of entries of one row are the cheapest.
+   */
   template <typename T>
   class CsrBuilder
   {
@@ -93,46 +105,82 @@ namespace gosm::internal
     void
     add(const Index row, const Index column, const T &value)
     {
-      if (column >= by_column.size())
-        by_column.resize(column + 1);
-      by_column[column].push_back({row, value});
+      if (runs.empty() || runs.back().row != row)
+        runs.push_back({row, entries.size()});
+      entries.push_back({column, value});
+      n_columns = std::max(n_columns, column + 1);
     }
 
     /** The matrix, zeros included. The builder is then empty, and reusable. */
     Csr<T>
     finish(const Index n_rows)
     {
-      merged.start.resize(1);
-      merged.columns.clear();
-      merged.values.clear();
-      // One more than the place of a row's latest entry.
-      std::vector<std::size_t> place(n_rows, 0);
-      for (std::vector<Entry> &entries : by_column)
+      Csr<T> matrix;
+      matrix.start.assign(std::size_t(n_rows) + 1, 0);
+      if (entries.empty())
+        return matrix;
+
+      const Ragged<Span<const Entry>> runs_of_row =
+        group<Span<const Entry>>(n_rows, [&](const auto &add_run) {
+          for (std::size_t r = 0; r < runs.size(); ++r)
+            add_run(runs[r].row,
+                    {entries.data() + runs[r].first,
+                     entries.data() + (r + 1 < runs.size() ? runs[r + 1].first :
+                                                             entries.size())});
+        });
+
+      // Each column is written, but kept only at its first arrival in a row.
+      std::vector<Index> latest_row(n_columns, no_index);
+      columns.resize(std::max(columns.size(), entries.size()));
+      std::size_t n_merged = 0;
+      for (Index row = 0; row < n_rows; ++row)
         {
-          const std::size_t first = merged.columns.size();
-          for (const Entry &entry : entries)
-            if (place[entry.row] > first)
-              merged.values[place[entry.row] - 1] += entry.value;
-            else
+          for (const Span<const Entry> &run : runs_of_row[row])
+            for (const Entry &entry : run)
               {
-                merged.append(entry.row, entry.value);
-                place[entry.row] = merged.columns.size();
+                columns[n_merged] = entry.column;
+                n_merged += std::exchange(latest_row[entry.column], row) != row;
               }
-          merged.close_row();
-          entries.clear();
+          std::sort(columns.data() + matrix.start[row],
+                    columns.data() + n_merged);
+          matrix.start[row + 1] = n_merged;
         }
-      return merged.transposed(n_rows);
+      matrix.columns.assign(columns.data(), columns.data() + n_merged);
+
+      matrix.values.resize(n_merged);
+      std::vector<Index> &place = latest_row;
+      for (Index row = 0; row < n_rows; ++row)
+        {
+          const std::size_t first = matrix.start[row];
+          for (Index e = 0; first + e < matrix.start[row + 1]; ++e)
+            place[columns[first + e]] = e;
+          for (const Span<const Entry> &run : runs_of_row[row])
+            for (const Entry &entry : run)
+              matrix.values[first + place[entry.column]] += entry.value;
+        }
+      entries.clear();
+      runs.clear();
+      n_columns = 0;
+      return matrix;
     }
 
   private:
     struct Entry
     {
-      Index row;
+      Index column;
       T     value;
     };
 
-    std::vector<std::vector<Entry>> by_column;
-    Csr<T>                          merged;
+    struct Run
+    {
+      Index       row;
+      std::size_t first;
+    };
+
+    std::vector<Entry> entries;
+    std::vector<Run>   runs;
+    std::vector<Index> columns;
+    Index              n_columns = 0;
   };
 
   /** dst = the first dst.rows rows of @p matrix, times @p src. */
@@ -148,7 +196,9 @@ namespace gosm::internal
     Csr<Complex> entries;
     bool         symmetric = false;
 
-    /** Drop zeros, and the lower triangle if it mirrors the upper to rounding.
+    /**
+     * Drop zeros, and one triangle if it mirrors the other to rounding. The
+     * rows of @p all need not be sorted.
      */
     static SquareMatrix
     from_all_entries(const Csr<Complex> &all);

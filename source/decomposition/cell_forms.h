@@ -46,13 +46,19 @@ namespace gosm::internal
     operator=(const CellForms &) = delete;
     virtual ~CellForms()         = default;
 
-    /** Forget this thread's earlier cells, so that no result depends on them.
+    /**
+     * Forget this thread's earlier cells. The forms of a cell serve for its
+     * translates too, so a body of a parallel_for() calls this first, lest the
+     * rounding depend on which thread runs it.
      */
     virtual void
     start_subdomain()
     {}
 
-    /** Stiffness + @p mass_sign κ² mass, for a coefficient of one. */
+    /**
+     * Stiffness + @p mass_sign κ² mass, for a coefficient of one. In all forms
+     * κ is the given wavenumber, limited to what the cell can resolve.
+     */
     virtual const Matrix<double> &
     volume(Index cell, double mass_sign) = 0;
 
@@ -71,8 +77,9 @@ namespace gosm::internal
   /** The user's own cell and face matrices, in the same order. */
   struct UserForms
   {
-    std::function<const Matrix<Complex> &(Index cell)> system;
-    std::function<const Matrix<double> &(Index cell)>  cell_impedance;
+    /** The transpose is how deal.II stores it. */
+    std::function<View<const Complex>(Index cell)>    transposed_system;
+    std::function<const Matrix<double> &(Index cell)> cell_impedance;
     std::function<const Matrix<double> &(Index cell, unsigned int face)>
       face_impedance;
     /** Whether these may be called in the threads of a parallel_for(). */

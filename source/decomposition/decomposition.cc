@@ -1,4 +1,6 @@
 #include <decomposition/decomposition.h>
+#include <decomposition/plane_cuts.h>
+#include <parallel/threads.h>
 
 namespace gosm::internal
 {
@@ -35,21 +37,56 @@ namespace gosm::internal
     }
 
     std::vector<Coordinates>
-    locate_unknowns(const Layout &unknowns, const MeshTables &mesh)
+    locate_unknowns(const Decomposition       &decomposition,
+                    const MeshTables          &mesh,
+                    PerThread<LocalNumbering> &numberings)
     {
-      Matrix<double> sums(unknowns.n_local(), 4);
-      for (Index cell = 0; cell < mesh.n_cells(); ++cell)
-        mesh.for_free_unknowns(cell, [&](const Index unknown) {
-          for (unsigned int d = 0; d < 4; ++d)
-            sums(unknown, d) += d < 3 ? mesh.centers[cell][d] : 1.;
-        });
-      unknowns.accumulate(sums);
-
-      std::vector<Coordinates> coordinates(unknowns.n_local());
-      for (Index unknown = 0; unknown < unknowns.n_local(); ++unknown)
+      using Sums                        = std::array<double, 4>;
+      const Skeleton          &skeleton = *decomposition.skeleton;
+      std::vector<Coordinates> coordinates(mesh.status.size());
+      const auto store = [&](const Index unknown, const Sums &sums) {
         for (unsigned int d = 0; d < 3; ++d)
-          coordinates[unknown][d] = static_cast<float>(
-            sums(unknown, d) / std::max(sums(unknown, 3), 1.));
+          coordinates[unknown][d] = static_cast<float>(sums[d] / sums[3]);
+      };
+
+      std::vector<Sums> on_traces(skeleton.n_traces());
+      parallel_for(decomposition.n_local(), [&](const Index j) {
+        const Subdomain &subdomain = decomposition.subdomains[j];
+        LocalNumbering  &numbering = numberings.get(mesh);
+        numbering.reset(subdomain.unknowns);
+        std::vector<Sums> sums(subdomain.size());
+        for (const Index cell : subdomain.cells)
+          {
+            const Sums center = {{mesh.centers[cell][0],
+                                  mesh.centers[cell][1],
+                                  mesh.centers[cell][2],
+                                  1}};
+            mesh.for_free_unknowns(cell, [&](const Index unknown) {
+              Sums &sum = sums[numbering[unknown]];
+              for (unsigned int d = 0; d < 4; ++d)
+                sum[d] += center[d];
+            });
+          }
+        std::copy_n(sums.data(),
+                    subdomain.n_traces,
+                    on_traces.data() + skeleton.first_trace_of(j));
+        for (Index i = subdomain.n_traces; i < subdomain.size(); ++i)
+          store(subdomain.unknowns[i], sums[i]);
+      });
+
+      Matrix<double> totals(skeleton.layout().n_local(), 4);
+      for (Index t = 0; t < skeleton.n_traces(); ++t)
+        for (unsigned int d = 0; d < 4; ++d)
+          totals(skeleton.skeleton_index(t), d) += on_traces[t][d];
+      skeleton.layout().accumulate(totals);
+      for (Index j = 0; j < decomposition.n_local(); ++j)
+        for (Index i = 0; i < decomposition.subdomains[j].n_traces; ++i)
+          {
+            const Index e =
+              skeleton.skeleton_index(skeleton.first_trace_of(j) + i);
+            store(decomposition.subdomains[j].unknowns[i],
+                  {{totals(e, 0), totals(e, 1), totals(e, 2), totals(e, 3)}});
+          }
       return coordinates;
     }
   } // namespace
@@ -61,36 +98,37 @@ namespace gosm::internal
                                const Traces      traces)
     : subdomains(partition.size())
     , subdomain_of_cell(mesh.n_cells())
-    , coordinates(locate_unknowns(unknowns, mesh))
+
     , offsets(unknowns.communicator().offsets(partition.size()))
     , first_subdomain(offsets[unknowns.communicator().rank()])
   {
-    LocalNumbering numbering(mesh);
-    for (Index j = 0; j < n_local(); ++j)
-      {
-        numbering.reset();
-        for (const Index cell : partition[j])
-          {
-            subdomain_of_cell[cell] = j;
-            mesh.for_free_unknowns(
-              cell, [&](const Index unknown) { numbering.insert(unknown); });
-          }
-        subdomains[j].cells.assign(partition[j].begin(), partition[j].end());
-        subdomains[j].unknowns = numbering.unknowns();
-      }
+    PerThread<LocalNumbering> numberings;
+    parallel_for(n_local(), [&](const Index j) {
+      LocalNumbering &numbering = numberings.get(mesh);
+      numbering.reset();
+      for (const Index cell : partition[j])
+        {
+          subdomain_of_cell[cell] = j;
+          mesh.for_free_unknowns(
+            cell, [&](const Index unknown) { numbering.insert(unknown); });
+        }
+      subdomains[j].cells.assign(partition[j].begin(), partition[j].end());
+      subdomains[j].unknowns = numbering.unknowns();
+    });
 
     const std::vector<bool> is_trace =
       find_traces(unknowns, mesh, forms, subdomains, traces);
-    for (Subdomain &subdomain : subdomains)
-      {
-        const auto interior = std::stable_partition(
-          subdomain.unknowns.begin(),
-          subdomain.unknowns.end(),
-          [&](const Index unknown) { return is_trace[unknown]; });
-        subdomain.n_traces =
-          static_cast<Index>(interior - subdomain.unknowns.begin());
-      }
+    parallel_for(n_local(), [&](const Index j) {
+      Subdomain &subdomain = subdomains[j];
+      const auto interior  = std::stable_partition(
+        subdomain.unknowns.begin(),
+        subdomain.unknowns.end(),
+        [&](const Index unknown) { return is_trace[unknown]; });
+      subdomain.n_traces =
+        static_cast<Index>(interior - subdomain.unknowns.begin());
+    });
     skeleton.emplace(unknowns, is_trace, subdomains);
+    coordinates = locate_unknowns(*this, mesh, numberings);
   }
 
   std::vector<FacePart>
@@ -135,6 +173,7 @@ namespace gosm::internal
     std::vector<Index> cells = subdomain.cells;
     std::vector<Node>  nodes;
     std::vector<Index> leaf_of(cells.size());
+    PlaneCutter        cutter(mesh);
     const auto         halve =
       [&](const auto &self, const Index first, const Index last) -> Index {
       if (last - first == 1)
@@ -144,13 +183,11 @@ namespace gosm::internal
           return leaf_of[first];
         }
       const Span<Index> range = {cells.data() + first, cells.data() + last};
-      const std::array<double, 3> sides =
-        extents(mesh, {range.first, range.last});
-      const auto axis = static_cast<unsigned int>(
-        std::max_element(sides.begin(), sides.end()) - sides.begin());
-      const Index middle = first + cut_by_plane(mesh, range, axis, 1, 2);
-      const Index left   = self(self, first, middle);
-      const Index right  = self(self, middle, last);
+      const Box         box(mesh, {range.first, range.last});
+      const Index       middle =
+        first + cutter.cut(range, box, box.longest_axis(), 1, 2);
+      const Index left  = self(self, first, middle);
+      const Index right = self(self, middle, last);
       nodes.push_back({first, last, no_index});
       return nodes[left].parent = nodes[right].parent =
                static_cast<Index>(nodes.size() - 1);

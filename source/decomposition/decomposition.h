@@ -46,7 +46,7 @@ namespace gosm::internal
 
     std::vector<Subdomain> subdomains;
     std::vector<Index>     subdomain_of_cell;
-    /** For each of the rank's unknowns, the mean of its cells' centres. */
+    /** For each unknown of a subdomain, the mean of its cells' centres. */
     std::vector<Coordinates> coordinates;
     /** The ranges of the ranks in the numbering of all subdomains. */
     std::vector<GlobalIndex> offsets;

@@ -1,6 +1,9 @@
 #include <base/fail.h>
 #include <decomposition/partition.h>
+#include <decomposition/plane_cuts.h>
+#include <decomposition/smooth_cuts.h>
 #include <metis.h>
+#include <parallel/runtime.h>
 
 #include <queue>
 
@@ -28,6 +31,7 @@ namespace gosm::internal
       idx_t              n_constraints = 1;
       idx_t              cut           = 0;
       std::vector<idx_t> labels(mesh.n_cells());
+      const MetisSection section;
       // With few cells a part, the k-way method leaves most parts empty.
       const auto method = mesh.n_cells() < 30 * std::size_t(n_parts) ?
                             METIS_PartGraphRecursive :
@@ -55,146 +59,31 @@ namespace gosm::internal
       return {labels.begin(), labels.end()};
     }
 
-    /** How many slabs across the longest side make parts closest to cubes. */
-    Index
-    count_slabs(std::array<double, 3> sides, const Index n_parts)
-    {
-      std::sort(sides.begin(), sides.end(), std::greater<>());
-      // A side that is thinner than a part will not be cut, and does not count.
-      double part_side = sides[0] / n_parts;
-      double volume    = sides[0];
-      for (unsigned int d = 1; d < 3 && sides[d] > part_side; ++d)
-        {
-          volume *= sides[d];
-          part_side = std::pow(volume / n_parts, 1. / (d + 1));
-        }
-      const double ideal = part_side > 0 ? sides[0] / part_side : 2.;
-
-      // A divisor makes the cuts of neighbouring slabs line up.
-      auto   best          = static_cast<Index>(std::lround(ideal));
-      double best_mismatch = 1.3;
-      for (Index n = 2; n <= n_parts; ++n)
-        if (const double mismatch = std::max(n / ideal, ideal / n);
-            n_parts % n == 0 && mismatch < best_mismatch)
-          {
-            best          = n;
-            best_mismatch = mismatch;
-          }
-      return std::clamp<Index>(best, 2, n_parts);
-    }
-
-    void
-    label_by_planes(const MeshTables   &mesh,
-                    Span<Index>         cells,
-                    Index               first_label,
-                    Index               n_parts,
-                    std::vector<Index> &labels)
-    {
-      if (n_parts == 1 || cells.size() <= 1)
-        {
-          for (const Index cell : cells)
-            labels[cell] = first_label;
-          return;
-        }
-
-      const std::array<double, 3> sides =
-        extents(mesh, {cells.first, cells.last});
-      const auto axis = static_cast<unsigned int>(
-        std::max_element(sides.begin(), sides.end()) - sides.begin());
-      const auto split = [&](const auto       &self,
-                             const Span<Index> slabs,
-                             const Index       label,
-                             const Index       parts,
-                             const Index       n_slabs) -> void {
-        if (n_slabs == 1 || slabs.size() <= 1)
-          {
-            label_by_planes(mesh, slabs, label, parts, labels);
-            return;
-          }
-        const Index left_slabs = n_slabs / 2;
-        const auto  left_parts =
-          static_cast<Index>(std::size_t(parts) * left_slabs / n_slabs);
-        Index *const middle =
-          slabs.first + cut_by_plane(mesh, slabs, axis, left_parts, parts);
-        self(self, {slabs.first, middle}, label, left_parts, left_slabs);
-        self(self,
-             {middle, slabs.last},
-             label + left_parts,
-             parts - left_parts,
-             n_slabs - left_slabs);
-      };
-      split(split, cells, first_label, n_parts, count_slabs(sides, n_parts));
-    }
   } // namespace
 
   std::array<double, 3>
   extents(const MeshTables &mesh, const Span<const Index> cells)
   {
-    std::array<double, 3> low  = mesh.centers[cells[0]];
-    std::array<double, 3> high = low;
-    for (const Index cell : cells)
-      for (unsigned int d = 0; d < 3; ++d)
-        {
-          low[d]  = std::min(low[d], mesh.centers[cell][d]);
-          high[d] = std::max(high[d], mesh.centers[cell][d]);
-        }
-    return {{high[0] - low[0], high[1] - low[1], high[2] - low[2]}};
-  }
-
-  Index
-  cut_by_plane(const MeshTables  &mesh,
-               const Span<Index>  cells,
-               const unsigned int axis,
-               const Index        n_left_parts,
-               const Index        n_parts)
-  {
-    const auto coordinate = [&](const Index cell) {
-      return mesh.centers[cell][axis];
-    };
-    const Index target = std::clamp<Index>(
-      static_cast<Index>(std::size_t(cells.size()) * n_left_parts / n_parts),
-      1,
-      cells.size() - 1);
-    std::nth_element(cells.first,
-                     cells.first + target,
-                     cells.last,
-                     [&](const Index a, const Index b) {
-                       return coordinate(a) < coordinate(b);
-                     });
-
-    // The cells in the plane itself go to one side together.
-    const double plane = coordinate(cells[target]);
-    const double rounding =
-      1e-9 *
-      (std::abs(coordinate(cells[0]) - coordinate(cells[cells.size() - 1])) +
-       1e-4 * std::abs(plane));
-    const auto below = static_cast<Index>(
-      std::partition(
-        cells.first,
-        cells.first + target,
-        [&](const Index cell) { return coordinate(cell) < plane - rounding; }) -
-      cells.first);
-    const auto not_above = static_cast<Index>(
-      std::partition(cells.first + target,
-                     cells.last,
-                     [&](const Index cell) {
-                       return coordinate(cell) <= plane + rounding;
-                     }) -
-      cells.first);
-
-    const auto leaves_enough = [&](const Index n_left) {
-      return n_left >= n_left_parts &&
-             cells.size() - n_left >= n_parts - n_left_parts;
-    };
-    if (leaves_enough(below) &&
-        (target - below <= not_above - target || !leaves_enough(not_above)))
-      return below;
-    return leaves_enough(not_above) ? not_above : target;
+    return Box(mesh, cells).sides();
   }
 
   Partition
   partition_by_labels(const std::vector<Index> &labels)
   {
+    // Small labels index a table, which saves sorting and searching.
+    const Index largest =
+      labels.empty() ? 0 : *std::max_element(labels.begin(), labels.end());
+    if (largest < labels.size())
+      {
+        Partition parts = group<Index>(largest + 1, [&](const auto &add) {
+          for (Index cell = 0; cell < labels.size(); ++cell)
+            add(labels[cell], cell);
+        });
+        parts.start.erase(std::unique(parts.start.begin(), parts.start.end()),
+                          parts.start.end());
+        return parts;
+      }
+
     std::vector<Index> distinct;
     for (const Index label : labels)
       if (distinct.empty() || distinct.back() != label)
@@ -211,24 +100,72 @@ namespace gosm::internal
                   const Index       n_parts,
                   const Partitioner method)
   {
-    std::vector<Index> labels(mesh.n_cells(), 0);
     // METIS prints warnings and drops parts if they have only a cell or two.
     const bool is_tiny = mesh.n_cells() < 4 * std::size_t(n_parts);
-    if (n_parts <= 1)
-      return partition_by_labels(labels);
-    if (is_tiny || method == Partitioner::geometric)
+    if (n_parts <= 1 || is_tiny || method == Partitioner::geometric)
+      return cut_into_boxes(mesh, n_parts);
+
+    // Below this size METIS takes a hundredth of a second.
+    constexpr Index large_mesh = 20000;
+    auto            dbg = [&](const char *w, const std::vector<Index> &l) {
+      if (!getenv("DBG"))
+        return;
+      std::vector<double> f(n_parts), n(n_parts);
+      double              cut = 0;
+      for (Index c = 0; c < l.size(); ++c)
+        {
+          ++n[l[c]];
+          for (auto &k : mesh.links[c])
+            if (!k.has_local_neighbor())
+              ++f[l[c]];
+            else if (l[k.neighbor] != l[c])
+              {
+                ++f[l[c]];
+                cut += .5;
+              }
+        }
+      double s = 0, m = 0;
+      for (Index p = 0; p < n_parts; ++p)
+        {
+          double r = f[p] / std::pow(n[p], 1 - 1. / mesh.dim);
+          s += r;
+          m = std::max(m, r);
+        }
+      fprintf(stderr,
+              "%s cells %u parts %u cut %g mean %g max %g\n",
+              w,
+              mesh.n_cells(),
+              n_parts,
+              cut,
+              s / n_parts,
+              m);
+    };
+    if (getenv("DBG"))
       {
-        std::vector<Index> cells(mesh.n_cells());
-        std::iota(cells.begin(), cells.end(), 0);
-        label_by_planes(mesh,
-                        {cells.data(), cells.data() + cells.size()},
-                        0,
-                        n_parts,
-                        labels);
-      }
-    else
-      labels = metis_labels(mesh, n_parts);
-    return partition_by_labels(labels);
+        dbg("metis", metis_labels(mesh, n_parts));
+        for (auto p : {"30", "100", "200"})
+          {
+            setenv("PAT", p, 1);
+            auto t  = clock();
+            auto b  = cut_into_boxes(mesh, n_parts);
+            auto t1 = clock();
+            auto l  = smooth_boxes(mesh, b);
+            fprintf(stderr,
+                    "%s: %g + %g s ",
+                    p,
+                    (t1 - t) * 1e-6,
+                    (clock() - t1) * 1e-6);
+            if (l)
+              dbg("smooth", *l);
+          }
+        if (getenv("QUIT"))
+          _Exit(0);
+      } // DBG
+
+    if (method == Partitioner::automatic && mesh.n_cells() >= large_mesh)
+      if (const auto labels = smooth_boxes(mesh, cut_into_boxes(mesh, n_parts)))
+        return partition_by_labels(*labels);
+    return partition_by_labels(metis_labels(mesh, n_parts));
   }
 
   std::vector<Index>

@@ -10,7 +10,10 @@ namespace gosm::internal
   /** The cells of each part, in ascending order. No part is empty. */
   using Partition = Ragged<Index>;
 
-  /** At most @p n_parts parts of this rank's cells. They may be disconnected.
+  /**
+   * At most @p n_parts parts of this rank's cells. They may be disconnected.
+   * Partitioner::automatic is for meshes that are not Cartesian: boxes with
+   * smoothed faces where the mesh is large and they are compact, or else METIS.
    */
   Partition
   partition_cells(const MeshTables &mesh, Index n_parts, Partitioner method);
@@ -18,19 +21,6 @@ namespace gosm::internal
   /** One part for each distinct label, in the order of the labels. */
   Partition
   partition_by_labels(const std::vector<Index> &labels);
-
-  /**
-   * Reorder @p cells so that a coordinate plane separates about
-   * @p n_left_parts / @p n_parts of them from the rest, and return their
-   * number. The plane is normal to @p axis, between two layers of cells if it
-   * can.
-   */
-  Index
-  cut_by_plane(const MeshTables &mesh,
-               Span<Index>       cells,
-               unsigned int      axis,
-               Index             n_left_parts,
-               Index             n_parts);
 
   /** The sides of the bounding box of the cells' centres. */
   std::array<double, 3>

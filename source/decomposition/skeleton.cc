@@ -1,12 +1,28 @@
-#include <base/blas.h>
 #include <decomposition/skeleton.h>
+#include <parallel/threads.h>
 
 namespace gosm::internal
 {
+  namespace
+  {
+    /** Enough rows to repay a task. */
+    Index
+    rows_of_task(const Vectors &vectors)
+    {
+      return std::max<Index>(1024, 16384 / std::max<Index>(vectors.cols(), 1));
+    }
+  } // namespace
+
+
   Skeleton::Skeleton(const Layout                 &unknowns,
                      const std::vector<bool>      &is_trace,
                      const std::vector<Subdomain> &subdomains)
     : skeleton_layout(number_traces(unknowns, is_trace, subdomains))
+    , copies_of_entry(
+        group<Index>(skeleton_layout.n_local(), [&](const auto &add) {
+          for (Index t = 0; t < n_traces(); ++t)
+            add(index_of_trace[t], t);
+        }))
   {}
 
   Layout
@@ -55,11 +71,18 @@ namespace gosm::internal
                 const Vectors             &src,
                 const std::vector<double> *weights) const
   {
-    dst.reinit(skeleton_layout.n_local(), src.cols());
-    for (Index c = 0; c < src.cols(); ++c)
-      for (Index t = 0; t < n_traces(); ++t)
-        dst(index_of_trace[t], c) +=
-          (weights != nullptr ? (*weights)[t] : 1.) * src(t, c);
+    dst.resize(skeleton_layout.n_local(), src.cols());
+    parallel_ranges(
+      dst.rows(), rows_of_task(src), [&](const Index first, const Index last) {
+        for (Index c = 0; c < src.cols(); ++c)
+          for (Index entry = first; entry < last; ++entry)
+            {
+              Complex total;
+              for (const Index t : copies_of_entry[entry])
+                total += (weights != nullptr ? (*weights)[t] : 1.) * src(t, c);
+              dst(entry, c) = total;
+            }
+      });
     skeleton_layout.add_to_owners(dst);
   }
 
@@ -70,10 +93,13 @@ namespace gosm::internal
   {
     dst.resize(n_traces(), src.cols());
     skeleton_layout.update_ghosts(src);
-    for (Index c = 0; c < src.cols(); ++c)
-      for (Index t = 0; t < n_traces(); ++t)
-        dst(t, c) =
-          (weights != nullptr ? (*weights)[t] : 1.) * src(index_of_trace[t], c);
+    parallel_ranges(
+      n_traces(), rows_of_task(src), [&](const Index first, const Index last) {
+        for (Index c = 0; c < src.cols(); ++c)
+          for (Index t = first; t < last; ++t)
+            dst(t, c) = (weights != nullptr ? (*weights)[t] : 1.) *
+                        src(index_of_trace[t], c);
+      });
   }
 
   std::vector<double>
@@ -134,16 +160,22 @@ namespace gosm::internal
             {copy.subdomain, other.subdomain, copy.trace});
 
     // ByRank arrives by rank and then by entry, so in ascending global index.
-    std::vector<std::map<GlobalIndex, std::vector<Index>>> shared(n_subdomains);
-    for (const auto &[rank, list] : comm.exchange(std::move(contacts)))
-      for (const Contact &contact : list)
-        shared[contact.subdomain - first_subdomain][contact.neighbor].push_back(
-          static_cast<Index>(contact.trace));
+    contacts = comm.exchange(std::move(contacts));
+    const Ragged<const Contact *> of_subdomain =
+      group<const Contact *>(n_subdomains, [&](const auto &add) {
+        for (const auto &[rank, list] : contacts)
+          for (const Contact &contact : list)
+            add(contact.subdomain - first_subdomain, &contact);
+      });
 
     std::vector<std::vector<Interface>> interfaces(n_subdomains);
-    for (Index j = 0; j < n_subdomains; ++j)
-      for (auto &[neighbor, traces] : shared[j])
+    parallel_for(n_subdomains, [&](const Index j) {
+      std::map<GlobalIndex, std::vector<Index>> shared;
+      for (const Contact *const contact : of_subdomain[j])
+        shared[contact->neighbor].push_back(static_cast<Index>(contact->trace));
+      for (auto &[neighbor, traces] : shared)
         interfaces[j].push_back({neighbor, std::move(traces)});
+    });
     return interfaces;
   }
 

@@ -98,8 +98,10 @@ namespace gosm::internal
     std::vector<Index> first_trace = {0};
     std::vector<Index> index_of_trace;
     Layout             skeleton_layout;
+    /** The traces of each entry of a skeleton vector. */
+    Ragged<Index> copies_of_entry;
 
-    /** Fills the two tables above on the way. */
+    /** Fills the first two tables above on the way. */
     Layout
     number_traces(const Layout                 &unknowns,
                   const std::vector<bool>      &is_trace,

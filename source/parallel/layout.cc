@@ -1,8 +1,30 @@
 #include <base/blas.h>
 #include <parallel/layout.h>
+#include <parallel/threads.h>
 
 namespace gosm::internal
 {
+  namespace
+  {
+    /** Of the first @p n_rows of each column. */
+    std::vector<double>
+    sums_of_squares(const Vectors &vectors, const Index n_rows)
+    {
+      constexpr Index grain = 1 << 15;
+      Matrix<double>  parts(n_rows / grain + 1, vectors.cols());
+      parallel_ranges(n_rows, grain, [&](const Index first, const Index last) {
+        for (Index c = 0; c < vectors.cols(); ++c)
+          parts(first / grain, c) =
+            dot(last - first, &vectors(first, c), &vectors(first, c)).real();
+      });
+      std::vector<double> sums(vectors.cols());
+      for (Index c = 0; c < vectors.cols(); ++c)
+        sums[c] = std::accumulate(parts.column(c), parts.column(c + 1), 0.);
+      return sums;
+    }
+  } // namespace
+
+
   Layout::Layout(const Communicator      &communicator,
                  std::vector<GlobalIndex> rank_offsets,
                  std::vector<GlobalIndex> ghost_indices)
@@ -112,9 +134,7 @@ namespace gosm::internal
   std::vector<double>
   Layout::norms(const Vectors &vectors) const
   {
-    std::vector<double> result(vectors.cols());
-    for (Index c = 0; c < vectors.cols(); ++c)
-      result[c] = dot(owned_count, vectors.column(c), vectors.column(c)).real();
+    std::vector<double> result = sums_of_squares(vectors, owned_count);
     comm.sum(result.data(), result.size());
 
     for (Index c = 0; c < vectors.cols(); ++c)
@@ -138,10 +158,7 @@ namespace gosm::internal
   std::vector<double>
   column_norms(const Vectors &vectors, const Communicator &comm)
   {
-    std::vector<double> norms(vectors.cols());
-    for (Index c = 0; c < vectors.cols(); ++c)
-      norms[c] =
-        dot(vectors.rows(), vectors.column(c), vectors.column(c)).real();
+    std::vector<double> norms = sums_of_squares(vectors, vectors.rows());
     comm.sum(norms.data(), norms.size());
     for (double &norm : norms)
       norm = std::sqrt(norm);

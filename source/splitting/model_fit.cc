@@ -10,6 +10,8 @@ namespace gosm::internal
                      CellForms           &forms,
                      const Condensation   condensation)
     : models(decomposition.n_local())
+    , coefficients(decomposition.skeleton->n_traces())
+    , model_size(coefficients.size(), std::numeric_limits<double>::min())
     , decomposition(decomposition)
     , mesh(mesh)
     , forms(forms)
@@ -17,43 +19,57 @@ namespace gosm::internal
   {}
 
   void
-  ModelFit::add_subdomain(const Index       j,
-                          LocalNumbering   &numbering,
-                          const RowVisitor &user_row)
+  ModelFit::add_subdomain(const Index      j,
+                          LocalNumbering  &numbering,
+                          const RowReader &append_user_row)
   {
     const Subdomain &subdomain = decomposition.subdomains[j];
     const Index      n         = subdomain.n_traces;
+    if (n == 0)
+      return;
+    auto &[sum, assembled, user_row] = scratch.get(condensation);
+    forms.start_subdomain();
     for (const Index cell : subdomain.cells)
-      if (n > 0 && numbering.touches(cell, n))
-        add_condensed(builder,
-                      forms.volume(cell, -1),
-                      numbering.expand(cell),
-                      condensation,
-                      n);
-    const Csr<Complex> &model = models[j] = builder.finish(n);
+      if (numbering.touches(cell, n))
+        sum.add(forms.volume(cell, -1).view(), numbering.expand(cell), n);
+    sum.finish(assembled, n, subdomain.size());
+    const Csr<Complex> &model = models[j] = assembled;
 
     // Least squares: α = Σ a conj(m) / Σ |m|², in units of the row's size.
-    std::vector<double>  size(n, std::numeric_limits<double>::min());
-    std::vector<double>  denominator(n, 0.);
+    const Index         first_trace = decomposition.skeleton->first_trace_of(j);
+    double *const       size        = model_size.data() + first_trace;
+    std::vector<double> unit(n);
+    std::vector<double> denominator(n, 0.);
     std::vector<Complex> numerator(n);
-    std::vector<bool>    is_adjacent(subdomain.size(), false);
-    model.for_each([&](const Index i, Index, const Complex m) {
-      size[i] = std::max(size[i], magnitude(m));
-    });
-    model.for_each([&](const Index i, const Index k, const Complex m) {
-      is_adjacent[k] = true;
-      denominator[i] += k >= n ? std::norm(m / size[i]) : 0;
-    });
-    for (Index k = n; k < subdomain.size(); ++k)
-      if (is_adjacent[k])
-        user_row(k, [&](const Index i, const Complex a) {
-          if (i >= n)
-            return;
-          const Complex m = model(i, k) / size[i];
-          numerator[i] +=
-            times(a / size[i],
-                  condensation == Condensation::transpose ? std::conj(m) : m);
+
+    for (Index i = 0; i < n; ++i)
+      {
+        model.for_row(i, [&](Index, const Complex m) {
+          size[i] = std::max(size[i], magnitude(m));
         });
+        unit[i] = 1 / size[i];
+        model.for_row(i, [&](const Index k, const Complex m) {
+          denominator[i] += k >= n ? std::norm(m * unit[i]) : 0;
+        });
+      }
+    const Csr<Complex>   by_column = model.transposed(subdomain.size());
+    std::vector<Complex> of_user(subdomain.size());
+    for (Index k = n; k < subdomain.size(); ++k)
+      if (by_column.start[k + 1] > by_column.start[k])
+        {
+          user_row.clear();
+          append_user_row(k, user_row);
+          user_row.for_row(
+            0, [&](const Index i, const Complex &a) { of_user[i] = a; });
+          by_column.for_row(k, [&](const Index i, const Complex m) {
+            numerator[i] += times(
+              of_user[i] * unit[i],
+              (condensation == Condensation::transpose ? std::conj(m) : m) *
+                unit[i]);
+          });
+          for (const Index i : user_row.columns)
+            of_user[i] = 0;
+        }
 
     constexpr double weak_coupling = 3e-3;
     for (Index i = 0; i < n; ++i)
@@ -65,9 +81,9 @@ namespace gosm::internal
             top += k < n ? numerator[k] : 0.;
             bottom += k < n ? denominator[k] : 0.;
           });
-        coefficients.push_back(bottom < weak_coupling ? 0. : top / bottom);
+        coefficients[first_trace + i] =
+          bottom < weak_coupling ? 0. : top / bottom;
       }
-    model_size.insert(model_size.end(), size.begin(), size.end());
   }
 
   void
@@ -75,11 +91,8 @@ namespace gosm::internal
   {
     const Skeleton           &skeleton   = *decomposition.skeleton;
     const std::vector<double> total_size = skeleton.totals(model_size);
-    for (Index j = 0; j < decomposition.n_local(); ++j)
-      for (Index i = 0; i < decomposition.subdomains[j].n_traces; ++i)
-        if (const Index t = skeleton.first_trace_of(j) + i;
-            coefficients[t] == 0.)
-          coefficients[t] =
-            diagonal(decomposition.subdomains[j].unknowns[i]) / total_size[t];
+    for (Index t = 0; t < skeleton.n_traces(); ++t)
+      if (coefficients[t] == 0.)
+        coefficients[t] = diagonal(skeleton.skeleton_index(t)) / total_size[t];
   }
 } // namespace gosm::internal

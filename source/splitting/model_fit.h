@@ -1,34 +1,12 @@
 #ifndef GOSM_SPLITTING_MODEL_FIT_H
 #define GOSM_SPLITTING_MODEL_FIT_H
 
+#include <parallel/threads.h>
+#include <splitting/cell_sum.h>
 #include <splitting/split_system.h>
 
 namespace gosm::internal
 {
-  /** Add a cell's matrix to @p builder, condensed, in the rows below @p n_rows.
-   */
-  template <typename Number>
-  void
-  add_condensed(CsrBuilder<Complex>     &builder,
-                const Matrix<Number>    &cell_matrix,
-                const std::vector<Term> &terms,
-                const Condensation       condensation,
-                const Index              n_rows = no_index)
-  {
-    for (const Term &column : terms)
-      for (const Term &row : terms)
-        if (row.local < n_rows)
-          {
-            const Complex test_weight =
-              condensation == Condensation::transpose ? row.weight :
-                                                        std::conj(row.weight);
-            builder.add(row.local,
-                        column.local,
-                        times(cell_matrix(row.function, column.function),
-                              times(test_weight, column.weight)));
-          }
-  }
-
   /**
    * Fits the model m = stiffness - κ² mass to the user's matrix along the
    * skeleton: A ≈ α m, with a complex α for each trace of each subdomain. The
@@ -39,25 +17,25 @@ namespace gosm::internal
   class ModelFit
   {
   public:
-    /** Calls f(local column, value) for the entries of an interior row. */
-    using RowVisitor =
-      std::function<void(Index                                      row,
-                         const std::function<void(Index, Complex)> &f)>;
+    /** Appends an interior row, with local columns in any order, to a matrix.
+     */
+    using RowReader = std::function<void(Index row, Csr<Complex> &rows)>;
 
     ModelFit(const Decomposition &decomposition,
              const MeshTables    &mesh,
              CellForms           &forms,
              Condensation         condensation);
 
-    /** Assemble and fit subdomain @p j, whose unknowns @p numbering holds. */
+    /** Assemble and fit subdomain @p j, whose unknowns @p numbering holds.
+     * The threads of a parallel_for() may do so at once. */
     void
-    add_subdomain(Index             j,
-                  LocalNumbering   &numbering,
-                  const RowVisitor &user_row);
+    add_subdomain(Index            j,
+                  LocalNumbering  &numbering,
+                  const RowReader &append_user_row);
 
     /**
-     * Complete α. The user's @p diagonal, with its
-     * ghosts, serves for traces that have no interior neighbour. Collective.
+     * Complete α. The user's @p diagonal, a skeleton vector with its ghosts,
+     * serves for traces that have no interior neighbour. Collective.
      */
     void
     finish(const Vectors &diagonal);
@@ -75,7 +53,19 @@ namespace gosm::internal
     const MeshTables    &mesh;
     CellForms           &forms;
     const Condensation   condensation;
-    CsrBuilder<Complex>  builder;
+
+    struct Scratch
+    {
+      explicit Scratch(const Condensation condensation)
+        : sum(condensation)
+      {}
+
+      CellSum      sum;
+      Csr<Complex> model;
+      Csr<Complex> user_row;
+    };
+
+    PerThread<Scratch> scratch;
   };
 } // namespace gosm::internal
 

@@ -17,7 +17,10 @@ namespace gosm::internal
     Complex value;
   };
 
-  /** The rows of an assembled matrix, for the unknowns that this rank owns. */
+  /**
+   * The rows of an assembled matrix, for the unknowns that this rank owns. The
+   * threads of a parallel_for() may read them at once.
+   */
   class RowSource
   {
   public:
@@ -27,9 +30,13 @@ namespace gosm::internal
     operator=(const RowSource &) = delete;
     virtual ~RowSource()         = default;
 
-    /** The nonzero entries of a row, in no particular order. */
+    /** The nonzero entries of a row, in no particular order. They are valid
+     * until the same thread reads another row. */
     virtual Span<const RowEntry>
     operator[](Index unknown) const = 0;
+
+    virtual Complex
+    diagonal(Index unknown) const = 0;
 
     /** The number by which the user knows the row, for messages. */
     virtual GlobalIndex

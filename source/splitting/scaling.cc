@@ -14,12 +14,25 @@ namespace gosm::internal
     commonest_phase(const Communicator         &comm,
                     const std::vector<Complex> &values)
     {
-      constexpr long       n_bins = 512;
+      constexpr long  n_bins = 512;
+      constexpr Index grain  = 8192;
+      Vectors parts(n_bins, static_cast<Index>(values.size() / grain + 1));
+      parallel_ranges(
+        values.size(), grain, [&](const Index first, const Index last) {
+          for (Index i = first; i < last; ++i)
+            if (values[i] != 0. && is_finite(values[i]))
+              {
+                const Complex value = values[i] / magnitude(values[i]);
+                parts(
+                  (std::lround(std::arg(value) / (2 * pi) * n_bins) + n_bins) %
+                    n_bins,
+                  first / grain) += value / std::sqrt(std::norm(value));
+              }
+        });
       std::vector<Complex> bins(n_bins);
-      for (const Complex value : values)
-        if (value != 0.)
-          bins[(std::lround(std::arg(value) / (2 * pi) * n_bins) + n_bins) %
-               n_bins] += value / std::abs(value);
+      for (Index part = 0; part < parts.cols(); ++part)
+        for (Index bin = 0; bin < n_bins; ++bin)
+          bins[bin] += parts(bin, part);
       comm.sum(bins.data(), bins.size());
       const Complex fullest = *std::max_element(
         bins.begin(), bins.end(), [](const Complex a, const Complex b) {
@@ -62,22 +75,24 @@ namespace gosm::internal
     std::vector<double>
     largest_entries(const SplitSystem &system, const RowCount &n_rows)
     {
-      std::vector<double> sizes;
-      for (Index j = 0; j < system.blocks.size(); ++j)
-        {
-          const SquareMatrix &block = system.blocks[j];
-          const Index         n = n_rows(system.decomposition.subdomains[j]);
-          const std::size_t   first = sizes.size();
-          sizes.resize(first + n, 0.);
-          for (Index i = 0; i < n; ++i)
-            block.entries.for_row(i, [&](const Index k, const Complex value) {
-              // Most entries are ruled out without their modulus.
-              for (const Index row : {i, block.symmetric && k < n ? k : i})
-                if (double &size = sizes[first + row];
-                    1.5 * magnitude(value) > size)
-                  size = std::max(size, std::abs(value));
-            });
-        }
+      std::vector<std::size_t> first = {0};
+      for (const Subdomain &subdomain : system.decomposition.subdomains)
+        first.push_back(first.back() + n_rows(subdomain));
+      std::vector<double> sizes(first.back(), 0.);
+      parallel_for(system.blocks.size(), [&](const Index j) {
+        const SquareMatrix &block = system.blocks[j];
+        const Index         n     = n_rows(system.decomposition.subdomains[j]);
+        for (Index i = 0; i < n; ++i)
+          block.entries.for_row(i, [&](const Index k, const Complex value) {
+            // Most entries are ruled out without their modulus.
+            for (const Index row : {i, block.symmetric && k < n ? k : i})
+              if (double &size = sizes[first[j] + row];
+                  1.5 * magnitude(value) > size)
+                size = std::max(size,
+                                value.imag() == 0 ? std::abs(value.real()) :
+                                                    std::abs(value));
+          });
+      });
       return sizes;
     }
 

@@ -1,152 +1,248 @@
 #include <base/fail.h>
 #include <splitting/shared_rows.h>
 
+#include <unordered_map>
+
 namespace gosm::internal
 {
   namespace
   {
-    /** One subdomain's part of one entry, on its way to the row's owner and
-     * back. */
+    /** One subdomain's part of one row. */
+    struct Claim
+    {
+      Index        row;
+      Index        size;
+      const Index *columns;
+      Complex     *values;
+    };
+
+    /** An entry of a claim, on its way to the row's owner. */
     struct Share
     {
       GlobalIndex row;
       GlobalIndex column;
       Complex     value;
-      bool        starts_row;
-      bool        counts_in_row_sum;
+      /** The row's place on the skeleton in a claim's first entry, else none.
+       */
+      GlobalIndex  skeleton_entry;
+      std::uint8_t component;
     };
 
-    ByRank<Share>
-    claim_shares(const SplitSystem       &system,
+    constexpr GlobalIndex continues_claim =
+      std::numeric_limits<GlobalIndex>::max();
+
+    /** Turn a subdomain's model m into α m, and its columns into unknowns. */
+    void
+    stake_claims(Csr<Complex>            &model,
+                 const Subdomain         &subdomain,
+                 const Complex *const     alpha,
                  const MeshTables        &mesh,
-                 const std::vector<bool> &keeps_row_sum,
-                 const ModelFit          &fit)
+                 const std::vector<bool> &keeps_row_sum)
     {
-      ByRank<Share> mail;
-      for (Index j = 0; j < system.decomposition.n_local(); ++j)
+      for (Index i = 0; i < subdomain.n_traces; ++i)
         {
-          const Subdomain     &subdomain = system.decomposition.subdomains[j];
-          const Complex *const alpha =
-            fit.coefficients.data() +
-            system.decomposition.skeleton->first_trace_of(j);
-          for (Index i = 0; i < subdomain.n_traces; ++i)
+          const Index row      = subdomain.unknowns[i];
+          const bool  keeps    = keeps_row_sum[row];
+          std::size_t diagonal = model.start[i];
+          Complex     excess;
+          for (std::size_t e = model.start[i]; e < model.start[i + 1]; ++e)
             {
-              const Index         row      = subdomain.unknowns[i];
-              std::vector<Share> &shares   = mail[system.layout.owner(row)];
-              const std::size_t   first    = shares.size();
-              std::size_t         diagonal = 0;
-              Complex             excess;
-              fit.models[j].for_row(i, [&](const Index k, const Complex m) {
-                const Index column = subdomain.unknowns[k];
-                const bool  counts =
-                  keeps_row_sum[row] &&
-                  mesh.component[row] == mesh.component[column];
-                // The mean keeps the split symmetric.
-                const Complex mean = k < subdomain.n_traces ?
-                                       (alpha[i] + alpha[k]) / 2. :
-                                       alpha[i];
-                excess += counts ? times(mean - alpha[i], m) : 0.;
-                diagonal = k == i ? shares.size() : diagonal;
-                shares.push_back({system.layout.global_index(row),
-                                  system.layout.global_index(column),
-                                  times(mean, m),
-                                  shares.size() == first,
-                                  counts});
-              });
-              shares[diagonal].value -= excess;
+              const Index k      = model.columns[e];
+              const Index column = model.columns[e] = subdomain.unknowns[k];
+              // The mean keeps the split symmetric.
+              const Complex mean =
+                k < subdomain.n_traces ? (alpha[i] + alpha[k]) / 2. : alpha[i];
+              if (keeps && mesh.component[row] == mesh.component[column])
+                excess += times(mean - alpha[i], model.values[e]);
+              diagonal        = k == i ? e : diagonal;
+              model.values[e] = times(mean, model.values[e]);
             }
+          model.values[diagonal] -= excess;
         }
-      return mail;
     }
 
-    /** Make the @p claims on one row add up to that row. */
+    /** Call f(skeleton index, claim) for the claims of this rank's subdomains.
+     */
+    template <typename Function>
+    void
+    for_own_claims(const Decomposition &decomposition,
+                   ModelFit            &fit,
+                   const Function      &f)
+    {
+      const Skeleton &skeleton = *decomposition.skeleton;
+      for (Index j = 0; j < decomposition.n_local(); ++j)
+        {
+          Csr<Complex> &model = fit.models[j];
+          for (Index i = 0; i < model.n_rows(); ++i)
+            f(skeleton.skeleton_index(skeleton.first_trace_of(j) + i),
+              Claim{decomposition.subdomains[j].unknowns[i],
+                    static_cast<Index>(model.start[i + 1] - model.start[i]),
+                    model.columns.data() + model.start[i],
+                    model.values.data() + model.start[i]});
+        }
+    }
+
+    /** The claims of other ranks on this one's rows. */
+    struct ForeignClaims
+    {
+      /** Columns that the rank does not know are numbered after its unknowns.
+       */
+      ForeignClaims(const ByRank<Share> &mail,
+                    const SplitSystem   &system,
+                    const MeshTables    &mesh)
+        : component(mesh.component)
+      {
+        const Layout                          &layout = system.layout;
+        std::unordered_map<GlobalIndex, Index> number_of_ghost;
+        for (Index u = layout.n_owned(); u < layout.n_local(); ++u)
+          number_of_ghost[layout.global_index(u)] = u;
+
+        for (const auto &[rank, shares] : mail)
+          {
+            std::vector<Index>   &columns_of_rank = columns[rank];
+            std::vector<Complex> &values_of_rank  = values[rank];
+            columns_of_rank.resize(shares.size());
+            values_of_rank.resize(shares.size());
+            for (std::size_t e = 0; e < shares.size(); ++e)
+              {
+                const Share &share = shares[e];
+                if (share.skeleton_entry != continues_claim)
+                  claims.emplace_back(
+                    static_cast<Index>(
+                      share.skeleton_entry -
+                      system.decomposition.skeleton->layout().first_owned()),
+                    Claim{static_cast<Index>(share.row - layout.first_owned()),
+                          0,
+                          &columns_of_rank[e],
+                          &values_of_rank[e]});
+                ++claims.back().second.size;
+                values_of_rank[e] = share.value;
+
+                const GlobalIndex offset = share.column - layout.first_owned();
+                columns_of_rank[e] =
+                  offset < layout.n_owned() ?
+                    static_cast<Index>(offset) :
+                    number_of_ghost
+                      .try_emplace(share.column,
+                                   static_cast<Index>(component.size()))
+                      .first->second;
+                if (columns_of_rank[e] == component.size())
+                  component.push_back(share.component);
+              }
+          }
+      }
+
+      /** With their skeleton indices. They point into the next two. */
+      std::vector<std::pair<Index, Claim>> claims;
+      ByRank<Index>                        columns;
+      ByRank<Complex>                      values;
+      /** The vector component of each column. */
+      std::vector<std::uint8_t> component;
+    };
+
+    /** Makes the claims on one row add up to that row. */
     class RowSettlement
     {
     public:
-      void
-      settle(const Span<const Span<Share>> claims,
-             const Span<const RowEntry>    row,
-             const Layout                 &layout,
-             const MeshTables             &mesh,
-             const GlobalIndex             row_dof)
-      {
-        columns.clear();
-        for (const Span<Share> &claim : claims)
-          for (const Share &share : claim)
-            columns.push_back(share.column);
-        sort_unique(columns);
-        leftover.assign(columns.size(), 0.);
-        n_claims.assign(columns.size(), 0);
+      RowSettlement(const MeshTables                &mesh,
+                    const std::vector<std::uint8_t> &component)
+        : mesh(mesh)
+        , component(component)
+        , slot_of(component.size(), no_index)
+      {}
 
-        for (const RowEntry &entry : row)
-          if (mesh.status[entry.column] == Status::free)
+      void
+      settle(const Span<const Claim>          claims,
+             const RowSource                 &rows,
+             const bool                       keeps_row_sum,
+             std::vector<SplitSystem::Entry> &fixed_columns)
+      {
+        for (const Slot &slot : slots)
+          slot_of[slot.column] = no_index;
+        slots.clear();
+        for_entries(claims, [&](const Index column, Complex &) {
+          if (slot_of[column] == no_index)
             {
-              const GlobalIndex column   = layout.global_index(entry.column);
-              const Index       position = position_in(columns, column);
-              if (position == columns.size() || columns[position] != column)
-                fail_on_unexplained_entry(row_dof);
-              leftover[position] = entry.value;
+              slot_of[column] = static_cast<Index>(slots.size());
+              slots.push_back({column, 0, 0., 0.});
+            }
+          ++slots[slot_of[column]].n_claims;
+        });
+
+        const Index row      = claims[0].row;
+        double      row_size = 0;
+        for (const RowEntry &entry : rows[row])
+          if (mesh.status[entry.column] != Status::free)
+            fixed_columns.push_back({row, entry.column, entry.value});
+          else if (slot_of[entry.column] == no_index)
+            fail_on_unexplained_entry(rows.user_index(row));
+          else
+            {
+              Slot &slot = slots[slot_of[entry.column]];
+              slot.whole = slot.leftover = entry.value;
+              row_size = std::max(row_size, magnitude(entry.value));
             }
 
-        // A claim far beyond the row, as a penalty can cause, would cancel its
-        // digits.
-        double row_size = 0;
-        for (const Complex value : leftover)
-          row_size = std::max(row_size, magnitude(value));
-        for (const Span<Share> &claim : claims)
-          for (Share &share : claim)
-            share.value =
-              magnitude(share.value) > 10 * row_size ? 0. : share.value;
-
-        positions.clear();
-        for (const Span<Share> &claim : claims)
-          for (const Share &share : claim)
-            ++n_claims[positions.emplace_back(
-              position_in(columns, share.column))];
-        whole                 = leftover;
-        const Index *position = positions.data();
-        for (const Span<Share> &claim : claims)
-          for (const Share &share : claim)
-            leftover[*position++] -= share.value;
-
-        distribute(claims);
+        // A claim far beyond the row, as a penalty or a wrong wavenumber can
+        // cause, would cancel its digits.
+        for_entries(claims, [&](const Index column, Complex &value) {
+          if (!(is_finite(value) && magnitude(value) <= 10 * row_size))
+            value = 0;
+          slots[slot_of[column]].leftover -= value;
+        });
+        distribute(claims, keeps_row_sum);
       }
 
     private:
-      void
-      distribute(const Span<const Span<Share>> claims)
+      struct Slot
       {
-        const Index *position = positions.data();
-        Complex      total;
-        for (const Span<Share> &claim : claims)
-          {
-            Complex row_sum;
-            Share  *diagonal = claim.first;
-            for (Share &share : claim)
-              {
-                const Index   p = *position++;
-                const Complex part =
-                  leftover[p] / static_cast<double>(n_claims[p]);
-                // A sole claim gets the entry itself, free of rounding.
-                share.value = n_claims[p] == 1 ? whole[p] : share.value + part;
-                row_sum += share.counts_in_row_sum ? part : 0.;
-                diagonal = share.column == share.row ? &share : diagonal;
-              }
-            diagonal->value -= row_sum;
-            total += row_sum;
-          }
-        for (const Span<Share> &claim : claims)
-          for (Share &share : claim)
-            share.value += share.column == share.row ?
-                             total / static_cast<double>(claims.size()) :
-                             0.;
+        Index   column;
+        Index   n_claims;
+        Complex whole;
+        Complex leftover;
+      };
+
+      template <typename Function>
+      static void
+      for_entries(const Span<const Claim> claims, const Function &f)
+      {
+        for (const Claim &claim : claims)
+          for (Index e = 0; e < claim.size; ++e)
+            f(claim.columns[e], claim.values[e]);
       }
 
-      std::vector<GlobalIndex> columns;
-      std::vector<Index>       positions;
-      std::vector<Index>       n_claims;
-      std::vector<Complex>     whole;
-      std::vector<Complex>     leftover;
+      void
+      distribute(const Span<const Claim> claims, const bool keeps_row_sum)
+      {
+        Complex total;
+        diagonals.clear();
+        for (const Claim &claim : claims)
+          {
+            Complex  row_sum;
+            Complex *diagonal = claim.values;
+            for_entries(
+              {&claim, &claim + 1}, [&](const Index column, Complex &value) {
+                const Slot   &slot = slots[slot_of[column]];
+                const Complex part = slot.leftover * (1. / slot.n_claims);
+                // A sole claim gets the entry itself, free of rounding.
+                value = slot.n_claims == 1 ? slot.whole : value + part;
+                if (keeps_row_sum && component[column] == component[claim.row])
+                  row_sum += part;
+                diagonal = column == claim.row ? &value : diagonal;
+              });
+            *diagonal -= row_sum;
+            total += row_sum;
+            diagonals.push_back(diagonal);
+          }
+        for (Complex *const diagonal : diagonals)
+          *diagonal += total / static_cast<double>(claims.size());
+      }
+
+      const MeshTables                &mesh;
+      const std::vector<std::uint8_t> &component;
+      std::vector<Index>               slot_of;
+      std::vector<Slot>                slots;
+      std::vector<Complex *>           diagonals;
     };
   } // namespace
 
@@ -164,48 +260,82 @@ namespace gosm::internal
   }
 
   void
-  split_shared_rows(const SplitSystem       &system,
+  split_shared_rows(SplitSystem             &system,
                     const MeshTables        &mesh,
                     const RowSource         &rows,
                     const std::vector<bool> &keeps_row_sum,
                     ModelFit                &fit)
   {
-    const Layout &layout = system.layout;
-    ByRank<Share> mail   = layout.communicator().exchange(
-      claim_shares(system, mesh, keeps_row_sum, fit));
+    const Layout        &layout        = system.layout;
+    const Decomposition &decomposition = system.decomposition;
+    const Layout        &skeleton      = decomposition.skeleton->layout();
+    parallel_for(decomposition.n_local(), [&](const Index j) {
+      stake_claims(fit.models[j],
+                   decomposition.subdomains[j],
+                   fit.coefficients.data() +
+                     decomposition.skeleton->first_trace_of(j),
+                   mesh,
+                   keeps_row_sum);
+    });
 
-    const Ragged<Span<Share>> claims =
-      group<Span<Share>>(layout.n_owned(), [&](const auto &add) {
-        for (auto &[rank, shares] : mail)
-          for (std::size_t first = 0, last = 1; first < shares.size(); ++last)
-            if (last == shares.size() || shares[last].starts_row)
-              {
-                add(shares[first].row - layout.first_owned(),
-                    Span<Share>{shares.data() + first, shares.data() + last});
-                first = last;
-              }
+    ByRank<Share> mail;
+    for_own_claims(
+      decomposition, fit, [&](const Index entry, const Claim &claim) {
+        if (entry < skeleton.n_owned())
+          return;
+        std::vector<Share> &shares = mail[skeleton.owner(entry)];
+        for (Index e = 0; e < claim.size; ++e)
+          shares.push_back(
+            {layout.global_index(claim.row),
+             layout.global_index(claim.columns[e]),
+             claim.values[e],
+             e == 0 ? skeleton.global_index(entry) : continues_claim,
+             mesh.component[claim.columns[e]]});
       });
-    RowSettlement settlement;
-    for (Index row = 0; row < claims.size(); ++row)
-      if (claims[row].size() > 0)
-        settlement.settle(
-          claims[row], rows[row], layout, mesh, rows.user_index(row));
-    mail = layout.communicator().exchange(std::move(mail));
+    ForeignClaims foreign(
+      layout.communicator().exchange(std::move(mail)), system, mesh);
+
+    const Ragged<Claim> claims =
+      group<Claim>(skeleton.n_owned(), [&](const auto &add) {
+        for_own_claims(
+          decomposition, fit, [&](const Index entry, const Claim &claim) {
+            if (entry < skeleton.n_owned())
+              add(entry, claim);
+          });
+        for (const auto &[entry, claim] : foreign.claims)
+          add(entry, claim);
+      });
+
+    constexpr Index                              grain = 1024;
+    std::vector<std::vector<SplitSystem::Entry>> fixed_columns(
+      claims.size() / grain + 1);
+    PerThread<RowSettlement> settlements;
+    parallel_ranges(
+      claims.size(), grain, [&](const Index first, const Index last) {
+        RowSettlement &settlement = settlements.get(mesh, foreign.component);
+        for (Index entry = first; entry < last; ++entry)
+          if (claims[entry].size() > 0)
+            settlement.settle(claims[entry],
+                              rows,
+                              keeps_row_sum[claims[entry][0].row],
+                              fixed_columns[first / grain]);
+      });
+    for (const std::vector<SplitSystem::Entry> &entries : fixed_columns)
+      system.fixed_columns.insert(
+        system.fixed_columns.end(), entries.begin(), entries.end());
 
     // The answers come back in the order of the claims.
+    ByRank<Complex> answers =
+      layout.communicator().exchange(std::move(foreign.values));
     std::map<int, std::size_t> n_read;
-    for (Index j = 0; j < system.decomposition.n_local(); ++j)
-      {
-        Csr<Complex> &model = fit.models[j];
-        for (Index i = 0; i < model.n_rows(); ++i)
-          {
-            const int owner =
-              layout.owner(system.decomposition.subdomains[j].unknowns[i]);
-            const std::vector<Share> &shares = mail[owner];
-            std::size_t              &next   = n_read[owner];
-            for (std::size_t e = model.start[i]; e < model.start[i + 1]; ++e)
-              model.values[e] = shares[next++].value;
-          }
-      }
+    for_own_claims(
+      decomposition, fit, [&](const Index entry, const Claim &claim) {
+        if (entry < skeleton.n_owned())
+          return;
+        const int owner = skeleton.owner(entry);
+        std::copy_n(
+          answers[owner].data() + n_read[owner], claim.size, claim.values);
+        n_read[owner] += claim.size;
+      });
   }
 } // namespace gosm::internal

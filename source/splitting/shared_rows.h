@@ -13,10 +13,12 @@ namespace gosm::internal
    * couple that pair. In the rows marked by @p keeps_row_sum, the diagonal is
    * then corrected so that the leftover's row sum is shared equally too.
    *
-   * The models in @p fit are overwritten with the result. Collective.
+   * The models in @p fit are overwritten with the result, whose columns are the
+   * rank's unknowns. The entries of these rows in the columns of fixed unknowns
+   * go to the @p system. Collective.
    */
   void
-  split_shared_rows(const SplitSystem       &system,
+  split_shared_rows(SplitSystem             &system,
                     const MeshTables        &mesh,
                     const RowSource         &rows,
                     const std::vector<bool> &keeps_row_sum,

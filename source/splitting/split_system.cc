@@ -1,7 +1,18 @@
+#include <parallel/threads.h>
 #include <splitting/split_system.h>
 
 namespace gosm::internal
 {
+  bool
+  is_symmetric(const SplitSystem &system)
+  {
+    return !system.layout.communicator().any(
+      std::any_of(system.blocks.begin(),
+                  system.blocks.end(),
+                  [](const SquareMatrix &block) { return !block.symmetric; }));
+  }
+
+
   void
   SplitSystem::set_fixed_unknowns(Vectors &x, const Vectors &b) const
   {
@@ -13,34 +24,51 @@ namespace gosm::internal
   void
   SplitSystem::residual(Vectors &r, Vectors &x, const Vectors &b) const
   {
-    r.reinit(layout.n_local(), x.cols());
+    const Skeleton &skeleton = *decomposition.skeleton;
+    r.resize(layout.n_local(), x.cols());
+    Vectors on_traces(skeleton.n_traces(), x.cols());
     layout.update_ghosts(x);
 
-    std::vector<Complex> local_x;
-    std::vector<Complex> product;
-    for (Index j = 0; j < blocks.size(); ++j)
+    parallel_ranges(
+      layout.n_local(), 1 << 15, [&](const Index first, const Index last) {
+        for (Index c = 0; c < x.cols(); ++c)
+          for (Index u = first; u < last; ++u)
+            r(u, c) = u < layout.n_owned() ? b(u, c) : 0.;
+      });
+
+    // An interior unknown belongs to one subdomain, and so to one thread.
+    PerThread<Vectors> scratch;
+    parallel_for(blocks.size(), [&](const Index j) {
+      const Subdomain &subdomain = decomposition.subdomains[j];
+      const Index      n         = subdomain.size();
+      scratch.get().resize(n, 2);
+      Complex *const local_x = scratch.get().column(0);
+      Complex *const product = scratch.get().column(1);
       for (Index c = 0; c < x.cols(); ++c)
         {
-          const std::vector<Index> &unknowns =
-            decomposition.subdomains[j].unknowns;
-          local_x.resize(unknowns.size());
-          for (Index i = 0; i < unknowns.size(); ++i)
-            local_x[i] = x(unknowns[i], c);
-          if (std::all_of(local_x.begin(),
-                          local_x.end(),
-                          [](const Complex value) { return value == 0.; }))
+          for (Index i = 0; i < n; ++i)
+            local_x[i] = x(subdomain.unknowns[i], c);
+          if (std::all_of(local_x, local_x + n, [](const Complex value) {
+                return value == 0.;
+              }))
             continue;
-          product.assign(unknowns.size(), 0.);
-          blocks[j].vmult_add(product.data(), local_x.data());
-          for (Index i = 0; i < unknowns.size(); ++i)
-            r(unknowns[i], c) -= product[i];
+          std::fill_n(product, n, 0.);
+          blocks[j].vmult_add(product, local_x);
+          std::copy_n(
+            product, subdomain.n_traces, skeleton.part(on_traces, j).column(c));
+          for (Index i = subdomain.n_traces; i < n; ++i)
+            r(subdomain.unknowns[i], c) -= product[i];
         }
+    });
+    for (Index c = 0; c < x.cols(); ++c)
+      for (Index j = 0; j < blocks.size(); ++j)
+        for (Index i = 0; i < decomposition.subdomains[j].n_traces; ++i)
+          r(decomposition.subdomains[j].unknowns[i], c) -=
+            on_traces(skeleton.first_trace_of(j) + i, c);
     layout.add_to_owners(r);
 
     for (Index c = 0; c < x.cols(); ++c)
       {
-        for (Index u = 0; u < layout.n_owned(); ++u)
-          r(u, c) += b(u, c);
         for (const Entry &entry : fixed_columns)
           r(entry.row, c) -= entry.value * x(entry.column, c);
         for (const Entry &entry : fixed_diagonal)

@@ -46,6 +46,10 @@ namespace gosm::internal
     std::vector<Entry>        fixed_columns;
   };
 
+  /** Whether the blocks of all ranks are symmetric. Collective. */
+  bool
+  is_symmetric(const SplitSystem &system);
+
   /**
    * How the user's matrix relates to the model equation. The method works on
    * A / factor, conjugated for exp(+iωt), whose entries are of order one.

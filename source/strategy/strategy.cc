@@ -47,7 +47,8 @@ namespace gosm::internal
       const Partitioner method =
         options.partitioner != Partitioner::automatic ?
           options.partitioner :
-          (problem.is_cartesian ? Partitioner::geometric : Partitioner::metis);
+          (problem.is_cartesian ? Partitioner::geometric :
+                                  Partitioner::automatic);
       return partition_cells(
         mesh, apportion(n_cells, n_parts)[comm.rank()], method);
     }

@@ -1,0 +1,87 @@
+#include <splitting/cell_sum.h>
+
+namespace gosm::internal
+{
+  template <typename Number>
+  void
+  CellSum::add(const View<const Number> transposed,
+               const std::vector<Term> &terms,
+               const Index              n_rows)
+  {
+    const auto        n            = static_cast<Index>(terms.size());
+    const std::size_t first_column = columns.size();
+    bool              is_plain     = true;
+    for (Index t = 0; t < n; ++t)
+      {
+        columns.push_back(terms[t].local);
+        is_plain &= terms[t].function == t && terms[t].weight == 1.;
+      }
+
+    for (const Term &row : terms)
+      if (row.local < n_rows)
+        {
+          pieces.push_back({row.local, n, first_column, values.size()});
+          const Number *const entries = transposed.column(row.function);
+          if (is_plain)
+            {
+              values.insert(values.end(), entries, entries + n);
+              continue;
+            }
+          const Complex test_weight = condensation == Condensation::transpose ?
+                                        row.weight :
+                                        std::conj(row.weight);
+          for (const Term &column : terms)
+            values.push_back(times(entries[column.function],
+                                   times(test_weight, column.weight)));
+        }
+  }
+
+  void
+  CellSum::finish(Csr<Complex> &matrix,
+                  const Index   n_rows,
+                  const Index   n_columns)
+  {
+    const Ragged<const Piece *> pieces_of_row =
+      group<const Piece *>(n_rows, [&](const auto &add_piece) {
+        for (const Piece &piece : pieces)
+          add_piece(piece.row, &piece);
+      });
+
+    std::vector<Complex> sums(n_columns);
+    std::vector<Index>   latest_row(n_columns, no_index);
+    std::vector<Index>   met(n_columns + 1);
+    matrix.clear();
+    for (Index row = 0; row < n_rows; ++row)
+      {
+        // Each column is written down, but kept only at its first arrival.
+        Index *last = met.data();
+        for (const Piece *const piece : pieces_of_row[row])
+          {
+            const Complex *value  = values.data() + piece->first_value;
+            const Index   *column = columns.data() + piece->first_column;
+            for (const Index k :
+                 Span<const Index>{column, column + piece->size})
+              {
+                sums[k] += *value++;
+                *last = k;
+                last += std::exchange(latest_row[k], row) != row;
+              }
+          }
+        matrix.columns.insert(matrix.columns.end(), met.data(), last);
+        for (const Index k : Span<Index>{met.data(), last})
+          {
+            matrix.values.push_back(sums[k]);
+            sums[k] = 0;
+          }
+        matrix.close_row();
+      }
+    pieces.clear();
+    columns.clear();
+    values.clear();
+  }
+
+  template void
+  CellSum::add(View<const double>, const std::vector<Term> &, Index);
+  template void
+  CellSum::add(View<const Complex>, const std::vector<Term> &, Index);
+} // namespace gosm::internal
