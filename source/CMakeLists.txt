@@ -10,6 +10,11 @@ endif()
 # Trilinos's headers make this a large translation unit by itself.
 set_source_files_properties(krylov/conjugate_gradients.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
+# These kernels stand in for BLAS, so they are optimised in every flavor. They unroll by themselves.
+set_source_files_properties(direct/dense_kernels.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_OPTIONS "-O2;-ffp-contract=fast;$<$<CXX_COMPILER_ID:GNU>:-fno-unroll-loops;-fno-unroll-all-loops>")
+
 file(GLOB_RECURSE all_files CONFIGURE_DEPENDS *.cc *.h)
 add_custom_command(OUTPUT layers.checked DEPENDS ${all_files}
   COMMAND "${CMAKE_COMMAND}" -P "${CMAKE_CURRENT_SOURCE_DIR}/cmake/check_layers.cmake"
@@ -55,16 +60,11 @@ foreach(flavor IN LISTS GOSM_FLAVORS)
     "$<BUILD_INTERFACE:${gosm_SOURCE_DIR}/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
   # UMFPACK, METIS, Trilinos, BLAS and LAPACK come with deal.II.
-  set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES ${CMAKE_DL_LIBS})
-  if(GOSM_WITH_MUMPS)
-    set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES
-      "${GOSM_ZMUMPS_LIBRARY}" "${GOSM_CMUMPS_LIBRARY}")
-  endif()
+  set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES ${CMAKE_DL_LIBS} ${GOSM_MUMPS_LIBRARIES})
   set_target_properties(${library} PROPERTIES
     EXPORT_NAME ${flavor}
     OUTPUT_NAME gosm$<$<STREQUAL:${flavor},debug>:.g>
-    VERSION ${gosm_VERSION}
-    SOVERSION ${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR}
+    SOVERSION ${GOSM_SOVERSION}
     INSTALL_RPATH_USE_LINK_PATH ON)
   if(NOT gosm_IS_TOP_LEVEL AND NOT GOSM_INSTALL)
     set_target_properties(${library} PROPERTIES EXCLUDE_FROM_ALL ON)

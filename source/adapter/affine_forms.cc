@@ -48,7 +48,7 @@ namespace gosm::internal
     GridGenerator::reference_cell(reference, fe.reference_cell());
     const typename Triangulation<dim>::cell_iterator cell = reference.begin();
     const Mapping<dim>                              &mapping =
-      fe.reference_cell().template get_default_linear_mapping<dim, dim>();
+      fe.reference_cell().template get_default_linear_mapping<dim>();
     const UpdateFlags flags =
       update_values | update_gradients | update_JxW_values;
 

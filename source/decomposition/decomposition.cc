@@ -1,5 +1,5 @@
 #include <decomposition/decomposition.h>
-#include <decomposition/plane_cuts.h>
+
 #include <parallel/threads.h>
 
 namespace gosm::internal
@@ -157,60 +157,5 @@ namespace gosm::internal
     return faces;
   }
 
-  std::vector<Index>
-  dissect_by_planes(const MeshTables &mesh,
-                    const Subdomain  &subdomain,
-                    LocalNumbering   &numbering)
-  {
-    // Halve the cells down to small leaves. A node of that tree is a range of
-    // cells, and is recorded after its children.
-    struct Node
-    {
-      Index first;
-      Index last;
-      Index parent;
-    };
-    std::vector<Index> cells = subdomain.cells;
-    std::vector<Node>  nodes;
-    std::vector<Index> leaf_of(cells.size());
-    PlaneCutter        cutter(mesh);
-    const auto         halve =
-      [&](const auto &self, const Index first, const Index last) -> Index {
-      if (last - first == 1)
-        {
-          leaf_of[first] = static_cast<Index>(nodes.size());
-          nodes.push_back({first, last, no_index});
-          return leaf_of[first];
-        }
-      const Span<Index> range = {cells.data() + first, cells.data() + last};
-      const Box         box(mesh, {range.first, range.last});
-      const Index       middle =
-        first + cutter.cut(range, box, box.longest_axis(), 1, 2);
-      const Index left  = self(self, first, middle);
-      const Index right = self(self, middle, last);
-      nodes.push_back({first, last, no_index});
-      return nodes[left].parent = nodes[right].parent =
-               static_cast<Index>(nodes.size() - 1);
-    };
-    halve(halve, 0, static_cast<Index>(cells.size()));
 
-    // An unknown is eliminated in the smallest node that has all its cells.
-    numbering.reset(subdomain.unknowns);
-    std::vector<Index> node_of(subdomain.size(), no_index);
-    for (Index position = 0; position < cells.size(); ++position)
-      mesh.for_free_unknowns(cells[position], [&](const Index unknown) {
-        Index &node = node_of[numbering[unknown]];
-        if (node == no_index)
-          node = leaf_of[position];
-        while (nodes[node].last <= position)
-          node = nodes[node].parent;
-      });
-
-    return group<Index>(nodes.size(),
-                        [&](const auto &add) {
-                          for (Index i = 0; i < subdomain.size(); ++i)
-                            add(node_of[i], i);
-                        })
-      .items;
-  }
 } // namespace gosm::internal

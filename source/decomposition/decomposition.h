@@ -21,6 +21,8 @@ namespace gosm::internal
    */
   struct Decomposition
   {
+    Decomposition() = default;
+
     /** Collective. */
     Decomposition(const Layout     &unknowns,
                   const MeshTables &mesh,
@@ -55,14 +57,7 @@ namespace gosm::internal
     std::optional<Skeleton> skeleton;
   };
 
-  /**
-   * A nested dissection of the subdomain's unknowns that cuts its cells by
-   * coordinate planes: far cheaper than METIS, and as good on grids and in 2D.
-   */
-  std::vector<Index>
-  dissect_by_planes(const MeshTables &mesh,
-                    const Subdomain  &subdomain,
-                    LocalNumbering   &numbering);
+
 } // namespace gosm::internal
 
 #endif

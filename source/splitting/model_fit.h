@@ -41,7 +41,7 @@ namespace gosm::internal
     finish(const Vectors &diagonal);
 
     /** The rows of the traces in each subdomain's model, with all cell
-     * couplings. */
+     * couplings, and not sorted. */
     std::vector<Csr<Complex>> models;
     /** α, as a multi-trace vector. */
     std::vector<Complex> coefficients;

@@ -34,10 +34,6 @@ namespace gosm::internal
     void
     residual(Vectors &r, Vectors &x, const Vectors &b) const;
 
-    /** The norm of ε |A| |x| for one column: the noise in its residual.
-     * Collective. */
-    double
-    rounding_level(const Vectors &x, Index column) const;
 
     const Layout             &layout;
     const Decomposition      &decomposition;
@@ -46,7 +42,7 @@ namespace gosm::internal
     std::vector<Entry>        fixed_columns;
   };
 
-  /** Whether the blocks of all ranks are symmetric. Collective. */
+  /** Whether all blocks on all ranks are. Collective. */
   bool
   is_symmetric(const SplitSystem &system);
 

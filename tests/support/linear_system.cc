@@ -3,10 +3,13 @@
 
 #include <deal.II/numerics/matrix_tools.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <support/experiment.h>
 #include <support/linear_system.h>
 
 #include <numeric>
+#include <random>
 
 namespace tests
 {
@@ -28,8 +31,8 @@ namespace tests
             AffineConstraints<Number>        &to,
             const Conversion                 &conversion)
     {
-      to.clear();
-      to.reinit(from.get_local_lines());
+      gosm::compatibility::reinit_constraints(
+        to, from.get_local_lines(), from.get_local_lines());
       for (const auto &line : from.get_lines())
         {
           to.add_line(line.index);
@@ -88,6 +91,13 @@ namespace tests
     make_pattern(contributions);
     add_cells(model, contributions);
     sum(rhs);
+    if (model.source == Source::scattered)
+      {
+        std::mt19937 random(model.seed);
+        for (unsigned int n = 0; n < 20; ++n)
+          if (const Dof dof = random() % rhs.size(); is_constrained[dof] == 0.)
+            rhs[dof] = 1;
+      }
     std::vector<Number> entries;
     for (const auto &entry : std::as_const(matrix))
       entries.push_back(entry.value());
