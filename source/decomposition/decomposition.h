@@ -48,7 +48,7 @@ namespace gosm::internal
 
     std::vector<Subdomain> subdomains;
     std::vector<Index>     subdomain_of_cell;
-    /** For each of the rank's unknowns, the mean of its cells' centres. */
+    /** For each unknown of a subdomain, the mean of its cells' centres. */
     std::vector<Coordinates> coordinates;
     /** The ranges of the ranks in the numbering of all subdomains. */
     std::vector<GlobalIndex> offsets;
@@ -57,14 +57,7 @@ namespace gosm::internal
     std::optional<Skeleton> skeleton;
   };
 
-  /**
-   * A nested dissection of the subdomain's unknowns that cuts its cells by
-   * coordinate planes: far cheaper than METIS, and as good on grids and in 2D.
-   */
-  std::vector<Index>
-  dissect_by_planes(const MeshTables &mesh,
-                    const Subdomain  &subdomain,
-                    LocalNumbering   &numbering);
+
 } // namespace gosm::internal
 
 #endif
