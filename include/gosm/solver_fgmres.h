@@ -73,6 +73,8 @@ namespace gosm
                                 "Allow more steps, or use a preconditioner "
                                 "that is closer to the operator.");
           residual *= Number(1 / norm);
+          if (step == 0)
+            conjugates_left = product_conjugates_left(residual);
           least_squares.reset(norm);
           extend_basis(A, preconditioner, step);
 
@@ -95,6 +97,19 @@ namespace gosm
       return vectors[index];
     }
 
+    /**
+     * deal.II's own vectors conjugate the right factor of a dot product, and
+     * its PETSc vectors the left. (i v) * v tells which, for any type.
+     */
+    bool
+    product_conjugates_left(const VectorType &unit_vector)
+    {
+      VectorType &turned = entry(basis, 1, unit_vector);
+      turned             = unit_vector;
+      turned *= Number(0, 1);
+      return std::imag(turned * unit_vector) < 0;
+    }
+
     template <typename Operator, typename PreconditionerType>
     void
     extend_basis(const Operator           &A,
@@ -111,7 +126,7 @@ namespace gosm
           std::vector<std::complex<double>> column(j + 2);
           for (unsigned int i = 0; i <= j; ++i)
             {
-              column[i] = w * basis[i]; // deal.II conjugates the right factor
+              column[i] = conjugates_left ? basis[i] * w : w * basis[i];
               w.add(Number(-column[i]), basis[i]);
             }
           const double norm     = w.l2_norm();
@@ -131,6 +146,7 @@ namespace gosm
     std::deque<VectorType> basis;
     std::deque<VectorType> directions;
     internal::LeastSquares least_squares;
+    bool                   conjugates_left = false;
   };
 } // namespace gosm
 
