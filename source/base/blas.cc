@@ -1,38 +1,41 @@
+#include <deal.II/lac/lapack_support.h>
+
 #include <base/blas.h>
 #include <base/fail.h>
 
 using gosm::internal::Complex;
 using gosm::internal::SingleComplex;
+using BlasInt = dealii::types::blas_int;
 
 namespace
 {
   template <typename T>
   using Gemm = void(const char *,
                     const char *,
-                    const int *,
-                    const int *,
-                    const int *,
+                    const BlasInt *,
+                    const BlasInt *,
+                    const BlasInt *,
                     const T *,
                     const T *,
-                    const int *,
+                    const BlasInt *,
                     const T *,
-                    const int *,
+                    const BlasInt *,
                     const T *,
                     T *,
-                    const int *);
+                    const BlasInt *);
 
   template <typename T>
   using Gemv = void(const char *,
-                    const int *,
-                    const int *,
+                    const BlasInt *,
+                    const BlasInt *,
                     const T *,
                     const T *,
-                    const int *,
+                    const BlasInt *,
                     const T *,
-                    const int *,
+                    const BlasInt *,
                     const T *,
                     T *,
-                    const int *);
+                    const BlasInt *);
 } // namespace
 
 // NOLINTBEGIN(readability-identifier-naming)
@@ -47,40 +50,40 @@ Gemv<SingleComplex> cgemv_;
 Gemv<Complex>       zgemv_;
 
 void
-dsymv_(const char   *triangle,
-       const int    *n,
-       const double *alpha,
-       const double *a,
-       const int    *lda,
-       const double *x,
-       const int    *incx,
-       const double *beta,
-       double       *y,
-       const int    *incy);
+dsymv_(const char    *triangle,
+       const BlasInt *n,
+       const double  *alpha,
+       const double  *a,
+       const BlasInt *lda,
+       const double  *x,
+       const BlasInt *incx,
+       const double  *beta,
+       double        *y,
+       const BlasInt *incy);
 
 void
-zaxpy_(const int     *n,
+zaxpy_(const BlasInt *n,
        const Complex *a,
        const Complex *x,
-       const int     *incx,
+       const BlasInt *incx,
        Complex       *y,
-       const int     *incy);
+       const BlasInt *incy);
 
 void
-dsygvd_(const int  *type,
-        const char *job,
-        const char *triangle,
-        const int  *n,
-        double     *a,
-        const int  *lda,
-        double     *b,
-        const int  *ldb,
-        double     *eigenvalues,
-        double     *work,
-        const int  *n_work,
-        int        *integer_work,
-        const int  *n_integer_work,
-        int        *info);
+dsygvd_(const BlasInt *type,
+        const char    *job,
+        const char    *triangle,
+        const BlasInt *n,
+        double        *a,
+        const BlasInt *lda,
+        double        *b,
+        const BlasInt *ldb,
+        double        *eigenvalues,
+        double        *work,
+        const BlasInt *n_work,
+        BlasInt       *integer_work,
+        const BlasInt *n_integer_work,
+        BlasInt       *info);
 }
 // NOLINTEND(readability-identifier-naming)
 
@@ -88,7 +91,7 @@ namespace gosm::internal
 {
   namespace
   {
-    constexpr int unit_stride = 1;
+    constexpr BlasInt unit_stride = 1;
 
     template <typename T>
     std::pair<Gemm<T> *, Gemv<T> *>
@@ -104,10 +107,10 @@ namespace gosm::internal
         return {zgemm_, zgemv_};
     }
 
-    int
+    BlasInt
     leading_dimension(const std::size_t stride)
     {
-      return std::max(1, static_cast<int>(stride));
+      return std::max<BlasInt>(1, static_cast<BlasInt>(stride));
     }
   } // namespace
 
@@ -119,26 +122,26 @@ namespace gosm::internal
            const Op                                op_b,
            const View<const std::common_type_t<T>> b)
   {
-    const auto m = static_cast<int>(c.rows);
-    const auto n = static_cast<int>(c.cols);
-    const auto k = static_cast<int>(op_a == Op::plain ? a.cols : a.rows);
+    const auto m = static_cast<BlasInt>(c.rows);
+    const auto n = static_cast<BlasInt>(c.cols);
+    const auto k = static_cast<BlasInt>(op_a == Op::plain ? a.cols : a.rows);
     if (m == 0 || n == 0)
       return;
 
     const auto [gemm, gemv] = blas_routines<T>();
-    const auto trans_a      = static_cast<char>(op_a);
-    const auto trans_b      = static_cast<char>(op_b);
-    const int  lda          = leading_dimension(a.stride);
-    const int  ldb          = leading_dimension(b.stride);
-    const int  ldc          = leading_dimension(c.stride);
-    const T    one(1);
-    const T    zero(0);
+    const auto    trans_a   = static_cast<char>(op_a);
+    const auto    trans_b   = static_cast<char>(op_b);
+    const BlasInt lda       = leading_dimension(a.stride);
+    const BlasInt ldb       = leading_dimension(b.stride);
+    const BlasInt ldc       = leading_dimension(c.stride);
+    const T       one(1);
+    const T       zero(0);
 
     // gemm would copy the whole matrix for a single vector.
     if (n == 1 && k > 0 && op_b == Op::plain)
       {
-        const auto rows = static_cast<int>(a.rows);
-        const auto cols = static_cast<int>(a.cols);
+        const auto rows = static_cast<BlasInt>(a.rows);
+        const auto cols = static_cast<BlasInt>(a.cols);
         gemv(&trans_a,
              &rows,
              &cols,
@@ -184,10 +187,10 @@ namespace gosm::internal
                      const Matrix<double>     &a,
                      const View<const Complex> src)
   {
-    const auto   n      = static_cast<int>(a.rows());
-    const int    stride = 2;
-    const double one    = 1;
-    const double zero   = 0;
+    const auto    n      = static_cast<BlasInt>(a.rows());
+    const BlasInt stride = 2;
+    const double  one    = 1;
+    const double  zero   = 0;
     for (Index c = 0; n > 0 && c < src.cols; ++c)
       for (const int part : {0, 1})
         dsymv_("L",
@@ -206,8 +209,8 @@ namespace gosm::internal
   dot(const Index n, const Complex *x, const Complex *y)
   {
     // Through gemv, since Fortran's complex return values are not portable.
-    const auto    rows = static_cast<int>(n);
-    const int     lda  = leading_dimension(n);
+    const auto    rows = static_cast<BlasInt>(n);
+    const BlasInt lda  = leading_dimension(n);
     const Complex one(1);
     const Complex zero(0);
     Complex       sum;
@@ -228,7 +231,7 @@ namespace gosm::internal
   void
   add_scaled(const Index n, const Complex a, const Complex *x, Complex *y)
   {
-    const auto count = static_cast<int>(n);
+    const auto count = static_cast<BlasInt>(n);
     zaxpy_(&count, &a, x, &unit_stride, y, &unit_stride);
   }
 
@@ -242,15 +245,15 @@ namespace gosm::internal
   std::vector<double>
   solve_eigenproblem(Matrix<double> &a, Matrix<double> &b)
   {
-    const auto          n              = static_cast<int>(a.rows());
-    const int           lda            = leading_dimension(a.rows());
-    const int           type           = 1;
-    const int           n_work         = 1 + 70 * n + 2 * n * n;
-    const int           n_integer_work = 3 + 5 * n;
-    std::vector<double> eigenvalues(n);
-    std::vector<double> work(n_work);
-    std::vector<int>    integer_work(n_integer_work);
-    int                 info = 0;
+    const auto           n              = static_cast<BlasInt>(a.rows());
+    const BlasInt        lda            = leading_dimension(a.rows());
+    const BlasInt        type           = 1;
+    const BlasInt        n_work         = 1 + 70 * n + 2 * n * n;
+    const BlasInt        n_integer_work = 3 + 5 * n;
+    std::vector<double>  eigenvalues(n);
+    std::vector<double>  work(n_work);
+    std::vector<BlasInt> integer_work(n_integer_work);
+    BlasInt              info = 0;
     dsygvd_(&type,
             "V",
             "L",

@@ -9,6 +9,10 @@ namespace gosm::internal
 {
   namespace
   {
+    /** UMFPACK's long integer, whose name differs between its versions. */
+    template <typename Status, typename Long, typename... Others>
+    Long first_parameter_of(Status (*)(Long, Others...));
+
     class UmfpackFactors final : public SparseFactors
     {
     public:
@@ -94,7 +98,7 @@ namespace gosm::internal
                                    nullptr,
                                    numeric,
                                    control.data(),
-                                   info.data()));
+                                   nullptr));
             std::copy_n(solution.begin(), x.rows, x.column(c));
           }
       }
@@ -106,7 +110,7 @@ namespace gosm::internal
       }
 
     private:
-      using Long = SuiteSparse_long;
+      using Long = decltype(first_parameter_of(&umfpack_zl_qsymbolic));
 
       struct ByColumns
       {
@@ -115,11 +119,15 @@ namespace gosm::internal
           CsrBuilder<Complex> transpose;
           for (std::size_t e = 0; e < matrix.rows.size(); ++e)
             {
-              const Index i = matrix.rows[e] - 1;
-              const Index k = matrix.columns[e] - 1;
-              transpose.add(k, i, matrix.values[e]);
+              const Index   i = matrix.rows[e] - 1;
+              const Index   k = matrix.columns[e] - 1;
+              const Complex value =
+                matrix.precision == Precision::single_precision ?
+                  Complex(matrix.single_values[e]) :
+                  matrix.values[e];
+              transpose.add(k, i, value);
               if (matrix.symmetric && i != k)
-                transpose.add(i, k, matrix.values[e]);
+                transpose.add(i, k, value);
             }
           Csr<Complex> columns = transpose.finish(matrix.size);
           start.assign(columns.start.begin(), columns.start.end());
