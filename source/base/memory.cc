@@ -1,6 +1,8 @@
 #include <base/fail.h>
+#include <base/free_memory.h>
 #include <base/memory.h>
 
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -9,7 +11,9 @@
 #endif
 
 #include <algorithm>
-#include <fstream>
+#include <array>
+#include <cstdlib>
+#include <limits>
 #include <memory>
 #include <new>
 
@@ -37,9 +41,19 @@ namespace gosm::internal
     ProcessSize
     process_size()
     {
-      ProcessSize pages;
-      std::ifstream("/proc/self/statm") >> pages.mapped >> pages.resident;
-      return {pages.mapped * page_size(), pages.resident * page_size()};
+      // Without a stream, since this runs often, and when memory is short.
+      std::array<char, 128> text = {};
+      const int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+      if (file < 0)
+        return {};
+      const bool has_text = read(file, text.data(), text.size() - 1) > 0;
+      close(file);
+      if (!has_text)
+        return {};
+      char             *rest     = nullptr;
+      const std::size_t mapped   = std::strtoull(text.data(), &rest, 10);
+      const std::size_t resident = std::strtoull(rest, nullptr, 10);
+      return {mapped * page_size(), resident * page_size()};
     }
 
     std::size_t
@@ -50,18 +64,7 @@ namespace gosm::internal
       return limit.rlim_cur;
     }
 
-    std::size_t
-    machine_memory()
-    {
-      std::size_t bytes =
-        static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * page_size();
-      // A container's limit, for both versions of control groups.
-      for (const char *file : {"/sys/fs/cgroup/memory.max",
-                               "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-        if (std::size_t limit = 0; std::ifstream(file) >> limit)
-          bytes = std::min(bytes, limit);
-      return bytes;
-    }
+
   } // namespace
 
   std::size_t
@@ -79,30 +82,46 @@ namespace gosm::internal
   }
 
   MemoryBudget::MemoryBudget(const std::size_t stated_limit, const double share)
-    : limit(stated_limit > 0 ? stated_limit :
-                               static_cast<std::size_t>(
-                                 share * static_cast<double>(machine_memory())))
-    , is_stated(stated_limit > 0)
+    : stated_limit(stated_limit)
+    , share(share)
+    , resident_at_start(resident_bytes())
+    , free_at_start(stated_limit > 0 ? 0 : free_memory())
   {}
+
+  std::size_t
+  MemoryBudget::limit_for(const std::size_t resident,
+                          const std::size_t bytes) const
+  {
+    if (stated_limit > 0)
+      return stated_limit;
+    const auto share_of = [&](const std::size_t free) {
+      return static_cast<std::size_t>(share * static_cast<double>(free));
+    };
+    const std::size_t limit = resident_at_start + share_of(free_at_start);
+    // Look again before a refusal: the program may have loaded more data since.
+    return bytes < bytes_left(limit, resident) ?
+             limit :
+             std::max(limit, resident + share_of(free_memory()));
+  }
 
   bool
   MemoryBudget::fits(const std::size_t bytes) const
   {
     const ProcessSize size = process_size();
-    return size.resident + bytes <= limit &&
+    return size.resident + bytes <= limit_for(size.resident, bytes) &&
            size.mapped + bytes <= address_space_limit();
   }
 
   std::size_t
   MemoryBudget::available() const
   {
-    const auto left = [](const std::size_t allowed, const std::size_t used) {
-      return allowed - std::min(allowed, used);
-    };
+
     const ProcessSize size      = process_size();
-    const std::size_t in_memory = left(limit, size.resident);
+    const std::size_t in_memory = bytes_left(
+      limit_for(size.resident, std::numeric_limits<std::size_t>::max()),
+      size.resident);
     const std::size_t addresses =
-      left(address_space_limit(), size.mapped + blas_buffer);
+      bytes_left(address_space_limit(), size.mapped + blas_buffer);
     return addresses > in_memory / 2 ? in_memory : 2 * addresses;
   }
 
@@ -130,8 +149,9 @@ namespace gosm::internal
 
     const ProcessSize size = process_size();
     check(size.resident,
-          limit,
-          is_stated ? "memory_limit" : "this rank's share of the machine");
+          limit_for(size.resident, bytes),
+          stated_limit > 0 ? "memory_limit" :
+                             "this rank's share of the free memory");
 
 
     check(size.mapped + blas_buffer + bytes / 2,

@@ -10,6 +10,13 @@ namespace gosm::internal
   std::size_t
   resident_bytes();
 
+  /** What @p in_use leaves of @p limit, if anything. */
+  inline std::size_t
+  bytes_left(const std::size_t limit, const std::size_t in_use)
+  {
+    return limit > in_use ? limit - in_use : 0;
+  }
+
   /** Hand the heap's free pages back to the operating system. */
   void
   release_free_memory();
@@ -18,14 +25,19 @@ namespace gosm::internal
   class MemoryBudget
   {
   public:
-    /** A @p stated_limit of 0 stands for the given share of the machine. */
+    /**
+     * With a @p stated_limit of 0, a rank may add to what it holds now this
+     * @p share of the machine's free memory.
+     */
     MemoryBudget(std::size_t stated_limit, double share);
 
     /** The budget of a rank that works while the others wait. */
     MemoryBudget
     for_whole_machine() const
     {
-      return {is_stated ? limit : 0, 1.};
+      MemoryBudget whole = *this;
+      whole.share        = 1;
+      return whole;
     }
 
     bool
@@ -40,8 +52,15 @@ namespace gosm::internal
     require(std::size_t bytes, const char *what) const;
 
   private:
-    std::size_t limit;
-    bool        is_stated;
+    /** The most that a rank may hold, if it has @p resident and needs @p bytes.
+     */
+    std::size_t
+    limit_for(std::size_t resident, std::size_t bytes) const;
+
+    std::size_t stated_limit;
+    double      share;
+    std::size_t resident_at_start;
+    std::size_t free_at_start;
   };
 
   /** Anonymous pages whose tail can be given back without moving the head. */
@@ -68,10 +87,11 @@ namespace gosm::internal
       return first;
     }
 
-  private:
+    /** Give all pages back. */
     void
     release();
 
+  private:
     void       *mapping      = nullptr;
     std::size_t mapped_bytes = 0;
     void       *first        = nullptr;
