@@ -1,6 +1,7 @@
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/thread_management.h>
 
+#include <base/blas_threads.h>
 #include <parallel/threads.h>
 
 #ifdef __linux__
@@ -33,8 +34,9 @@ namespace gosm::internal
       void
       work_as(const unsigned int worker) noexcept
       {
-        const ThreadLimit  no_nested_loops(1);
-        const unsigned int outer = std::exchange(worker_number, worker);
+        const ThreadLimit   no_nested_loops(1);
+        const OneBlasThread one_blas_thread;
+        const unsigned int  outer = std::exchange(worker_number, worker);
         for (std::size_t item = next++; item < count; item = next++)
           try
             {
