@@ -1,6 +1,7 @@
 #include <deal.II/base/mpi.h>
 
 #include <adapter/dof_map.h>
+#include <parallel/runtime.h>
 
 namespace gosm::internal
 {
@@ -55,6 +56,7 @@ namespace gosm::internal
         // deal.II builds a dictionary of this rank's share of all indices.
         communicator.agree(8 * (std::size_t(n_dofs) / communicator.size()) +
                            64 * (owned.n_intervals() + foreign_dofs.size()));
+        const LibrarySection section(communicator.get());
         owners = dealii::Utilities::MPI::compute_index_owner(
           owned, wanted, communicator.get());
       }

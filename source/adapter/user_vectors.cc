@@ -1,5 +1,8 @@
 #include <adapter/user_vectors.h>
 #include <base/fail.h>
+#include <parallel/runtime.h>
+
+#include <optional>
 
 namespace gosm::internal
 {
@@ -128,6 +131,10 @@ namespace gosm::internal
         indices = all_dofs();
       }
     comm.agree();
+    // A distributed vector communicates when it is written to.
+    std::optional<LibrarySection> section;
+    if (!vector.replicated)
+      section.emplace(comm.get());
     vector.write(indices, entries.data());
   }
 } // namespace gosm::internal

@@ -4,6 +4,7 @@
 #include <api/solver_core.h>
 #include <base/fail.h>
 #include <base/fingerprint.h>
+#include <parallel/collective_call.h>
 #include <parallel/runtime.h>
 #include <schwarz/schwarz_method.h>
 #include <strategy/strategy.h>
@@ -76,9 +77,9 @@ namespace gosm::internal
       return;
     // After MPI_Finalize, or without the other ranks, MUMPS cannot end.
     if (!mpi_has_ended())
-      if (const ExclusiveSection section(state->comm.get(),
-                                         ExclusiveSection::Purpose::teardown);
-          section.is_granted())
+      if (const CollectiveCall call(state->comm.get(),
+                                    CollectiveCall::Purpose::teardown);
+          call.is_granted())
         state.reset();
     abandon(std::move(state));
   }
@@ -90,17 +91,13 @@ namespace gosm::internal
     const std::function<UserProblem(const Communicator &)> &read_problem,
     const std::function<void(const PhaseStatistics &)>     &on_phase)
   {
-    ensure_mpi();
-    int relation = MPI_UNEQUAL;
-    if (state)
-      MPI_Comm_compare(communicator, state->comm.get(), &relation);
-    const ExclusiveSection section(
-      relation == MPI_CONGRUENT ? state->comm.get() : communicator,
-      ExclusiveSection::Purpose::work);
-    require_all_ranks(section);
+    const bool has_same_ranks = state && state->comm.has_ranks_of(communicator);
+    const CollectiveCall call(has_same_ranks ? state->comm.get() : communicator,
+                              CollectiveCall::Purpose::work);
+    require_all_ranks(call);
     const auto start = std::chrono::steady_clock::now();
 
-    if (relation == MPI_CONGRUENT)
+    if (has_same_ranks)
       state->forget_matrix();
     else
       state = std::make_unique<State>(communicator);
@@ -171,9 +168,9 @@ namespace gosm::internal
   }
 
   void
-  SolverCore::require_all_ranks(const ExclusiveSection &section)
+  SolverCore::require_all_ranks(const CollectiveCall &call)
   {
-    if (section.is_granted())
+    if (call.is_granted())
       return;
     abandon(std::move(state));
     fail(Cause::other_rank,
@@ -194,10 +191,8 @@ namespace gosm::internal
   SolverCore::run(const std::function<void()> &work)
   {
     require_initialized();
-    ensure_mpi();
-    const ExclusiveSection section(state->comm.get(),
-                                   ExclusiveSection::Purpose::work);
-    require_all_ranks(section);
+    const CollectiveCall call(state->comm.get(), CollectiveCall::Purpose::work);
+    require_all_ranks(call);
 
     state->phase_start        = std::chrono::steady_clock::now();
     state->comm.traffic       = {};

@@ -14,7 +14,7 @@ namespace gosm::internal
 {
   struct UserProblem;
   struct VectorAccess;
-  class ExclusiveSection;
+  class CollectiveCall;
   class SchwarzMethod;
 
   /**
@@ -77,9 +77,9 @@ namespace gosm::internal
     require_initialized() const;
 
     void
-    require_all_ranks(const ExclusiveSection &section);
+    require_all_ranks(const CollectiveCall &call);
 
-    /** Run @p work on the initialised state, exclusively and guarded. */
+    /** Run @p work on the initialised state, collectively and guarded. */
     void
     run(const std::function<void()> &work);
 

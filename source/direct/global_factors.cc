@@ -1,5 +1,6 @@
 #include <direct/global_factors.h>
 #include <direct/mumps_factors.h>
+#include <parallel/runtime.h>
 
 namespace gosm::internal
 {
@@ -9,6 +10,7 @@ namespace gosm::internal
     {
       explicit RowType(const Index n_columns)
       {
+        const MpiLock lock;
         MPI_Type_contiguous(
           static_cast<int>(n_columns), MPI_C_DOUBLE_COMPLEX, &type);
         MPI_Type_commit(&type);
@@ -20,6 +22,7 @@ namespace gosm::internal
 
       ~RowType()
       {
+        const MpiLock lock;
         MPI_Type_free(&type);
       }
 
@@ -101,29 +104,35 @@ namespace gosm::internal
     copy_transposed(own_rows.view(), vectors);
     comm.begin_collective();
     const RowType row(vectors.cols);
-    MPI_Gatherv(own_rows.column(0),
-                counts[comm.rank()],
-                row.type,
-                all_rows.column(0),
-                counts.data(),
-                starts.data(),
-                row.type,
-                0,
-                comm.get());
+    start_and_wait([&](MPI_Request *request) {
+      MPI_Igatherv(own_rows.column(0),
+                   counts[comm.rank()],
+                   row.type,
+                   all_rows.column(0),
+                   counts.data(),
+                   starts.data(),
+                   row.type,
+                   0,
+                   comm.get(),
+                   request);
+    });
     copy_transposed(whole.view(), all_rows.view());
     if (factors)
       factors->solve(whole.view(), whole.view());
     copy_transposed(all_rows.view(), whole.view());
     comm.agree();
-    MPI_Scatterv(all_rows.column(0),
-                 counts.data(),
-                 starts.data(),
-                 row.type,
-                 own_rows.column(0),
-                 counts[comm.rank()],
-                 row.type,
-                 0,
-                 comm.get());
+    start_and_wait([&](MPI_Request *request) {
+      MPI_Iscatterv(all_rows.column(0),
+                    counts.data(),
+                    starts.data(),
+                    row.type,
+                    own_rows.column(0),
+                    counts[comm.rank()],
+                    row.type,
+                    0,
+                    comm.get(),
+                    request);
+    });
     copy_transposed(vectors, own_rows.view());
   }
 } // namespace gosm::internal

@@ -3,7 +3,11 @@
 #include <base/subnormals.h>
 #include <cmumps_c.h>
 #include <direct/mumps_factors.h>
+#include <parallel/runtime.h>
 #include <zmumps_c.h>
+
+#include <atomic>
+#include <cstdio>
 
 namespace gosm::internal
 {
@@ -41,9 +45,31 @@ namespace gosm::internal
     bool
     is_short_of_workspace(const int status)
     {
-      return status == -8 || status == -9 || status == -14 || status == -15 ||
-             status == -17 || status == -20;
+      return status == -8 || status == -9 || status == -15 || status == -17 ||
+             status == -20;
     }
+
+    bool
+    is_short_of_workspace_to_solve(const int status)
+    {
+      return status == -11 || status == -14;
+    }
+
+    /**
+     * Whether the factors fill the workspace up to KEEP8(31), and the rest is
+     * scratch. The manual does not say so; the source of these versions does.
+     */
+    bool
+    has_known_workspace(const char *version_number)
+    {
+      using Version   = std::array<int, 3>;
+      Version version = {};
+      std::sscanf(
+        version_number, "%d.%d.%d", &version[0], &version[1], &version[2]);
+      return Version{{5, 4, 1}} <= version && version <= Version{{5, 9, 0}};
+    }
+
+    std::atomic<unsigned int> n_mumps_instances{0};
 
     template <typename Real>
     class MumpsFactors final : public SparseFactors
@@ -56,7 +82,10 @@ namespace gosm::internal
         : name(name)
         , before_call(std::move(before_call))
         , workspace_percent(options.workspace_percent)
+        , communicator(communicator)
       {
+        ensure_mpi();
+        const MpiLock lock;
 
         int rank = 0;
         MPI_Comm_size(communicator, &n_ranks);
@@ -70,8 +99,10 @@ namespace gosm::internal
       {
         if (!is_started)
           return;
+        const LibrarySection section(communicator);
         id.job = static_cast<int>(Job::end);
         call_mumps(id);
+        --n_mumps_instances;
       }
 
       Estimate
@@ -138,19 +169,11 @@ namespace gosm::internal
         Matrix<Number> schur(n_inverse, n_inverse);
         id.schur = as_mumps(schur.column(0));
         with_entries(matrix, [&] {
-          constexpr unsigned int max_retries = 12;
-          int                    status      = 0;
-          for (std::size_t percent = workspace_percent;
-               provide_workspace(percent),
-                           status = run(Job::factorize),
-                           is_short_of_workspace(status) &&
-                             n_retries < max_retries;
-               percent *= 2)
-            ++n_retries;
+          int status = factorize_in_enough_workspace();
           if (status == -10 && id.cntl[0] == 0)
             {
               id.cntl[0] = mild_pivoting;
-              status     = run(Job::factorize);
+              status     = factorize_in_enough_workspace();
             }
           check(status);
         });
@@ -171,14 +194,26 @@ namespace gosm::internal
       void
       solve(const View<Complex> x, const View<const Complex> b) override
       {
-        // All instances share it; the ExclusiveSection keeps threads apart.
-        static Matrix<Number> rhs;
-        rhs.reinit(is_host ? id.n : 0, b.cols);
-        copy(rhs.view().row_range(0, b.rows), b);
-        id.rhs  = as_mumps(rhs.column(0));
-        id.nrhs = static_cast<int>(b.cols);
-        id.lrhs = id.n;
-        check(run(Job::solve));
+        thread_local Matrix<Number> rhs;
+        while (true)
+          {
+            rhs.reinit(is_host ? id.n : 0, b.cols);
+            copy(rhs.view().row_range(0, b.rows), b);
+            id.rhs           = as_mumps(rhs.column(0));
+            id.nrhs          = static_cast<int>(b.cols);
+            id.lrhs          = id.n;
+            const int status = run(Job::solve);
+            // The workspace cannot grow now, but fewer columns at a time need
+            // less.
+            const int n_at_a_time = std::min(control(27), id.nrhs);
+            if (!is_short_of_workspace_to_solve(status) || n_at_a_time == 1)
+              {
+                check(status);
+                break;
+              }
+            control(27) = n_at_a_time / 2;
+            ++n_retries;
+          }
         copy(x, rhs.view());
 
         if (b.cols > 1)
@@ -225,7 +260,13 @@ namespace gosm::internal
       int
       run(const Job job)
       {
+        ensure_mpi();
         before_call();
+        const LibrarySection section(communicator);
+        // The orderings within MUMPS draw from rand(), as METIS does.
+        std::optional<MetisSection> ordering;
+        if (job == Job::analyze)
+          ordering.emplace();
         const FlushSubnormals fast_underflow;
         id.job = static_cast<int>(job);
         call_mumps(id);
@@ -241,6 +282,15 @@ namespace gosm::internal
           fail_as_singular(name);
         if (status == -5 || status == -7 || status == -13)
           throw std::bad_alloc();
+        if (is_short_of_workspace(status) ||
+            is_short_of_workspace_to_solve(status))
+          fail(Cause::library_failure,
+               "MUMPS is short of workspace for ",
+               name,
+               " (INFOG(1) = ",
+               status,
+               "). Raise local.workspace_percent, or choose another "
+               "local.solver.");
         fail(Cause::library_failure,
              "MUMPS failed on ",
              name,
@@ -258,6 +308,7 @@ namespace gosm::internal
         id.par = 1;
         check(run(Job::start));
         is_started = true;
+        ++n_mumps_instances;
         control(1) = control(2) = control(3) = control(4) = 0; // silence
         // Matching and scaling would cost as much as a subdomain's
         // factorisation.
@@ -268,6 +319,9 @@ namespace gosm::internal
         // On a few ranks, ScaLAPACK is slower than splitting the last front.
         control(13) = n_ranks <= 4 ? 1 : 0;
         control(27) = 128; // right-hand sides at a time
+        // An OpenMP build gets one thread, and so no threads on subtrees.
+        control(16) = 1;
+        control(48) = 0;
       }
 
       /**
@@ -308,6 +362,21 @@ namespace gosm::internal
         id.a = id.a_loc = nullptr;
       }
 
+      /** Returns the status of the last attempt. */
+      int
+      factorize_in_enough_workspace()
+      {
+        constexpr unsigned int max_retries = 12;
+        for (std::size_t percent = workspace_percent;; percent *= 2)
+          {
+            provide_workspace(percent);
+            const int status = run(Job::factorize);
+            if (!is_short_of_workspace(status) || n_retries >= max_retries)
+              return status;
+            ++n_retries;
+          }
+      }
+
       /** MUMPS would keep its own workspace whole; ours can be cut back. */
       void
       provide_workspace(const std::size_t percent)
@@ -322,24 +391,32 @@ namespace gosm::internal
         id.lwk_user = in_millions ? -static_cast<int>(n_entries / 1000000 + 1) :
                                     static_cast<int>(n_entries);
         n_entries   = to_count(id.lwk_user);
+        if (budget && percent > workspace_percent)
+          {
+            workspace.release();
+            budget->require(
+              n_entries * sizeof(Number),
+              (std::string("a larger workspace for ") + name).c_str());
+          }
         workspace.allocate(n_entries * sizeof(Number),
                            is_low_rank ? 0 :
                                          to_count(info(3)) * sizeof(Number));
         id.wk_user = as_mumps(static_cast<Number *>(workspace.data()));
       }
 
-      /** The factors fill the workspace up to KEEP8(31); the rest is scratch.
-       */
+
       void
       discard_workspace()
       {
-        workspace.discard_from(static_cast<std::size_t>(id.keep8[30]) *
-                               sizeof(Number));
+        if (has_known_workspace(id.version_number))
+          workspace.discard_from(static_cast<std::size_t>(id.keep8[30]) *
+                                 sizeof(Number));
       }
 
       const char           *name;
       std::function<void()> before_call;
       unsigned int          workspace_percent;
+      MPI_Comm              communicator;
       int                   n_ranks        = 1;
       bool                  is_distributed = false;
       bool                  is_host        = true;
@@ -351,6 +428,14 @@ namespace gosm::internal
       Instance              id = {};
     };
   } // namespace
+
+  bool
+  has_room_for_mumps()
+  {
+    // That leaves a quarter of the communicators to the rest of the program.
+    constexpr unsigned int most_instances = 768;
+    return n_mumps_instances < most_instances;
+  }
 
   std::unique_ptr<SparseFactors>
   make_mumps_factors(const LocalSolverOptions &options,

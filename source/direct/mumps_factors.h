@@ -18,6 +18,13 @@ namespace gosm::internal
                      const char               *name,
                      MPI_Comm                  communicator,
                      std::function<void()>     before_call);
+
+  /**
+   * Whether another instance may start. Each keeps two of MPI's communicators,
+   * of which MPICH has 2048 for the whole program, and aborts if they run out.
+   */
+  bool
+  has_room_for_mumps();
 } // namespace gosm::internal
 
 #endif

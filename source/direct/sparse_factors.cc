@@ -53,7 +53,7 @@ namespace gosm::internal
                       const char                                *name)
   {
 #ifdef GOSM_WITH_MUMPS
-    if (options.solver == DirectSolver::mumps)
+    if (options.solver == DirectSolver::mumps && has_room_for_mumps())
       return make_mumps_factors(options, name, MPI_COMM_SELF, [] {});
 #endif
     return make_umfpack_factors(name);

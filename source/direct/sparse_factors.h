@@ -4,9 +4,11 @@
 #include <gosm/options.h>
 
 #include <base/matrix.h>
+#include <base/memory.h>
 
 #include <array>
 #include <memory>
+#include <optional>
 
 namespace gosm::internal
 {
@@ -117,6 +119,8 @@ namespace gosm::internal
     bytes() const = 0;
 
     unsigned int n_retries = 0;
+    /** If set, it is asked before factorize() takes more than was estimated. */
+    std::optional<MemoryBudget> budget;
   };
 
   /**

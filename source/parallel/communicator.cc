@@ -2,9 +2,11 @@
 
 #include <base/fail.h>
 #include <parallel/communicator.h>
+#include <parallel/runtime.h>
 
 #include <array>
 #include <cstring>
+#include <optional>
 
 namespace gosm::internal
 {
@@ -37,10 +39,13 @@ namespace gosm::internal
   } // namespace
 
   Communicator::Communicator(const MPI_Comm parent)
+    : n_ranks(size_of(parent))
   {
+    if (n_ranks == 1)
+      return;
+    const LibrarySection section(parent);
     MPI_Comm_dup(parent, &handle);
     MPI_Comm_rank(handle, &my_rank);
-    MPI_Comm_size(handle, &n_ranks);
 
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(
@@ -51,7 +56,22 @@ namespace gosm::internal
 
   Communicator::~Communicator()
   {
+    if (n_ranks == 1)
+      return;
+    const MpiLock lock;
     MPI_Comm_free(&handle);
+  }
+
+  bool
+  Communicator::has_ranks_of(const MPI_Comm other) const
+  {
+    if (other == MPI_COMM_SELF)
+      return n_ranks == 1;
+    ensure_mpi();
+    const MpiLock lock;
+    int           relation = MPI_UNEQUAL;
+    MPI_Comm_compare(other, handle, &relation);
+    return relation == MPI_CONGRUENT || relation == MPI_IDENT;
   }
 
   int
@@ -60,7 +80,10 @@ namespace gosm::internal
     int rank = has_failed ? my_rank : n_ranks;
     ++traffic.reductions;
     if (n_ranks > 1)
-      MPI_Allreduce(MPI_IN_PLACE, &rank, 1, MPI_INT, MPI_MIN, handle);
+      start_and_wait([&](MPI_Request *request) {
+        MPI_Iallreduce(
+          MPI_IN_PLACE, &rank, 1, MPI_INT, MPI_MIN, handle, request);
+      });
     return rank;
   }
 
@@ -134,7 +157,11 @@ namespace gosm::internal
 
     if (failed_rank == n_ranks)
       failed_rank = first_failed_rank(true);
-    MPI_Bcast(&report, sizeof(report), MPI_BYTE, failed_rank, handle);
+    if (n_ranks > 1)
+      start_and_wait([&](MPI_Request *request) {
+        MPI_Ibcast(
+          &report, sizeof(report), MPI_BYTE, failed_rank, handle, request);
+      });
     if (own_failure)
       std::rethrow_exception(own_failure);
     if (failed_rank == my_rank)
@@ -156,8 +183,15 @@ namespace gosm::internal
     else if constexpr (std::is_same_v<T, Complex>)
       type = MPI_C_DOUBLE_COMPLEX;
     if (n_ranks > 1)
-      MPI_Allreduce(
-        MPI_IN_PLACE, values, static_cast<int>(count), type, operation, handle);
+      start_and_wait([&](MPI_Request *request) {
+        MPI_Iallreduce(MPI_IN_PLACE,
+                       values,
+                       static_cast<int>(count),
+                       type,
+                       operation,
+                       handle,
+                       request);
+      });
   }
 
   template void
@@ -190,8 +224,18 @@ namespace gosm::internal
   {
     std::vector<std::uint64_t> result(n_ranks);
     begin_collective();
-    MPI_Alltoall(
-      counts.data(), 1, MPI_UINT64_T, result.data(), 1, MPI_UINT64_T, handle);
+    if (n_ranks == 1)
+      return counts;
+    start_and_wait([&](MPI_Request *request) {
+      MPI_Ialltoall(counts.data(),
+                    1,
+                    MPI_UINT64_T,
+                    result.data(),
+                    1,
+                    MPI_UINT64_T,
+                    handle,
+                    request);
+    });
     return result;
   }
 
@@ -203,6 +247,10 @@ namespace gosm::internal
     std::vector<MPI_Request> requests(sends.size() + receives.size());
     begin_collective();
 
+    if (requests.empty())
+      return;
+
+    std::optional<MpiLock> lock(std::in_place);
     // Counting items, not bytes, lets a message exceed 2 GB.
     MPI_Datatype item = MPI_DATATYPE_NULL;
     MPI_Type_contiguous(static_cast<int>(item_size), MPI_BYTE, &item);
@@ -224,8 +272,8 @@ namespace gosm::internal
                 mail_tag,
                 handle,
                 request++);
-    MPI_Waitall(
-      static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
     MPI_Type_free(&item);
+    lock.reset();
+    wait_for(requests.data(), requests.size());
   }
 } // namespace gosm::internal

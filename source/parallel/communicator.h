@@ -24,6 +24,9 @@ namespace gosm::internal
    * which a rank that has thrown joins from guard() with its failure. So code
    * may throw anywhere, provided that the other ranks' next communication is an
    * agree(), and that unwinding destroys nothing whose destructor communicates.
+   *
+   * Its operations let the solvers of other threads use MPI while they wait. On
+   * one rank it makes no MPI call at all.
    */
   class Communicator
   {
@@ -57,6 +60,10 @@ namespace gosm::internal
     {
       return n_neighbors_in_memory;
     }
+
+    /** Whether @p other has the same ranks in the same order. */
+    bool
+    has_ranks_of(MPI_Comm other) const;
 
     /** Run @p work; if it throws on any rank, throw on all. */
     void
@@ -192,7 +199,7 @@ namespace gosm::internal
     int
     first_failed_rank(bool has_failed) const;
 
-    MPI_Comm     handle                = MPI_COMM_NULL;
+    MPI_Comm     handle                = MPI_COMM_SELF;
     int          my_rank               = 0;
     int          n_ranks               = 1;
     int          n_neighbors_in_memory = 1;

@@ -1,5 +1,8 @@
 #include <base/blas.h>
 #include <parallel/layout.h>
+#include <parallel/runtime.h>
+
+#include <optional>
 
 namespace gosm::internal
 {
@@ -52,13 +55,16 @@ namespace gosm::internal
     static_assert(sizeof(T) <= sizeof(Complex));
     buffer.resize(std::max(buffer.size(), n_linked_entries * vectors.cols()));
     comm.begin_collective();
+    if (requests.empty())
+      return;
 
     const auto bytes = [&](const Link &link) {
       return static_cast<int>(link.entries.size() * vectors.cols() * sizeof(T));
     };
-    T *const     first   = reinterpret_cast<T *>(buffer.data());
-    T           *next    = first;
-    MPI_Request *request = requests.data();
+    T *const               first   = reinterpret_cast<T *>(buffer.data());
+    T                     *next    = first;
+    MPI_Request           *request = requests.data();
+    std::optional<MpiLock> lock(std::in_place);
     for (const Link &link : receives)
       {
         MPI_Irecv(
@@ -81,8 +87,8 @@ namespace gosm::internal
         ++comm.traffic.messages;
         comm.traffic.bytes += bytes(link);
       }
-    MPI_Waitall(
-      static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    lock.reset();
+    wait_for(requests.data(), requests.size());
 
     next = first;
     for (const Link &link : receives)

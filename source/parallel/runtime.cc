@@ -1,114 +1,85 @@
 #include <base/fail.h>
 #include <parallel/runtime.h>
 
-#include <dlfcn.h>
-
-
-#include <array>
+#include <atomic>
 #include <chrono>
 #include <cstdlib>
-#include <mutex>
 #include <random>
 #include <thread>
-#include <utility>
 
 namespace gosm::internal
 {
   namespace
   {
-    // Held for all MPI calls: by the thread whose turn it is, or briefly to
-    // vote.
-    std::mutex                mpi_mutex;
-    std::mutex                metis_mutex;
-    bool                      turn_is_claimed = false;
-    thread_local unsigned int section_depth   = 0;
+    std::recursive_mutex library_mutex;
+    std::recursive_mutex mpi_mutex;
+    std::mutex           metis_mutex;
+    std::atomic<bool>    mpi_is_thread_safe{false};
 
-    /** Returns true with the mutex locked, once all ranks have claimed the
-     * turn. */
     bool
-    wait_for_turn(const MPI_Comm                  communicator,
-                  const ExclusiveSection::Purpose purpose)
+    mpi_has_started()
     {
-      using Clock = std::chrono::steady_clock;
-      const int is_teardown =
-        purpose == ExclusiveSection::Purpose::teardown ? 1 : 0;
-      constexpr std::chrono::seconds patience(10);
-      Clock::time_point              deadline =
-        is_teardown != 0 && std::uncaught_exceptions() > 0 ?
-                       Clock::now() + patience :
-                       Clock::time_point::max();
-      // The ballot of a rank that has given up still counts, so teardown asks
-      // twice.
-      bool is_confirmed = is_teardown == 0;
-
-      std::unique_lock<std::mutex> lock(mpi_mutex);
-      while (true)
-        {
-          const bool claimed = !std::exchange(turn_is_claimed, true);
-          auto ballot = std::make_unique<std::array<int, 3>>(std::array<int, 3>{
-            {claimed ? 1 : 0, is_teardown, 1 - is_teardown}});
-          MPI_Request vote = MPI_REQUEST_NULL;
-          MPI_Iallreduce(MPI_IN_PLACE,
-                         ballot->data(),
-                         3,
-                         MPI_INT,
-                         MPI_MIN,
-                         communicator,
-                         &vote);
-          int is_counted = 0;
-          while (MPI_Test(&vote, &is_counted, MPI_STATUS_IGNORE),
-                 is_counted == 0 && Clock::now() < deadline)
-            {
-              lock.unlock();
-              std::this_thread::yield();
-              lock.lock();
-            }
-
-          const auto [all_claimed, all_tear_down, all_work] = *ballot;
-          const bool is_unanimous =
-            is_counted != 0 && all_tear_down + all_work > 0;
-          if (is_unanimous && all_claimed != 0 && is_confirmed)
-            {
-              lock.release();
-              return true;
-            }
-          if (claimed)
-            turn_is_claimed = false;
-          if (is_counted == 0)
-            abandon(std::move(ballot)); // MPI may still write to it
-          if (!is_unanimous)
-            return false;
-
-          if (!std::exchange(is_confirmed, true))
-            {
-              deadline = Clock::now() + patience;
-              continue;
-            }
-          deadline = Clock::time_point::max();
-
-          // A random pause breaks the tie between two threads.
-          lock.unlock();
-          std::this_thread::sleep_for(
-            std::chrono::microseconds(std::random_device()() % 2000));
-          lock.lock();
-        }
+      int has_started = 0;
+      MPI_Initialized(&has_started);
+      return has_started != 0;
     }
 
-    /** Set OpenBLAS's thread count, and return the old one. Other BLAS: no-op.
-     */
     int
-    exchange_blas_threads(const int n_threads)
+    mpi_thread_level()
     {
-      static const auto get = reinterpret_cast<int (*)()>(
-        dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
-      static const auto set = reinterpret_cast<void (*)(int)>(
-        dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
-      if (get == nullptr || set == nullptr)
-        return n_threads;
-      const int previous = get();
-      if (previous != n_threads)
-        set(n_threads);
-      return previous;
+      int level = MPI_THREAD_SINGLE;
+      MPI_Query_thread(&level);
+      return level;
+    }
+
+    void
+    start_mpi()
+    {
+      const LibrarySection section;
+      // A lone process needs no Open MPI daemon, which is slow to start.
+      setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+      int provided = 0;
+      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+      std::atexit([] {
+        if (!mpi_has_ended())
+          MPI_Finalize();
+      });
+    }
+
+    std::unique_lock<std::recursive_mutex>
+    wait_for_turn(const MPI_Comm communicator)
+    {
+      if (size_of(communicator) == 1)
+        return std::unique_lock<std::recursive_mutex>(library_mutex);
+
+      // Nobody claims the turn before all have come. A claim that waited for a
+      // rank could keep out the very solver which that rank is busy with.
+      start_and_wait(
+        [&](MPI_Request *request) { MPI_Ibarrier(communicator, request); });
+      while (true)
+        {
+          std::unique_lock<std::recursive_mutex> claim(library_mutex,
+                                                       std::try_to_lock);
+          int all_have_claimed = claim.owns_lock() ? 1 : 0;
+          start_and_wait([&](MPI_Request *request) {
+            MPI_Iallreduce(MPI_IN_PLACE,
+                           &all_have_claimed,
+                           1,
+                           MPI_INT,
+                           MPI_MIN,
+                           communicator,
+                           request);
+          });
+          if (all_have_claimed != 0)
+            return claim;
+
+          // A random pause breaks the tie between two threads.
+          claim = {};
+          thread_local std::minstd_rand random(static_cast<unsigned int>(
+            std::chrono::steady_clock::now().time_since_epoch().count()));
+          std::this_thread::sleep_for(
+            std::chrono::microseconds(random() % 500));
+        }
     }
   } // namespace
 
@@ -117,25 +88,24 @@ namespace gosm::internal
   {
     static std::once_flag started;
     std::call_once(started, [] {
-      int is_running = 0;
-      MPI_Initialized(&is_running);
-      if (is_running != 0)
-        return;
-      // A lone process needs no Open MPI daemon, which is slow to start.
-      setenv("OMPI_MCA_ess_singleton_isolated",
-             "1",
-             0); // NOLINT(concurrency-mt-unsafe)
-      int provided = 0;
-      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-      std::atexit([] {
-        if (!mpi_has_ended())
-          MPI_Finalize();
-      });
+      if (!mpi_has_started())
+        start_mpi();
     });
     if (mpi_has_ended())
       fail(Cause::invalid_input,
            "MPI has been finalized. Keep the MPI_InitFinalize object alive for "
            "as long as gosm is used.");
+
+    const int level    = mpi_thread_level();
+    mpi_is_thread_safe = level == MPI_THREAD_MULTIPLE;
+    int may_call       = 1;
+    if (level < MPI_THREAD_SERIALIZED)
+      MPI_Is_thread_main(&may_call);
+    if (may_call == 0)
+      fail(Cause::invalid_input,
+           "This solver needs MPI, whose thread level allows only the main "
+           "thread to call it. Call gosm from that thread, or start MPI with "
+           "MPI_THREAD_SERIALIZED or more, as MPI_InitFinalize does.");
   }
 
   bool
@@ -146,22 +116,54 @@ namespace gosm::internal
     return has_ended != 0;
   }
 
-  ExclusiveSection::ExclusiveSection(const MPI_Comm communicator,
-                                     const Purpose  purpose)
-    : granted(section_depth > 0 || wait_for_turn(communicator, purpose))
+  bool
+  mpi_forbids_threads()
   {
-    if (granted && section_depth++ == 0)
-      blas_threads = exchange_blas_threads(1);
+    return mpi_has_started() && !mpi_has_ended() &&
+           mpi_thread_level() == MPI_THREAD_SINGLE;
   }
 
-  ExclusiveSection::~ExclusiveSection()
+  int
+  size_of(const MPI_Comm communicator)
   {
-    if (!granted || --section_depth > 0)
-      return;
-    exchange_blas_threads(blas_threads);
-    turn_is_claimed = false;
-    mpi_mutex.unlock();
+    int size = 1;
+    if (communicator != MPI_COMM_SELF)
+      {
+        const MpiLock lock;
+        MPI_Comm_size(communicator, &size);
+      }
+    return size;
   }
+
+  MpiLock::MpiLock()
+    : lock(mpi_mutex, std::defer_lock)
+  {
+    if (!mpi_is_thread_safe)
+      lock.lock();
+  }
+
+  void
+  wait_for(MPI_Request *const requests, const std::size_t count)
+  {
+    const auto n = static_cast<int>(count);
+    if (mpi_is_thread_safe)
+      {
+        MPI_Waitall(n, requests, MPI_STATUSES_IGNORE);
+        return;
+      }
+    const auto are_done = [&] {
+      const MpiLock lock;
+      int           answer = 0;
+      MPI_Testall(n, requests, &answer, MPI_STATUSES_IGNORE);
+      return answer != 0;
+    };
+    while (!are_done())
+      std::this_thread::yield();
+  }
+
+  LibrarySection::LibrarySection(const MPI_Comm communicator)
+    : turn(wait_for_turn(communicator))
+  {}
 
   MetisSection::MetisSection()
     : lock(metis_mutex)
@@ -174,6 +176,4 @@ namespace gosm::internal
   {
     setstate(applications_state);
   }
-
-
 } // namespace gosm::internal
