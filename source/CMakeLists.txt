@@ -7,8 +7,9 @@ if(NOT GOSM_WITH_MUMPS)
   list(FILTER core_sources EXCLUDE REGEX "/direct/mumps_[^/]*$")
 endif()
 
-# Trilinos's headers make this a large translation unit by itself.
-set_source_files_properties(krylov/conjugate_gradients.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Trilinos's headers make each of these a large translation unit by itself.
+set_source_files_properties(krylov/conjugate_gradients.cc krylov/ifpack2_preconditioner.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB_RECURSE all_files CONFIGURE_DEPENDS *.cc *.h)
 add_custom_command(OUTPUT layers.checked DEPENDS ${all_files}

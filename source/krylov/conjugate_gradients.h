@@ -19,7 +19,11 @@ namespace gosm::internal
   class ConjugateGradients
   {
   public:
-    /** Sets the owned entries of dst; it may change the ghosts of src. */
+    /**
+     * Sets the owned entries of dst, which comes with the size of src. It may
+     * change the ghosts of src. What may throw has to be followed by an
+     * agreement.
+     */
     using Operator = std::function<void(Vectors &dst, Vectors &src)>;
 
     /** The owned rows of L. Columns beyond the owned ones count into `ghosts`.
@@ -40,12 +44,12 @@ namespace gosm::internal
     ~ConjugateGradients();
 
     void
-    set_matrix(const Rows &rows);
+    set_matrix(Rows rows);
 
     void
     set_matrix(Operator apply);
 
-    /** One of Ifpack2's, which need the rows. */
+    /** Jacobi's, or one of Ifpack2's. They need the rows. */
     void
     set_preconditioner(ExchangePreconditioner kind);
 
@@ -71,8 +75,8 @@ namespace gosm::internal
     estimate_condition();
 
   private:
-    struct Trilinos;
-    std::unique_ptr<Trilinos> trilinos;
+    struct State;
+    std::unique_ptr<State> state;
   };
 } // namespace gosm::internal
 
