@@ -79,6 +79,8 @@ namespace gosm::internal
     {
       std::size_t kept = 0; ///< Bytes that stay after factorize().
       std::size_t peak = 0; ///< Bytes during it.
+      /** Its complex multiply-adds; 0 if the library does not say. */
+      double operations = 0;
 
       /** Add a factorisation that runs before or after these. */
       void
@@ -87,6 +89,7 @@ namespace gosm::internal
         peak =
           std::max(peak + other.kept, kept + std::max(other.peak, other.kept));
         kept += other.kept;
+        operations += other.operations;
       }
     };
 
@@ -121,6 +124,8 @@ namespace gosm::internal
     unsigned int n_retries = 0;
     /** If set, it is asked before factorize() takes more than was estimated. */
     std::optional<MemoryBudget> budget;
+    /** How often gosm's own factorisation had to replace an unstable pivot. */
+    unsigned int n_recoveries = 0;
   };
 
   /**
@@ -132,10 +137,6 @@ namespace gosm::internal
 
   [[noreturn]] void
   fail_as_singular(const char *name);
-
-  /** A nested dissection by METIS, of the pattern made symmetric. */
-  std::vector<Index>
-  order_by_metis(const Triplets &matrix);
 } // namespace gosm::internal
 
 #endif
