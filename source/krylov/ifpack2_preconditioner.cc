@@ -1,3 +1,5 @@
+#include <gosm/internal/compatibility.h>
+
 #include <Ifpack2_Chebyshev_decl.hpp>
 #include <Ifpack2_RILUK_decl.hpp>
 #include <Teuchos_DefaultMpiComm.hpp>
@@ -76,7 +78,8 @@ namespace gosm::internal
         layout.communicator().agree(128 * rows.entries.values.size() +
                                     512 *
                                       (layout.n_owned() + rows.ghosts.size()));
-        const LibrarySection          section(layout.communicator().get());
+        const LibrarySection section(layout.communicator().get());
+        compatibility::start_kokkos();
         const RCP<const TpetraMatrix> matrix = to_tpetra(layout, rows);
         Teuchos::ParameterList        parameters;
         if (kind == ExchangePreconditioner::chebyshev)
