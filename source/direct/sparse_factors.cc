@@ -54,9 +54,9 @@ namespace gosm::internal
     if (options.solver == DirectSolver::mumps && has_room_for_mumps())
       return make_mumps_factors(options, name, MPI_COMM_SELF, [] {});
 #endif
-    if (options.solver == DirectSolver::multifrontal)
-      return make_multifrontal_factors(name);
-    return make_umfpack_factors(name);
+    if (options.solver == DirectSolver::umfpack)
+      return make_umfpack_factors(name);
+    return make_multifrontal_factors(name);
   }
 
   void

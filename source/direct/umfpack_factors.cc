@@ -119,15 +119,11 @@ namespace gosm::internal
           CsrBuilder<Complex> transpose;
           for (std::size_t e = 0; e < matrix.rows.size(); ++e)
             {
-              const Index   i = matrix.rows[e] - 1;
-              const Index   k = matrix.columns[e] - 1;
-              const Complex value =
-                matrix.precision == Precision::single_precision ?
-                  Complex(matrix.single_values[e]) :
-                  matrix.values[e];
-              transpose.add(k, i, value);
+              const Index i = matrix.rows[e] - 1;
+              const Index k = matrix.columns[e] - 1;
+              transpose.add(k, i, matrix.values[e]);
               if (matrix.symmetric && i != k)
-                transpose.add(i, k, value);
+                transpose.add(i, k, matrix.values[e]);
             }
           Csr<Complex> columns = transpose.finish(matrix.size);
           start.assign(columns.start.begin(), columns.start.end());
