@@ -62,10 +62,15 @@ namespace benchmark
                            std::to_string(attempt.steps);
 
       // After a change of method the steps have read different factors.
-      if (!result.is_direct())
-        result.iteration_gb_per_second =
-          static_cast<double>(statistics.bytes_per_step) * steps /
-          *result.solve_seconds / 1e9;
+      if (result.is_direct())
+        return;
+      result.iteration_gb_per_second =
+        static_cast<double>(statistics.bytes_per_step) * steps /
+        *result.solve_seconds / 1e9;
+      if (statistics.local_solve_seconds > 0)
+        result.local_gb_per_second =
+          static_cast<double>(statistics.local_solve_bytes) /
+          statistics.local_solve_seconds / 1e9;
     }
 
     template <int dim>
