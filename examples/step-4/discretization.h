@@ -65,6 +65,13 @@ namespace Step4
       return std::make_unique<FE_Q<dim>>(model.degree);
     }
 
+    static const Mapping<dim> &
+    linear_mapping(const FiniteElement<dim> &element)
+    {
+      const auto shape = element.reference_cell();
+      return shape.template get_default_linear_mapping<dim>();
+    }
+
     Complex
     wavenumber(const double      omega,
                const Cell       &cell,
@@ -99,7 +106,7 @@ namespace Step4
   Discretization<dim>::Discretization(const Model &model)
     : model(model)
     , fe(make_element(model))
-    , mapping(fe->reference_cell().template get_default_linear_mapping<dim>())
+    , mapping(linear_mapping(*fe))
     , triangulation(MPI_COMM_WORLD,
                     Triangulation<dim>::none,
                     false,

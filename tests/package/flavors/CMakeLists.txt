@@ -11,7 +11,7 @@ if(GOSM_SOURCE)
   include(CTest)
   add_subdirectory("${GOSM_SOURCE}" gosm)
 else()
-  find_package(gosm REQUIRED)
+  find_package(gosm 0.2 REQUIRED)
 endif()
 
 add_executable(default has_mumps.cc)
