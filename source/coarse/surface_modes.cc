@@ -6,7 +6,7 @@
 
 // deal.II's flags cannot be changed, so wider vectors are chosen at run time.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
-  !defined(__SANITIZE_ADDRESS__)
+  !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 #  define GOSM_WIDE_VECTORS \
     __attribute__((target_clones("arch=haswell", "default")))
 #else

@@ -10,6 +10,7 @@
 #include <atomic>
 #include <cstdlib>
 #include <mutex>
+#include <thread>
 
 namespace gosm::internal
 {
@@ -20,6 +21,13 @@ namespace gosm::internal
 
     /** Threads at work in the loops of all solvers, which share the cores. */
     std::atomic<unsigned int> n_busy_threads{0};
+
+#ifdef __SANITIZE_THREAD__
+    // The sanitizer does not see how TBB hands work to another thread.
+    using Helper = std::thread;
+#else
+    using Helper = dealii::Threads::Task<void>;
+#endif
 
     class Loop
     {
@@ -87,8 +95,8 @@ namespace gosm::internal
         return;
       }
 
-    Loop                                     loop(count, body);
-    std::vector<dealii::Threads::Task<void>> helpers;
+    Loop                loop(count, body);
+    std::vector<Helper> helpers;
     helpers.reserve(limit);
     ++n_busy_threads;
     for (unsigned int worker = 1;
@@ -107,7 +115,7 @@ namespace gosm::internal
           break;
         }
     loop.work_as(0);
-    for (const dealii::Threads::Task<void> &helper : helpers)
+    for (Helper &helper : helpers)
       helper.join();
     n_busy_threads -= static_cast<unsigned int>(helpers.size()) + 1;
     if (loop.failure)

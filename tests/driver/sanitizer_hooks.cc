@@ -1,5 +1,5 @@
-// Linked into the tests and examples of a build with GOSM_SANITIZE, so that the
-// sanitizers report gosm's faults and not the leaks of Open MPI.
+// Linked into the tests and examples of a build with sanitizers, so that these
+// report gosm's faults and not the leaks and threads of other libraries.
 
 extern "C" {
 // A leak cannot be traced to one of Open MPI's plugins once that is unloaded.
@@ -43,5 +43,11 @@ const char *
 __ubsan_default_options()
 {
   return "print_stacktrace=1:exitcode=99";
+}
+
+const char *
+__tsan_default_options()
+{
+  return "allocator_may_return_null=1:exitcode=99";
 }
 }
