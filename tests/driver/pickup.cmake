@@ -9,6 +9,9 @@ if(NOT NUMDIFF_EXECUTABLE)
   set(NUMDIFF_EXECUTABLE numdiff)
 endif()
 
+# What the problems and reference solutions of tests/support need of deal.II.
+set(GOSM_TEST_FEATURES WITH_COMPLEX_VALUES WITH_P4EST WITH_PETSC)
+
 set(short_set "${CMAKE_CURRENT_LIST_DIR}/short_set.txt")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${short_set}")
 file(STRINGS "${short_set}" GOSM_SHORT_TESTS REGEX "^[^#]")
@@ -130,8 +133,7 @@ function(gosm_pickup_tests)
   cmake_parse_arguments(PARSE_ARGV 0 arg RELEASE_ONLY FOLDER LIBRARIES)
   get_filename_component(directory "./${arg_FOLDER}" ABSOLUTE)
   cmake_path(GET directory FILENAME category)
-  # The tests' own problems and reference solutions need these.
-  gosm_skip_without(tests/${category} WITH_COMPLEX_VALUES WITH_P4EST WITH_PETSC)
+  gosm_skip_without(tests/${category} ${GOSM_TEST_FEATURES})
   file(GLOB outputs CONFIGURE_DEPENDS RELATIVE "${directory}" "${directory}/*.output")
   foreach(output IN LISTS outputs)
     gosm_flavors_of_output(flavors ${output})
