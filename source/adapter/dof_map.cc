@@ -1,6 +1,7 @@
 #include <deal.II/base/mpi.h>
 
 #include <adapter/dof_map.h>
+#include <parallel/runtime.h>
 
 namespace gosm::internal
 {
@@ -20,23 +21,26 @@ namespace gosm::internal
         partner[owned_position(mesh.real_dofs.items[i])] =
           mesh.imaginary_dofs[i];
 
+    real_dofs.reserve(location_of_owned.size() / (real_form ? 2 : 1));
     Index position = 0;
-    for (const Dof dof : owned)
-      {
-        if (!real_form ||
-            partner[position] != dealii::numbers::invalid_dof_index)
-          {
-            location_of_owned[position] = 2 * n_owned_unknowns();
-            if (real_form)
-              {
-                location_of_owned[owned_position(partner[position])] =
-                  2 * n_owned_unknowns() + 1;
-                imaginary_dofs.push_back(partner[position]);
-              }
-            real_dofs.push_back(dof);
-          }
-        ++position;
-      }
+    for (auto run = owned.begin_intervals(); run != owned.end_intervals();
+         ++run)
+      for (Dof dof = *run->begin(), last = run->last(); dof <= last; ++dof)
+        {
+          if (!real_form ||
+              partner[position] != dealii::numbers::invalid_dof_index)
+            {
+              location_of_owned[position] = 2 * n_owned_unknowns();
+              if (real_form)
+                {
+                  location_of_owned[owned_position(partner[position])] =
+                    2 * n_owned_unknowns() + 1;
+                  imaginary_dofs.push_back(partner[position]);
+                }
+              real_dofs.push_back(dof);
+            }
+          ++position;
+        }
   }
 
   std::unique_ptr<Layout>
@@ -55,6 +59,7 @@ namespace gosm::internal
         // deal.II builds a dictionary of this rank's share of all indices.
         communicator.agree(8 * (std::size_t(n_dofs) / communicator.size()) +
                            64 * (owned.n_intervals() + foreign_dofs.size()));
+        const LibrarySection section(communicator.get());
         owners = dealii::Utilities::MPI::compute_index_owner(
           owned, wanted, communicator.get());
       }

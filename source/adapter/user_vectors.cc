@@ -1,5 +1,8 @@
 #include <adapter/user_vectors.h>
 #include <base/fail.h>
+#include <parallel/runtime.h>
+
+#include <optional>
 
 namespace gosm::internal
 {
@@ -110,6 +113,13 @@ namespace gosm::internal
   void
   UserVectors::write(const Complex *values, const VectorAccess &vector) const
   {
+    if (!dofs->real_form && !is_copy_on_each_rank(vector))
+      {
+        comm.agree();
+        vector.write(dofs->real_dofs, values);
+        return;
+      }
+
     std::vector<Dof>     indices = dofs->real_dofs;
     std::vector<Complex> entries(values, values + indices.size());
     for (Index u = 0; u < dofs->imaginary_dofs.size(); ++u)
@@ -128,6 +138,10 @@ namespace gosm::internal
         indices = all_dofs();
       }
     comm.agree();
+    // A distributed vector communicates when it is written to.
+    std::optional<LibrarySection> section;
+    if (!vector.replicated)
+      section.emplace(comm.get());
     vector.write(indices, entries.data());
   }
 } // namespace gosm::internal

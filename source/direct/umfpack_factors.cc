@@ -9,6 +9,10 @@ namespace gosm::internal
 {
   namespace
   {
+    /** UMFPACK's long integer, whose name differs between its versions. */
+    template <typename Status, typename Long, typename... Others>
+    Long first_parameter_of(Status (*)(Long, Others...));
+
     class UmfpackFactors final : public SparseFactors
     {
     public:
@@ -94,7 +98,7 @@ namespace gosm::internal
                                    nullptr,
                                    numeric,
                                    control.data(),
-                                   info.data()));
+                                   nullptr));
             std::copy_n(solution.begin(), x.rows, x.column(c));
           }
       }
@@ -106,7 +110,7 @@ namespace gosm::internal
       }
 
     private:
-      using Long = SuiteSparse_long;
+      using Long = decltype(first_parameter_of(&umfpack_zl_qsymbolic));
 
       struct ByColumns
       {

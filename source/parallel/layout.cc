@@ -1,8 +1,33 @@
 #include <base/blas.h>
 #include <parallel/layout.h>
+#include <parallel/runtime.h>
+#include <parallel/threads.h>
+
+#include <optional>
 
 namespace gosm::internal
 {
+  namespace
+  {
+    /** Of the first @p n_rows of each column. */
+    std::vector<double>
+    sums_of_squares(const Vectors &vectors, const Index n_rows)
+    {
+      constexpr Index grain = 1 << 15;
+      Matrix<double>  parts(n_rows / grain + 1, vectors.cols());
+      parallel_ranges(n_rows, grain, [&](const Index first, const Index last) {
+        for (Index c = 0; c < vectors.cols(); ++c)
+          parts(first / grain, c) =
+            dot(last - first, &vectors(first, c), &vectors(first, c)).real();
+      });
+      std::vector<double> sums(vectors.cols());
+      for (Index c = 0; c < vectors.cols(); ++c)
+        sums[c] = std::accumulate(parts.column(c), parts.column(c + 1), 0.);
+      return sums;
+    }
+  } // namespace
+
+
   Layout::Layout(const Communicator      &communicator,
                  std::vector<GlobalIndex> rank_offsets,
                  std::vector<GlobalIndex> ghost_indices)
@@ -52,13 +77,16 @@ namespace gosm::internal
     static_assert(sizeof(T) <= sizeof(Complex));
     buffer.resize(std::max(buffer.size(), n_linked_entries * vectors.cols()));
     comm.begin_collective();
+    if (requests.empty())
+      return;
 
     const auto bytes = [&](const Link &link) {
       return static_cast<int>(link.entries.size() * vectors.cols() * sizeof(T));
     };
-    T *const     first   = reinterpret_cast<T *>(buffer.data());
-    T           *next    = first;
-    MPI_Request *request = requests.data();
+    T *const               first   = reinterpret_cast<T *>(buffer.data());
+    T                     *next    = first;
+    MPI_Request           *request = requests.data();
+    std::optional<MpiLock> lock(std::in_place);
     for (const Link &link : receives)
       {
         MPI_Irecv(
@@ -81,8 +109,8 @@ namespace gosm::internal
         ++comm.traffic.messages;
         comm.traffic.bytes += bytes(link);
       }
-    MPI_Waitall(
-      static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    lock.reset();
+    wait_for(requests.data(), requests.size());
 
     next = first;
     for (const Link &link : receives)
@@ -112,9 +140,7 @@ namespace gosm::internal
   std::vector<double>
   Layout::norms(const Vectors &vectors) const
   {
-    std::vector<double> result(vectors.cols());
-    for (Index c = 0; c < vectors.cols(); ++c)
-      result[c] = dot(owned_count, vectors.column(c), vectors.column(c)).real();
+    std::vector<double> result = sums_of_squares(vectors, owned_count);
     comm.sum(result.data(), result.size());
 
     for (Index c = 0; c < vectors.cols(); ++c)
@@ -138,10 +164,7 @@ namespace gosm::internal
   std::vector<double>
   column_norms(const Vectors &vectors, const Communicator &comm)
   {
-    std::vector<double> norms(vectors.cols());
-    for (Index c = 0; c < vectors.cols(); ++c)
-      norms[c] =
-        dot(vectors.rows(), vectors.column(c), vectors.column(c)).real();
+    std::vector<double> norms = sums_of_squares(vectors, vectors.rows());
     comm.sum(norms.data(), norms.size());
     for (double &norm : norms)
       norm = std::sqrt(norm);
