@@ -37,7 +37,8 @@ namespace gosm::internal
             // Where the coordinates say little about the graph, they are
             // dropped.
             if (is_split && std::max(n_below, n_above) < part.size() &&
-                (part.size() < 1000 || 2 * (n_below + n_above) > part.size()))
+                (part.size() < 500 ||
+                 part.size() - n_below - n_above <= std::min(n_below, n_above)))
               {
                 parts.push_back({part.first, part.first + n_below});
                 parts.push_back(

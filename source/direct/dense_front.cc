@@ -8,9 +8,8 @@ namespace gosm::internal
 {
   namespace
   {
-    /** No entry of L exceeds its inverse. Single precision has less to lose. */
-    template <typename Real>
-    constexpr Real pivot_threshold = std::is_same_v<Real, float> ? 0.1F : 0.02F;
+    /** No entry of L exceeds its inverse. Less lets errors compound. */
+    constexpr float pivot_threshold = 0.1F;
 
     /**
      * In an equilibrated matrix, a column this small is rounding. In single
@@ -179,7 +178,7 @@ namespace gosm::internal
                                 stride,
                                 pivots.data(),
                                 inverse_pivots.data(),
-                                pivot_threshold<Real>,
+                                pivot_threshold,
                                 negligible_pivot<Real>},
                                columns);
     const Index middle =
@@ -259,7 +258,7 @@ namespace gosm::internal
       std::max(magnitude(c) * under_a + magnitude(b) * under_c,
                magnitude(b) * under_a + magnitude(a) * under_c);
     // A determinant that cancels means that a single pivot is the better one.
-    if (!(magnitude(determinant) >= pivot_threshold<Real> * growth &&
+    if (!(magnitude(determinant) >= pivot_threshold * growth &&
           magnitude(determinant) >= 0.25 * magnitude(b * b) &&
           magnitude(b) > negligible_pivot<Real>))
       return false;
@@ -310,8 +309,8 @@ namespace gosm::internal
         // The margin makes sure that the kernel accepts what is chosen here.
         const auto is_stable = [&](const double pivot) {
           return pivot > negligible_pivot<Real> &&
-                 pivot >= 1.01 * pivot_threshold<Real> *
-                            std::max(diagonal, column.largest);
+                 pivot >=
+                   1.01 * pivot_threshold * std::max(diagonal, column.largest);
         };
         if (is_stable(diagonal))
           move_to(n_pivots, k, k);

@@ -31,14 +31,16 @@ namespace gosm::internal
     public:
       using Number = std::complex<Real>;
 
-      Factorization(TriangularFactors<Real> &factors,
-                    const Triplets          &matrix,
-                    const char              *name)
+      Factorization(TriangularFactors<Real>           &factors,
+                    const Triplets                    &matrix,
+                    const char                        *name,
+                    const std::optional<MemoryBudget> &budget)
         : factors(factors)
         , tree(*factors.tree)
         , kernels(factors.kernels)
         , matrix(matrix)
         , name(name)
+        , budget(budget)
         , n_sides(tree.n_sides())
         , schur(tree.n_fronts())
         , detours(tree.n_fronts())
@@ -120,6 +122,16 @@ namespace gosm::internal
         close(room);
       }
 
+      /** Asking costs a system call, so small amounts go unasked. */
+      void
+      require_unplanned(const std::size_t n_numbers) const
+      {
+        if (budget && n_numbers > 10000)
+          budget->require(
+            n_numbers * sizeof(Number),
+            (std::string("the delayed pivots of ") + name).c_str());
+      }
+
       /** Solves read a little past a trapezoid, and need numbers there. */
       static void
       close(const Span<Number> room)
@@ -140,6 +152,7 @@ namespace gosm::internal
         const Index n_planned    = tree.plan.n_pivots(f);
         const Index n_candidates = n_delayed + n_planned;
         const Index size         = n_candidates + tree.plan.border[f].size();
+        require_unplanned(std::size_t(n_sides) * size * n_delayed);
         front.reinit(
           size,
           n_candidates,
@@ -297,7 +310,10 @@ namespace gosm::internal
         else
           detours[f] = std::make_unique<Detour<Real>>(front, n_sides);
         if (!fits)
-          detours[f]->overflow.resize(n_sides * count + most_lanes);
+          {
+            require_unplanned(n_sides * count);
+            detours[f]->overflow.resize(n_sides * count + most_lanes);
+          }
         Number *const place =
           fits ? std::exchange(room.first, room.first + n_sides * count) :
                  detours[f]->overflow.data();
@@ -317,12 +333,13 @@ namespace gosm::internal
                   });
       }
 
-      TriangularFactors<Real>  &factors;
-      const AssemblyTree       &tree;
-      const DenseKernels<Real> &kernels;
-      const Triplets           &matrix;
-      const char *const         name;
-      const Index               n_sides;
+      TriangularFactors<Real>           &factors;
+      const AssemblyTree                &tree;
+      const DenseKernels<Real>          &kernels;
+      const Triplets                    &matrix;
+      const char *const                  name;
+      const std::optional<MemoryBudget> &budget;
+      const Index                        n_sides;
 
       /** Each front's Schur complement on its border, side after side. */
       std::vector<Number *>          schur;
@@ -336,7 +353,8 @@ namespace gosm::internal
     std::shared_ptr<const AssemblyTree> analysis,
     const Triplets                     &matrix,
     const VectorPath                    path,
-    const char                         *name)
+    const char                         *name,
+    const std::optional<MemoryBudget>  &budget)
     : tree(std::move(analysis))
     , kernels(DenseKernels<Real>::of(path))
     , scales(matrix, name)
@@ -346,7 +364,7 @@ namespace gosm::internal
     storage = allocate_for_factors(factor_entries(*tree) * sizeof(Number));
     for (Index side = 0; side < tree->n_sides(); ++side)
       columns[side].resize(tree->n_fronts());
-    Factorization<Real>(*this, matrix, name).run();
+    Factorization<Real>(*this, matrix, name, budget).run();
   }
 
   template <typename Real>

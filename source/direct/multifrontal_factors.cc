@@ -61,8 +61,8 @@ namespace gosm::internal
         in_double.reset();
         n_recoveries =
           matrix.precision == Precision::single_precision ?
-            in_single.emplace(tree, matrix, path, name).n_recoveries :
-            in_double.emplace(tree, matrix, path, name).n_recoveries;
+            in_single.emplace(tree, matrix, path, name, budget).n_recoveries :
+            in_double.emplace(tree, matrix, path, name, budget).n_recoveries;
 
         Vectors inverse(n_inverse, n_inverse);
         for (Index i = 0; i < n_inverse; ++i)

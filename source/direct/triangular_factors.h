@@ -19,7 +19,8 @@ namespace gosm::internal
     TriangularFactors(std::shared_ptr<const AssemblyTree> analysis,
                       const Triplets                     &matrix,
                       VectorPath                          path,
-                      const char                         *name);
+                      const char                         *name,
+                      const std::optional<MemoryBudget>  &budget);
 
 
     std::size_t
