@@ -15,7 +15,7 @@ namespace gosm::internal
     double keep  = 0;
   };
 
-  /** y = x Aᵀ, or another @p update. Multiples of 16 rows are the fastest. */
+  /** y = x Aᵀ, or another @p update. Multiples of 8 rows are the fastest. */
   void
   multiply_rows(View<float>        y,
                 const Csr<double> &a,

@@ -1,0 +1,133 @@
+// The change of method, when memory is short.
+
+#include <support/problem.h>
+#include <support/process_size.h>
+
+#include <sys/mman.h>
+
+using namespace tests;
+using gosm::Method;
+
+namespace
+{
+  using Vector = dealii::Vector<Complex>;
+
+  constexpr std::size_t mebibyte = std::size_t(1) << 20U;
+
+  /** Memory of the user's, which leaves only @p room bytes below a @p limit. */
+  class Ballast
+  {
+  public:
+    Ballast(const std::size_t limit, const std::size_t room)
+    {
+      malloc_trim(0);
+      size  = limit - room - process_size().resident;
+      pages = mmap(nullptr,
+                   size,
+                   PROT_READ | PROT_WRITE,
+                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE,
+                   -1,
+                   0);
+    }
+
+    Ballast(const Ballast &) = delete;
+    Ballast &
+    operator=(const Ballast &) = delete;
+
+    ~Ballast()
+    {
+      munmap(pages, size);
+    }
+
+  private:
+    std::size_t size  = 0;
+    void       *pages = nullptr;
+  };
+
+  gosm::AdditionalData<3>
+  limited_data(const Problem<3> &problem, const unsigned int n_subdomains)
+  {
+    gosm::AdditionalData<3> data = problem.data(subdomains(n_subdomains));
+    data.memory_limit            = process_size().resident + 500 * mebibyte;
+    return data;
+  }
+
+  void
+  nothing_fits()
+  {
+    Model model                 = box(3, 14, Element::nedelec);
+    model.points_per_wavelength = 2000;
+    model.source                = Source::scattered;
+    const Problem<3>              problem(model);
+    dealii::SolverControl         control = problem.control(40);
+    const gosm::AdditionalData<3> data    = limited_data(problem, 8);
+    gosm::Solver<3>               solver(control, data);
+    problem.initialize(solver);
+
+    Vector      x = problem.guess;
+    std::string message;
+    try
+      {
+        const Ballast ballast(data.memory_limit, 0);
+        solver.solve(x, problem.rhs);
+      }
+    catch (const gosm::NoConvergence &error)
+      {
+        message = error.what();
+      }
+    check(
+      "the message has the attempts and the next resort's memory",
+      mentions(
+        message,
+        {"Tried: schwarz on 8 subdomains", "The next resort, direct", "MiB"}),
+      message);
+    const double residual = problem.residual(x, problem.rhs);
+    check_at_most("the iterate is no worse than the start",
+                  residual,
+                  1.001 * problem.rhs.l2_norm());
+    check_at_most("the control has its residual",
+                  std::abs(control.last_value() / residual - 1),
+                  1e-3);
+
+    solver.solve(x, problem.rhs);
+    check("with room, the same solver succeeds",
+          meets(problem.residual(x, problem.rhs), control.tolerance()) &&
+            solver.statistics().method == Method::direct);
+  }
+
+  void
+  larger_subdomains()
+  {
+    Model model     = box(3, 18, Element::nedelec);
+    model.source    = Source::scattered;
+    model.pml_depth = 0.2;
+    model.walls.fill(Wall::hard);
+    const Problem<3>              problem(model);
+    dealii::SolverControl         control = problem.control();
+    const gosm::AdditionalData<3> data    = limited_data(problem, 64);
+    gosm::Solver<3>               solver(control, data);
+    problem.initialize(solver);
+
+    Vector x = problem.guess;
+    {
+      const Ballast ballast(data.memory_limit, 28 * mebibyte);
+      solver.solve(x, problem.rhs);
+    }
+    const gosm::Attempt &last = solver.statistics().attempts.back();
+    check("fewer subdomains have finished the solve",
+          last.method == Method::schwarz && last.n_subdomains < 64,
+          to_string(last));
+    check("the tolerance is met",
+          meets(problem.residual(x, problem.rhs), control.tolerance()));
+    check_steps("both attempts", control.last_step());
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  return run_cases(
+    argc,
+    argv,
+    {{"nothing fits", nothing_fits}, {"larger subdomains", larger_subdomains}});
+}
