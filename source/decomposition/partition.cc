@@ -59,6 +59,27 @@ namespace gosm::internal
       return {labels.begin(), labels.end()};
     }
 
+    /**
+     * Whether the parts have as little surface for their volume as METIS gives
+     * them on a good mesh. The limits are measured for simplices, whose cuts
+     * have a fifth fewer faces than a wall, and near a cube's for the others.
+     */
+    bool
+    are_compact(const MeshTables    &mesh,
+                const SmoothedParts &parts,
+                const Index          n_parts)
+    {
+      const double n_cells     = mesh.n_cells();
+      const bool has_simplices = static_cast<double>(mesh.links.items.size()) <
+                                 (mesh.dim + 1.5) * n_cells;
+      const double limit = mesh.dim == 3 ? (has_simplices ? 4.08 : 6.4) :
+                                           (has_simplices ? 3.08 : 4.25);
+      const double surface =
+        2 * parts.n_cut_faces +
+        (has_simplices && mesh.dim == 3 ? 0.8 : 1) * parts.n_outer_faces;
+      return surface <=
+             limit * n_parts * std::pow(n_cells / n_parts, 1 - 1. / mesh.dim);
+    }
   } // namespace
 
   std::array<double, 3>
@@ -105,66 +126,15 @@ namespace gosm::internal
     if (n_parts <= 1 || is_tiny || method == Partitioner::geometric)
       return cut_into_boxes(mesh, n_parts);
 
-    // Below this size METIS takes a hundredth of a second.
+    // Below this size METIS takes a few hundredths of a second.
     constexpr Index large_mesh = 20000;
-    auto            dbg = [&](const char *w, const std::vector<Index> &l) {
-      if (!getenv("DBG"))
-        return;
-      std::vector<double> f(n_parts), n(n_parts);
-      double              cut = 0;
-      for (Index c = 0; c < l.size(); ++c)
-        {
-          ++n[l[c]];
-          for (auto &k : mesh.links[c])
-            if (!k.has_local_neighbor())
-              ++f[l[c]];
-            else if (l[k.neighbor] != l[c])
-              {
-                ++f[l[c]];
-                cut += .5;
-              }
-        }
-      double s = 0, m = 0;
-      for (Index p = 0; p < n_parts; ++p)
-        {
-          double r = f[p] / std::pow(n[p], 1 - 1. / mesh.dim);
-          s += r;
-          m = std::max(m, r);
-        }
-      fprintf(stderr,
-              "%s cells %u parts %u cut %g mean %g max %g\n",
-              w,
-              mesh.n_cells(),
-              n_parts,
-              cut,
-              s / n_parts,
-              m);
-    };
-    if (getenv("DBG"))
-      {
-        dbg("metis", metis_labels(mesh, n_parts));
-        for (auto p : {"30", "100", "200"})
-          {
-            setenv("PAT", p, 1);
-            auto t  = clock();
-            auto b  = cut_into_boxes(mesh, n_parts);
-            auto t1 = clock();
-            auto l  = smooth_boxes(mesh, b);
-            fprintf(stderr,
-                    "%s: %g + %g s ",
-                    p,
-                    (t1 - t) * 1e-6,
-                    (clock() - t1) * 1e-6);
-            if (l)
-              dbg("smooth", *l);
-          }
-        if (getenv("QUIT"))
-          _Exit(0);
-      } // DBG
+    if (method == Partitioner::metis || mesh.n_cells() < large_mesh)
+      return partition_by_labels(metis_labels(mesh, n_parts));
 
-    if (method == Partitioner::automatic && mesh.n_cells() >= large_mesh)
-      if (const auto labels = smooth_boxes(mesh, cut_into_boxes(mesh, n_parts)))
-        return partition_by_labels(*labels);
+    if (const SmoothedParts boxes =
+          smooth_cuts(mesh, cut_into_boxes(mesh, n_parts));
+        are_compact(mesh, boxes, n_parts))
+      return partition_by_labels(boxes.labels);
     return partition_by_labels(metis_labels(mesh, n_parts));
   }
 

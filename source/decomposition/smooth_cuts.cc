@@ -2,8 +2,8 @@
 #include <parallel/threads.h>
 
 #include <atomic>
-#include <cstdio>
-#include <cstdlib>
+
+
 #include <map>
 
 namespace gosm::internal
@@ -54,9 +54,9 @@ namespace gosm::internal
         , number_of(mesh.n_cells(), no_index)
       {}
 
-      /** No part's @p size leaves the range from @p least to @p most further.
-       */
-      void
+      /** Return the faces saved. No move takes a part's @p size below @p least
+       * or above @p most. */
+      long
       smooth(const Cut          &cut,
              std::vector<Index> &size,
              const Index         least,
@@ -73,18 +73,25 @@ namespace gosm::internal
                                 meet(neighbor);
                             });
             }
+        long saved = 0;
         for (unsigned int pass = 0; pass < most_passes; ++pass)
-          if (search(size, least, most, cut.cells.size()) * 100 <=
-              static_cast<long>(cut.cells.size()))
-            break;
+          {
+            const long gain = search(size, least, most);
+            saved += gain;
+            if (100 * gain <= static_cast<long>(cut.cells.size()))
+              break;
+          }
         for (const Node &node : nodes)
           number_of[node.cell] = no_index;
         nodes.clear();
+        return saved;
       }
 
     private:
       static constexpr int          most_gain   = 6;
       static constexpr unsigned int most_passes = 4;
+      /** The moves for which a search may stay worse than its best. */
+      static constexpr std::size_t patience = 30;
 
       struct Node
       {
@@ -181,10 +188,7 @@ namespace gosm::internal
       /** Move each cell at most once, go back to the best state, and return
        * its gain. */
       long
-      search(std::vector<Index> &size,
-             const Index         least,
-             const Index         most,
-             const std::size_t   cut_size)
+      search(std::vector<Index> &size, const Index least, const Index most)
       {
         for (auto &of_side : queues)
           for (std::vector<Index> &queue : of_side)
@@ -195,8 +199,7 @@ namespace gosm::internal
             offer(number);
           }
 
-        const std::size_t patience = std::min<std::size_t>(
-          cut_size, atoi(getenv("PAT") ? getenv("PAT") : "200"));
+
         long gain      = 0;
         long best_gain = 0;
         for (since_best.clear(); since_best.size() <= patience;)
@@ -231,33 +234,32 @@ namespace gosm::internal
       std::array<std::array<std::vector<Index>, 2 * most_gain + 1>, 2> queues;
     };
 
-    /** The cuts of each part with those of higher number, and its faces that
-     * are cut or on the boundary. */
+    /** The cuts of a part with those of higher number. */
     struct PartSurface
     {
       std::vector<Cut> cuts;
-      double           n_faces = 0;
+      Index            n_outer_faces = 0;
     };
 
     std::vector<PartSurface>
     find_surfaces(const MeshTables    &mesh,
-                  const Ragged<Index> &boxes,
+                  const Ragged<Index> &parts,
                   const Labels        &labels)
     {
-      std::vector<PartSurface> surfaces(boxes.size());
-      parallel_for(boxes.size(), [&](const Index part) {
+      std::vector<PartSurface> surfaces(parts.size());
+      parallel_for(parts.size(), [&](const Index part) {
         std::map<Index, std::vector<Index>> touching;
-        Index                               n_faces = 0;
-        for (const Index cell : boxes[part])
+        Index                               n_outer_faces = 0;
+        for (const Index cell : parts[part])
           for (const FaceLink &link : mesh.links[cell])
             {
               const Index other =
                 link.has_local_neighbor() ? labels[link.neighbor] : no_index;
-              n_faces += other != part;
+              n_outer_faces += other == no_index;
               if (other > part && other != no_index)
                 touching[other].push_back(cell);
             }
-        surfaces[part].n_faces = n_faces;
+        surfaces[part].n_outer_faces = n_outer_faces;
         for (auto &[other, cells] : touching)
           surfaces[part].cuts.push_back({{{part, other}}, std::move(cells)});
       });
@@ -290,42 +292,40 @@ namespace gosm::internal
     }
   } // namespace
 
-  std::optional<std::vector<Index>>
-  smooth_boxes(const MeshTables &mesh, const Ragged<Index> &boxes)
+  SmoothedParts
+  smooth_cuts(const MeshTables &mesh, const Ragged<Index> &parts)
   {
     Labels             labels(mesh.n_cells());
-    std::vector<Index> size(boxes.size());
-    parallel_for(boxes.size(), [&](const Index part) {
-      size[part] = boxes[part].size();
-      for (const Index cell : boxes[part])
+    std::vector<Index> size(parts.size());
+    parallel_for(parts.size(), [&](const Index part) {
+      size[part] = parts[part].size();
+      for (const Index cell : parts[part])
         labels.set(cell, part);
     });
     const std::vector<PartSurface> surfaces =
-      find_surfaces(mesh, boxes, labels);
+      find_surfaces(mesh, parts, labels);
 
-    const double mean  = static_cast<double>(mesh.n_cells()) / boxes.size();
+    const double mean  = static_cast<double>(mesh.n_cells()) / parts.size();
     const auto   least = static_cast<Index>(std::ceil(0.95 * mean));
     const auto   most  = static_cast<Index>(std::ceil(1.05 * mean));
     PerThread<CutSmoother> smoothers;
+    std::atomic<long>      saved(0);
     for (const std::vector<const Cut *> &round : schedule(surfaces))
       parallel_for(round.size(), [&](const Index c) {
-        smoothers.get(mesh, labels).smooth(*round[c], size, least, most);
+        saved +=
+          smoothers.get(mesh, labels).smooth(*round[c], size, least, most);
       });
 
-    std::vector<Index> result(mesh.n_cells());
-    for (Index cell = 0; cell < mesh.n_cells(); ++cell)
-      result[cell] = labels[cell];
-    if (getenv("DBG"))
+    SmoothedParts result = {std::vector<Index>(mesh.n_cells()),
+                            -static_cast<double>(saved)};
+    for_each_entry(mesh.n_cells(), [&](const Index cell) {
+      result.labels[cell] = labels[cell];
+    });
+    for (const PartSurface &surface : surfaces)
       {
-        double s = 0, m = 0;
-        for (Index p = 0; p < boxes.size(); ++p)
-          {
-            double r = surfaces[p].n_faces /
-                       std::pow(boxes[p].size(), 1 - 1. / mesh.dim);
-            s += r;
-            m = std::max(m, r);
-          }
-        fprintf(stderr, "raw mean %g max %g\n", s / boxes.size(), m);
+        result.n_outer_faces += surface.n_outer_faces;
+        for (const Cut &cut : surface.cuts)
+          result.n_cut_faces += static_cast<double>(cut.cells.size());
       }
     return result;
   }

@@ -3,18 +3,21 @@
 
 #include <decomposition/mesh_tables.h>
 
-#include <optional>
-
 namespace gosm::internal
 {
-  /**
-   * Planes cut an unstructured mesh raggedly. Move cells between the @p boxes
-   * so that fewer faces are cut, and return a label for each cell. There are
-   * none if the parts are not compact in the mesh's graph, as happens on
-   * stretched, graded or thin meshes.
-   */
-  std::optional<std::vector<Index>>
-  smooth_boxes(const MeshTables &mesh, const Ragged<Index> &boxes);
+  struct SmoothedParts
+  {
+    /** The part of each cell. */
+    std::vector<Index> labels;
+    /** The faces between two parts, and those with no cell of this rank behind.
+     */
+    double n_cut_faces   = 0;
+    double n_outer_faces = 0;
+  };
+
+  /** Move cells between the @p parts, so that fewer faces are cut. */
+  SmoothedParts
+  smooth_cuts(const MeshTables &mesh, const Ragged<Index> &parts);
 } // namespace gosm::internal
 
 #endif
