@@ -55,8 +55,20 @@ namespace gosm::internal
       {
         // Each column is written down, but kept only at its first arrival.
         Index *last = met.data();
-        for (const Piece *const piece : pieces_of_row[row])
+        for (const Piece *const &piece : pieces_of_row[row])
           {
+            // The pieces of a row are scattered over more than the cache holds.
+            if (const Piece *const *const last_piece =
+                  &pieces_of_row.items.back();
+                last_piece - &piece > 24)
+              {
+                __builtin_prefetch((&piece)[24]);
+                const Piece &soon = *(&piece)[12];
+                __builtin_prefetch(&columns[soon.first_column]);
+                __builtin_prefetch(&values[soon.first_value]);
+                __builtin_prefetch(&values[soon.first_value + soon.size / 2]);
+                __builtin_prefetch(&values[soon.first_value + soon.size - 1]);
+              }
             const Complex *value  = values.data() + piece->first_value;
             const Index   *column = columns.data() + piece->first_column;
             for (const Index k :
@@ -68,11 +80,10 @@ namespace gosm::internal
               }
           }
         matrix.columns.insert(matrix.columns.end(), met.data(), last);
+        matrix.values.resize(matrix.columns.size());
+        Complex *entry = matrix.values.data() + matrix.start.back();
         for (const Index k : Span<Index>{met.data(), last})
-          {
-            matrix.values.push_back(sums[k]);
-            sums[k] = 0;
-          }
+          *entry++ = std::exchange(sums[k], Complex());
         matrix.close_row();
       }
     pieces.clear();
