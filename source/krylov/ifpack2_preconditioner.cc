@@ -81,7 +81,9 @@ namespace gosm::internal
         const LibrarySection section(layout.communicator().get());
         compatibility::start_kokkos();
         const RCP<const TpetraMatrix> matrix = to_tpetra(layout, rows);
-        Teuchos::ParameterList        parameters;
+        // Chebyshev estimates an eigenvalue from a start that rand() seeds.
+        const MetisSection     own_random_numbers;
+        Teuchos::ParameterList parameters;
         if (kind == ExchangePreconditioner::chebyshev)
           method = set_up_ifpack2<Ifpack2::Chebyshev>(
             matrix,

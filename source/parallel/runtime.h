@@ -95,7 +95,7 @@ namespace gosm::internal
   };
 
   /**
-   * Held around each call of METIS, which seeds and draws from rand(). One call
+   * Held around METIS, and whatever else seeds or draws from rand(). One call
    * runs at a time, so that its result repeats, and the application gets its
    * own sequence back afterwards. It cannot be nested.
    */
