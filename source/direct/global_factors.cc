@@ -70,9 +70,9 @@ namespace gosm::internal
       comm.size() == 1 || options.solver != DirectSolver::mumps;
     if (has_all_entries && structure.elimination_order.empty())
       structure.elimination_order = order_by_coordinates(entries, coordinates);
-    (has_all_entries ? budget.for_whole_machine() : budget)
-      .require(factors->analyze(entries, structure).peak,
-               (std::string("factorising ") + name).c_str());
+    factors->budget = has_all_entries ? budget.for_whole_machine() : budget;
+    factors->budget->require(factors->analyze(entries, structure).peak,
+                             (std::string("factorising ") + name).c_str());
     factors->factorize(entries);
   }
 

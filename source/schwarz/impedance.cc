@@ -191,6 +191,8 @@ namespace gosm::internal
     budget.require(bytes.kept + n_threads() * (bytes.peak - bytes.kept),
                    "the impedances' factors");
     parallel_for(blocks.size(), [&](const Index j) {
+      if (plans[j].factors)
+        plans[j].factors->budget = budget;
       blocks[j].prepare(operation, std::move(plans[j]));
     });
   }

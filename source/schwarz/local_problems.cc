@@ -167,7 +167,8 @@ namespace gosm::internal
       if (!local.factors)
         return;
       assemble(j, options.precision, matrices.get());
-      Vectors response = local.factors->factorize(matrices.get());
+      local.factors->budget = budget;
+      Vectors response      = local.factors->factorize(matrices.get());
       if (is_single)
         {
           local.single_response.resize(response.rows(), response.cols());
