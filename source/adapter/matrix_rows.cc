@@ -1,12 +1,24 @@
 #include <adapter/matrix_rows.h>
 #include <base/fail.h>
+#include <parallel/runtime.h>
 
 #include <mutex>
+#include <optional>
 
 namespace gosm::internal
 {
   namespace
   {
+    /** PETSc has global state, which the solvers of other threads share. */
+    void
+    read_row_of(const AssembledInput &matrix, const Dof row, DofRow &entries)
+    {
+      std::optional<LibrarySection> section;
+      if (!matrix.is_thread_safe)
+        section.emplace();
+      matrix.read_row(row, entries);
+    }
+
     /** A rank that assembled only its own cells holds partial sums. */
     void
     check_copies_agree(const Communicator   &communicator,
@@ -18,7 +30,7 @@ namespace gosm::internal
       for (Dof row = 0; row < matrix.n_rows; ++row)
         {
           entries.clear();
-          matrix.read_row(row, entries);
+          read_row_of(matrix, row, entries);
           double size = 0;
           for (const auto &entry : entries)
             size += magnitude(entry.second);
@@ -126,9 +138,9 @@ namespace gosm::internal
   {
     reader.first.clear();
     reader.second.clear();
-    matrix.read_row(dofs.real_dofs[unknown], reader.first);
+    read_row_of(matrix, dofs.real_dofs[unknown], reader.first);
     if (dofs.real_form)
-      matrix.read_row(dofs.imaginary_dofs[unknown], reader.second);
+      read_row_of(matrix, dofs.imaginary_dofs[unknown], reader.second);
   }
 
   bool

@@ -74,6 +74,10 @@ namespace gosm::internal
   {
     check_layout(vector, role);
     const Index n = dofs->n_owned_unknowns();
+    // PETSc has global state, which the solvers of other threads share.
+    std::optional<LibrarySection> section;
+    if (!vector.replicated)
+      section.emplace();
     vector.read(dofs->real_dofs, values);
     if (dofs->real_form)
       {
@@ -84,6 +88,7 @@ namespace gosm::internal
                                                   imaginary_row_factor[u] :
                                                   1.));
       }
+    section.reset();
     for (Index u = 0; u < n; ++u)
       if (!is_finite(values[u]))
         fail(Cause::invalid_input,
