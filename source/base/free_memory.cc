@@ -66,7 +66,7 @@ namespace gosm::internal
     };
 
     bool
-    lists(const std::string &with_commas, const std::string &word)
+    has_word(const std::string &with_commas, const std::string &word)
     {
       return (',' + with_commas + ',').find(',' + word + ',') !=
              std::string::npos;
@@ -80,7 +80,7 @@ namespace gosm::internal
       for (std::string id, controllers, path;
            std::getline(lines, id, ':') &&
            std::getline(lines, controllers, ':') && std::getline(lines, path);)
-        if (lists(controllers, version.controller))
+        if (has_word(controllers, version.controller))
           return path == "/" ? path : path + '/';
       return {};
     }
@@ -117,7 +117,7 @@ namespace gosm::internal
           fields >> file_system >> other >> options;
           if (file_system != version.file_system ||
               !(version.controller.empty() ||
-                lists(options, version.controller)))
+                has_word(options, version.controller)))
             continue;
 
           // A container sees only the groups from some top one downwards.

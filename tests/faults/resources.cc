@@ -154,7 +154,9 @@ namespace
       {
         Settings settings                = subdomains(n_subdomains);
         settings.local.workspace_percent = 1;
-        const Outcome outcome            = check_solves(
+        if (gosm::has_mumps())
+          settings.local.solver = gosm::DirectSolver::mumps;
+        const Outcome outcome = check_solves(
           text("1% of the workspace, ", n_subdomains, " subdomains"),
           box(3, 8),
           settings);
