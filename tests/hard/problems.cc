@@ -4,6 +4,8 @@
 
 #include <support/hard_problems.h>
 
+#include <set>
+
 using namespace tests;
 
 namespace
@@ -11,6 +13,17 @@ namespace
   void
   check_small_size(const HardProblem &problem)
   {
+    // One of each kind of input, equation and ending is enough on several
+    // ranks.
+    const std::set<std::string> on_ranks = {"conducting-sheet",
+                                            "eddy-currents",
+                                            "metal-disc",
+                                            "nearly-soft-walls",
+                                            "free-plate",
+                                            "scalar-pml"};
+    if (n_ranks() > 1 && on_ranks.count(problem.name) == 0)
+      return;
+
     const Model    model     = problem.model(problem.small_size);
     const Settings settings  = problem.settings(model);
     const Outcome  outcome   = solve(model, settings);

@@ -1,6 +1,7 @@
 #include <support/step_bounds.h>
 #include <support/verdicts.h>
 
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <map>
@@ -68,6 +69,8 @@ namespace tests
     if (this_rank() == 0)
       table.counts << n_ranks() << '\t' << steps << '\t' << key << std::endl;
 
+    if (std::getenv("GOSM_REFRESH_STEPS") != nullptr)
+      return "";
     const auto bound = table.bounds.find(key);
     if (bound == table.bounds.end())
       return text("; ",
