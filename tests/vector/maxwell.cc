@@ -1,6 +1,6 @@
 // Maxwell's equations with edge elements.
 
-#include <deal.II/base/config.h>
+#include <gosm/internal/compatibility.h>
 
 #include <support/vector_cases.h>
 
