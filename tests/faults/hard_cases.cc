@@ -209,6 +209,14 @@ namespace
             mentions(cut_short.message, {"convention"}),
           cut_short.summary());
 
+    Settings right      = schwarz_alone(9);
+    right.step_limit    = 5;
+    const Outcome other = solve(model, right);
+    check("without the wrong option, the message does not name it",
+          gave_up(other, {Ending::out_of_steps}) &&
+            !mentions(other.message, {"convention"}),
+          other.summary());
+
     settings.step_limit       = 2000;
     settings.fallback         = gosm::Toggle::automatic;
     settings.iteration.method = gosm::OuterIteration::richardson;
@@ -229,8 +237,9 @@ namespace
     settings.compare_with_umfpack = false;
     const Outcome outcome         = solve(model, settings);
     const bool    has_stalled =
-      gave_up(outcome, {Ending::stalled, Ending::at_rounding_level}) &&
-      meets(outcome.residual, 1);
+      gave_up(outcome,
+              {Ending::stalled, Ending::diverged, Ending::at_rounding_level}) &&
+      outcome.steps < settings.step_limit / 10 && meets(outcome.residual, 1);
     check(name + " is found singular",
           (outcome.cause == gosm::Cause::singular_matrix || has_stalled) &&
             mentions(outcome.message, {"singular"}),

@@ -181,7 +181,8 @@ namespace
     model.pml_depth             = 0.25;
     model.local_refinements     = {
           [](const Position &p) { return p[0] + p[1] + p[2] < 0.8; }};
-    Settings settings = schwarz_alone(8);
+    Settings settings        = schwarz_alone(8);
+    settings.local.precision = Precision::double_precision;
     check_solves("with restarts put off, it", model, settings);
     settings.iteration.postpone_restart = false;
     settings.step_limit                 = 800;
@@ -232,21 +233,24 @@ namespace
   {
     check_factorization(
       "UMFPACK", gosm::DirectSolver::umfpack, Precision::double_precision);
-    // Without MUMPS these repeat UMFPACK, so that the output is the same.
+    check_factorization("multifrontal in double",
+                        gosm::DirectSolver::multifrontal,
+                        Precision::double_precision);
+    check_factorization("multifrontal in single",
+                        gosm::DirectSolver::multifrontal,
+                        Precision::single_precision);
+    // Without MUMPS these repeat gosm's own, so that the output is the same.
     const bool mumps = gosm::has_mumps();
     const auto library =
-      mumps ? gosm::DirectSolver::mumps : gosm::DirectSolver::umfpack;
+      mumps ? gosm::DirectSolver::mumps : gosm::DirectSolver::multifrontal;
     check_factorization(
       "MUMPS in double", library, Precision::double_precision);
-    check_factorization("MUMPS in single",
-                        library,
-                        mumps ? Precision::single_precision :
-                                Precision::double_precision);
+    check_factorization(
+      "MUMPS in single", library, Precision::single_precision);
 
-    Settings settings = schwarz_alone(4);
-    settings.local.precision =
-      mumps ? Precision::single_precision : Precision::automatic;
-    settings.tolerance = 1e-13;
+    Settings settings        = schwarz_alone(4);
+    settings.local.precision = Precision::single_precision;
+    settings.tolerance       = 1e-13;
     check_solves("1e-13 with single factors", triangles(), settings);
 
     settings              = schwarz_alone(4);
