@@ -13,12 +13,16 @@ endfunction()
 function(gosm_check_static_mumps result)
   set(others ${GOSM_DEAL_II_LIBRARIES})
   list(FILTER others INCLUDE REGEX "^(/|-l|[a-z0-9_]+$)")
+  set(options -shared -Wl,--no-undefined)
+  if(GOSM_DEAL_II_LINKER)
+    list(APPEND options -fuse-ld=${GOSM_DEAL_II_LINKER})
+  endif()
   set(source "${gosm_BINARY_DIR}/CMakeFiles/uses_mumps.cc")
   file(WRITE "${source}" "#include <cmumps_c.h>\n#include <zmumps_c.h>\n"
     "int main() { cmumps_c(nullptr); zmumps_c(nullptr); }\n")
   try_compile(links "${gosm_BINARY_DIR}" "${source}"
     COMPILE_DEFINITIONS -fPIC CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${GOSM_MUMPS_INCLUDE_DIR}"
-    LINK_OPTIONS -shared -Wl,--no-undefined LINK_LIBRARIES ${ARGN} ${others})
+    LINK_OPTIONS ${options} LINK_LIBRARIES ${ARGN} ${others})
   set(${result} ${links} PARENT_SCOPE)
   unset(links CACHE)
 endfunction()

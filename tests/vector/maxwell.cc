@@ -2,6 +2,8 @@
 
 #include <deal.II/base/config.h>
 
+#include <gosm/internal/compatibility.h>
+
 #include <support/vector_cases.h>
 
 using namespace tests;
