@@ -1,5 +1,7 @@
 // A serial program that never starts MPI, with one solver and with two threads.
 
+#include <deal.II/lac/vector_memory.h>
+
 #include <support/problem.h>
 
 #include <future>
@@ -18,11 +20,15 @@ namespace
 
   template <int dim>
   dealii::Vector<Complex>
-  solution_of(const Problem<dim> &problem, const unsigned int n_subdomains)
+  solution_of(const Problem<dim>                &problem,
+              const unsigned int                 n_subdomains,
+              const gosm::ExchangePreconditioner preconditioner =
+                gosm::ExchangePreconditioner::automatic)
   {
     typename gosm::Solver<dim>::AdditionalData data;
-    data.wavenumber   = problem.model.wavenumber();
-    data.n_subdomains = n_subdomains;
+    data.wavenumber              = problem.model.wavenumber();
+    data.n_subdomains            = n_subdomains;
+    data.exchange.preconditioner = preconditioner;
 
     dealii::Vector<Complex> solution(problem.rhs.size());
     dealii::SolverControl   control(500, 1e-8 * problem.rhs.l2_norm());
@@ -62,14 +68,31 @@ namespace
     real.form  = Form::real_matrix;
     check_solves("the real form", real, subdomains(4));
   }
+
+  // Ifpack2 needs Kokkos, and so does deal.II's pool of vectors, which must not
+  // be destroyed twice when the program ends.
+  void
+  kokkos()
+  {
+    const Problem<2> problem(serial_box(2, 24));
+    problem.check_solution(
+      "RILUK",
+      solution_of(problem, 9, gosm::ExchangePreconditioner::riluk),
+      problem.rhs);
+
+    dealii::GrowingVectorMemory<dealii::Vector<double>>         pool;
+    const dealii::VectorMemory<dealii::Vector<double>>::Pointer vector(pool);
+    vector->reinit(100);
+  }
 } // namespace
 
 int
 main(int argc, char **argv)
 {
-  return run_cases(
-    argc,
-    argv,
-    {{"two threads", two_threads}, {"one thread", only_the_wavenumber}},
-    StartMpi::no);
+  return run_cases(argc,
+                   argv,
+                   {{"two threads", two_threads},
+                    {"one thread", only_the_wavenumber},
+                    {"Kokkos", kokkos}},
+                   StartMpi::no);
 }
