@@ -20,11 +20,12 @@ function(gosm_check_static_mumps result)
   set(source "${gosm_BINARY_DIR}/CMakeFiles/uses_mumps.cc")
   file(WRITE "${source}" "#include <cmumps_c.h>\n#include <zmumps_c.h>\n"
     "int main() { cmumps_c(nullptr); zmumps_c(nullptr); }\n")
-  try_compile(links "${gosm_BINARY_DIR}" "${source}"
+  try_compile(GOSM_MUMPS_LINKS "${gosm_BINARY_DIR}" "${source}"
     COMPILE_DEFINITIONS -fPIC CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${GOSM_MUMPS_INCLUDE_DIR}"
-    LINK_OPTIONS ${options} LINK_LIBRARIES ${ARGN} ${others})
-  set(${result} ${links} PARENT_SCOPE)
-  unset(links CACHE)
+    LINK_OPTIONS ${options} LINK_LIBRARIES ${ARGN} ${others} OUTPUT_VARIABLE output)
+  file(WRITE "${gosm_BINARY_DIR}/static_mumps.log" "${output}")
+  set(${result} ${GOSM_MUMPS_LINKS} PARENT_SCOPE)
+  unset(GOSM_MUMPS_LINKS CACHE)
 endfunction()
 
 # Sets GOSM_MUMPS_LIBRARIES, or else says in a sentence what is wrong.
@@ -83,7 +84,8 @@ function(gosm_find_mumps obstacle)
     endif()
     if(NOT links)
       string(CONCAT text "The static MUMPS in ${folder} cannot go into a shared library: it was "
-        "compiled without -fPIC, or needs a library that deal.II does not link.")
+        "compiled without -fPIC, or needs a library that deal.II does not link "
+        "(see ${gosm_BINARY_DIR}/static_mumps.log).")
       set(${obstacle} "${text}" PARENT_SCOPE)
       return()
     endif()
