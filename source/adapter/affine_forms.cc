@@ -45,10 +45,11 @@ namespace gosm::internal
   {
     using namespace dealii;
     Triangulation<dim> reference;
-    GridGenerator::reference_cell(reference, fe.reference_cell());
+    const auto         shape = fe.reference_cell();
+    GridGenerator::reference_cell(reference, shape);
     const typename Triangulation<dim>::cell_iterator cell = reference.begin();
     const Mapping<dim>                              &mapping =
-      fe.reference_cell().template get_default_linear_mapping<dim>();
+      shape.template get_default_linear_mapping<dim>();
     const UpdateFlags flags =
       update_values | update_gradients | update_JxW_values;
 

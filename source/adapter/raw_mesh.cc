@@ -9,6 +9,29 @@
 
 namespace gosm::internal
 {
+  /** Our number of each cell, by deal.II's level and index. */
+  class CellNumbers
+  {
+  public:
+    static constexpr Index refined = FaceLink::other_rank - 1;
+
+    template <int dim>
+    explicit CellNumbers(const dealii::Triangulation<dim> &triangulation)
+    {
+      for (unsigned int level = 0; level < triangulation.n_levels(); ++level)
+        numbers.emplace_back(triangulation.n_raw_cells(level), refined);
+    }
+
+    Index &
+    operator()(const int level, const int index)
+    {
+      return numbers[level][index];
+    }
+
+  private:
+    std::vector<std::vector<Index>> numbers;
+  };
+
   namespace
   {
     using dealii::FiniteElement;
@@ -144,29 +167,6 @@ namespace gosm::internal
         }
       return is_box;
     }
-
-    /** Our number of each cell, by deal.II's level and index. */
-    class CellNumbers
-    {
-    public:
-      static constexpr Index refined = FaceLink::other_rank - 1;
-
-      template <int dim>
-      explicit CellNumbers(const dealii::Triangulation<dim> &triangulation)
-      {
-        for (unsigned int level = 0; level < triangulation.n_levels(); ++level)
-          numbers.emplace_back(triangulation.n_raw_cells(level), refined);
-      }
-
-      Index &
-      operator()(const int level, const int index)
-      {
-        return numbers[level][index];
-      }
-
-    private:
-      std::vector<std::vector<Index>> numbers;
-    };
 
     /** Write one link for each face, and append those of its other children to
      * @p more_links. */
