@@ -23,6 +23,10 @@ elseif(GOSM_SANITIZE_THREADS)
 endif()
 if(GOSM_SANITIZER_FLAGS)
   add_library(gosm_sanitizer_hooks OBJECT EXCLUDE_FROM_ALL tests/driver/sanitizer_hooks.cc)
+  if(GOSM_SANITIZE_THREADS AND DEAL_II_WITH_TBB)
+    target_compile_definitions(gosm_sanitizer_hooks PRIVATE GOSM_SERIAL_TBB)
+    target_include_directories(gosm_sanitizer_hooks SYSTEM PRIVATE ${GOSM_DEAL_II_INCLUDE_DIRS})
+  endif()
 endif()
 
 # Applies the GOSM_* options to a target that deal.II has set up.

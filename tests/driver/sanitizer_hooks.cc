@@ -1,6 +1,15 @@
 // Linked into the tests and examples of a build with sanitizers, so that these
 // report gosm's faults and not the leaks and threads of other libraries.
 
+#ifdef GOSM_SERIAL_TBB
+#  include <tbb/global_control.h>
+
+// The thread sanitizer would report all that TBB hands to another thread. In
+// this build gosm's loops do not use TBB, so deal.II's tasks can do without.
+const tbb::global_control
+  no_workers(tbb::global_control::max_allowed_parallelism, 1);
+#endif
+
 extern "C" {
 // A leak cannot be traced to one of Open MPI's plugins once that is unloaded.
 int
@@ -43,6 +52,14 @@ const char *
 __ubsan_default_options()
 {
   return "print_stacktrace=1:exitcode=99";
+}
+
+// Open MPI's own threads synchronize in ways that the sanitizer cannot see.
+const char *
+__tsan_default_suppressions()
+{
+  return "race:libpmix.so\n"
+         "race:libevent\n";
 }
 
 const char *
