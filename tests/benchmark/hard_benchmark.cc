@@ -139,7 +139,9 @@ other programs on the machine.
     // The timer has also seen any attempt that was short of workspace.
     result.cpu_seconds = timer.cpu_time() * result.seconds / timer.wall_time();
     if (is_first_rank())
-      result.residual = problem.residual({x.begin(), x.end()}, problem.rhs) /
+      result.residual = problem.residual(dealii::Vector<std::complex<double>>(
+                                           x.begin(), x.end()),
+                                         problem.rhs) /
                         problem.rhs.l2_norm();
     return result;
   }
