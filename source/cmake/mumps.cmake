@@ -13,14 +13,19 @@ endfunction()
 function(gosm_check_static_mumps result)
   set(others ${GOSM_DEAL_II_LIBRARIES})
   list(FILTER others INCLUDE REGEX "^(/|-l|[a-z0-9_]+$)")
+  set(options -shared -Wl,--no-undefined)
+  if(GOSM_DEAL_II_LINKER)
+    list(APPEND options -fuse-ld=${GOSM_DEAL_II_LINKER})
+  endif()
   set(source "${gosm_BINARY_DIR}/CMakeFiles/uses_mumps.cc")
   file(WRITE "${source}" "#include <cmumps_c.h>\n#include <zmumps_c.h>\n"
     "int main() { cmumps_c(nullptr); zmumps_c(nullptr); }\n")
-  try_compile(links "${gosm_BINARY_DIR}" "${source}"
+  try_compile(GOSM_MUMPS_LINKS "${gosm_BINARY_DIR}" "${source}"
     COMPILE_DEFINITIONS -fPIC CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${GOSM_MUMPS_INCLUDE_DIR}"
-    LINK_OPTIONS -shared -Wl,--no-undefined LINK_LIBRARIES ${ARGN} ${others})
-  set(${result} ${links} PARENT_SCOPE)
-  unset(links CACHE)
+    LINK_OPTIONS ${options} LINK_LIBRARIES ${ARGN} ${others} OUTPUT_VARIABLE output)
+  file(WRITE "${gosm_BINARY_DIR}/static_mumps.log" "${output}")
+  set(${result} ${GOSM_MUMPS_LINKS} PARENT_SCOPE)
+  unset(GOSM_MUMPS_LINKS CACHE)
 endfunction()
 
 # Sets GOSM_MUMPS_LIBRARIES, or else says in a sentence what is wrong.
@@ -67,15 +72,20 @@ function(gosm_find_mumps obstacle)
 
   set(libraries "${GOSM_ZMUMPS_LIBRARY}" "${GOSM_CMUMPS_LIBRARY}")
   if(GOSM_ZMUMPS_LIBRARY MATCHES "[.]a$")
-    foreach(name mumps_common pord)
+    foreach(name mumps_common pord esmumps scalapack)
       if(EXISTS "${folder}/lib${name}.a")
         list(APPEND libraries "${folder}/lib${name}.a")
       endif()
     endforeach()
     gosm_check_static_mumps(links ${libraries})
     if(NOT links)
+      list(APPEND libraries gfortran)
+      gosm_check_static_mumps(links ${libraries})
+    endif()
+    if(NOT links)
       string(CONCAT text "The static MUMPS in ${folder} cannot go into a shared library: it was "
-        "compiled without -fPIC, or needs a library that deal.II does not link.")
+        "compiled without -fPIC, or needs a library that deal.II does not link "
+        "(see ${gosm_BINARY_DIR}/static_mumps.log).")
       set(${obstacle} "${text}" PARENT_SCOPE)
       return()
     endif()
