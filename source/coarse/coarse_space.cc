@@ -58,6 +58,8 @@ namespace gosm::internal
         Triplets entries =
           assemble_coarse_matrix(basis, ingredients, interfaces, budget);
 
+        release_free_memory();
+
         Structure structure;
         structure.elimination_order =
           order_modes(decomposition, interfaces, basis.first_mode);

@@ -136,7 +136,7 @@ namespace gosm::internal
           (system.blocks[j].symmetric ? 1 : 2);
         const double t = subdomain.n_traces;
         cost.matrix_entries += entries;
-        cost.factor_entries += 6 * entries + t * t / 3;
+        cost.factor_entries += 3 * entries + 22. * subdomain.size() + t * t / 2;
         cost.operations += 100 * entries + t * t * t / 12;
       }
 

@@ -86,6 +86,7 @@ namespace gosm::internal
                                                   factors,
                                                   end_phase);
       }
+    release_free_memory();
   }
 
   unsigned int

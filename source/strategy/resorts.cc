@@ -227,7 +227,8 @@ namespace gosm::internal
     const double entry_bytes = words_of(plan.precision) * sizeof(SingleComplex);
     const double compression =
       plan.method == Method::direct_low_rank ? 0.6 : 1.;
-    return compression * entry_bytes * direct_cost().factor_entries +
+    // The fronts come on top of the factors.
+    return 1.4 * compression * entry_bytes * direct_cost().factor_entries +
            (entry_bytes + 2 * sizeof(int)) * direct_cost().matrix_entries;
   }
 

@@ -16,7 +16,23 @@ namespace gosm::internal
     double
     best_subdomain_size(const ProblemSummary &problem)
     {
-      return problem.dim == 2 ? 4000 : 4500;
+      return problem.dim == 2 ? 7000 : 4500;
+    }
+
+    /**
+     * The number 2ᵃ 3ᵇ, with b ≤ 2, that is closest to @p n. So many boxes form
+     * a regular grid, which has a few patterns and no offset corners.
+     */
+    GlobalIndex
+    nearest_grid_count(const double n)
+    {
+      double best = 1;
+      for (const double odd : {1, 3, 9})
+        if (const double count =
+              odd * std::exp2(std::max(0., std::round(std::log2(n / odd))));
+            std::abs(std::log(count / n)) < std::abs(std::log(best / n)))
+          best = count;
+      return std::llround(best);
     }
 
     /**
@@ -103,13 +119,17 @@ namespace gosm::internal
   GlobalIndex
   choose_n_subdomains(const ProblemSummary &problem)
   {
-    const double n =
-      static_cast<double>(problem.n_unknowns) / best_subdomain_size(problem);
-    if (n < 1.5)
+    constexpr GlobalIndex most_for_direct_solve = 6500;
+    if (problem.n_unknowns <= most_for_direct_solve)
       return 1;
-    return problem.n_ranks *
-           std::max<GlobalIndex>(
-             1, std::llround(n / static_cast<double>(problem.n_ranks)));
+    const double of_rank = static_cast<double>(problem.n_unknowns) /
+                           best_subdomain_size(problem) /
+                           static_cast<double>(problem.n_ranks);
+    const GlobalIndex rounded = problem.is_cartesian ?
+                                  nearest_grid_count(of_rank) :
+                                  std::llround(of_rank);
+    return std::max<GlobalIndex>(
+      2, problem.n_ranks * std::max<GlobalIndex>(1, rounded));
   }
 
 

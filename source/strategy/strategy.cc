@@ -190,7 +190,8 @@ namespace gosm::internal
   {
     const bool is_gathered =
       next.method != Method::schwarz && next.solver != DirectSolver::mumps;
-    const double total = resorts->bytes_of(next, statistics);
+    // In doubt it is tried: its own estimate, which is exact, then decides.
+    const double total = 0.7 * resorts->bytes_of(next, statistics);
     const double own =
       is_gathered ? (comm.rank() == 0 ? total : 0) : total / comm.size();
     // Not all that is freed goes back to the system.

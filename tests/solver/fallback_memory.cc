@@ -1,5 +1,6 @@
 // The change of method, when memory is short.
 
+#include <support/hard_problems.h>
 #include <support/problem.h>
 #include <support/process_size.h>
 
@@ -98,10 +99,12 @@ namespace
   void
   larger_subdomains()
   {
-    Model model     = box(3, 18, Element::nedelec);
-    model.source    = Source::scattered;
-    model.pml_depth = 0.2;
-    model.walls.fill(Wall::hard);
+    const std::vector<HardProblem> all = hard_problems();
+    Model                          model =
+      std::find_if(all.begin(), all.end(), [](const HardProblem &entry) {
+        return entry.name == "maxwell-pml";
+      })->model(20);
+    model.distribution = Distribution::p4est;
     const Problem<3>              problem(model);
     dealii::SolverControl         control = problem.control();
     const gosm::AdditionalData<3> data    = limited_data(problem, 64);
@@ -110,7 +113,7 @@ namespace
 
     Vector x = problem.guess;
     {
-      const Ballast ballast(data.memory_limit, 28 * mebibyte);
+      const Ballast ballast(data.memory_limit, 40 * mebibyte / n_ranks());
       solver.solve(x, problem.rhs);
     }
     const gosm::Attempt &last = solver.statistics().attempts.back();
