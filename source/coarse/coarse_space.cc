@@ -38,6 +38,41 @@ namespace gosm::internal
       return order;
     }
 
+    /**
+     * y = op(a) x, for a real matrix. The real and the imaginary parts go
+     * through it as separate columns.
+     */
+    template <typename Real>
+    void
+    multiply_parts(const View<Complex>          y,
+                   const Op                     op,
+                   const Matrix<Real>          &a,
+                   const View<const Complex>    x,
+                   std::array<Matrix<Real>, 2> &scratch)
+    {
+      auto &[from, to] = scratch;
+      from.resize(x.rows, 2 * x.cols);
+      to.resize(y.rows, 2 * x.cols);
+      for (Index c = 0; c < x.cols; ++c)
+        for (Index i = 0; i < x.rows; ++i)
+          {
+            from(i, 2 * c)     = static_cast<Real>(x(i, c).real());
+            from(i, 2 * c + 1) = static_cast<Real>(x(i, c).imag());
+          }
+      // A block product first copies the matrix, which few columns do not
+      // repay.
+      const Index width = x.cols > 2 ? from.cols() : 1;
+      for (Index c = 0; c < from.cols(); c += width)
+        multiply(to.view().column_range(c, width),
+                 op,
+                 a.view(),
+                 Op::plain,
+                 from.view().column_range(c, width));
+      for (Index c = 0; c < x.cols; ++c)
+        for (Index i = 0; i < y.rows; ++i)
+          y(i, c) = Complex(to(i, 2 * c), to(i, 2 * c + 1));
+    }
+
     template <typename Real>
     class CoarseSpaceIn final : public CoarseSpace
     {
@@ -91,7 +126,12 @@ namespace gosm::internal
         };
 
         parallel_for(n_local, [&](const Index j) {
-          test(j, part(j), skeleton.part(tested, j));
+          const FlushSubnormals fast_underflow;
+          multiply_parts(part(j),
+                         Op::plain,
+                         basis.modes[j],
+                         skeleton.part(tested, j),
+                         scratch.get().parts);
         });
         factors.solve(coefficients.view());
         v.resize(tested.rows(), tested.cols());
@@ -119,8 +159,9 @@ namespace gosm::internal
     private:
       struct Scratch
       {
-        Matrix<std::complex<Real>> by_trace;
-        Matrix<std::complex<Real>> by_mode;
+        Matrix<std::complex<Real>>  by_trace;
+        Matrix<std::complex<Real>>  by_mode;
+        std::array<Matrix<Real>, 2> parts;
       };
 
       void
@@ -141,25 +182,6 @@ namespace gosm::internal
           first_mode.begin(), first_mode.end(), first_mode.begin());
       }
 
-      /** c = V_jᵀ y. Transposed, a complex block is a real one of twice the
-       * rows. */
-      void
-      test(const Index               j,
-           const View<Complex>       c,
-           const View<const Complex> y) const
-      {
-        const FlushSubnormals fast_underflow;
-        auto &[by_trace, by_mode] = scratch.get();
-        by_trace.resize(y.cols, y.rows);
-        by_mode.resize(c.cols, c.rows);
-        copy_transposed(by_trace.view(), y);
-        multiply(as_real(by_mode.view()),
-                 Op::plain,
-                 as_real(by_trace.view()),
-                 Op::transposed,
-                 basis.modes[j].view());
-        copy_transposed(c, by_mode.view());
-      }
 
       /** v = V_j c and u = U_j c. */
       void
@@ -169,16 +191,8 @@ namespace gosm::internal
               const View<const Complex> c) const
       {
         const FlushSubnormals fast_underflow;
-        auto &[by_trace, by_mode] = scratch.get();
-        by_trace.reinit(v.cols, v.rows);
-        by_mode.resize(c.cols, c.rows);
-        copy_transposed(by_mode.view(), c);
-        multiply(as_real(by_trace.view()),
-                 Op::plain,
-                 as_real(by_mode.view()),
-                 Op::plain,
-                 basis.modes[j].view());
-        copy_transposed(v, by_trace.view());
+        auto &[by_trace, by_mode, parts] = scratch.get();
+        multiply_parts(v, Op::transposed, basis.modes[j], c, parts);
 
         by_trace.resize(u.rows, u.cols);
         by_mode.resize(c.rows, c.cols);

@@ -16,7 +16,7 @@ namespace gosm::internal
     double
     best_subdomain_size(const ProblemSummary &problem)
     {
-      return problem.dim == 2 ? 7000 : 4500;
+      return problem.dim == 2 ? 7000 : (problem.is_cartesian ? 4500 : 3500);
     }
 
     /**
@@ -38,15 +38,18 @@ namespace gosm::internal
     /**
      * The coarse factors grow faster than the problem, and steeply with the
      * bound. On large problems a step or two more is the cheaper, except for
-     * Maxwell, where it would be ten.
+     * Maxwell, where it would be ten. A surface that is ragged by tetrahedra is
+     * longer than it is wide, so it has the same waves at a lower bound.
      */
     double
     best_coarse_bound(const ProblemSummary &problem)
     {
-      return problem.n_unknowns > 200000 &&
-                 problem.equation != Equation::maxwell ?
-               1.2 :
-               1.3;
+      if (problem.equation == Equation::maxwell)
+        return 1.3;
+      if (problem.dim == 3 && !problem.is_cartesian &&
+          problem.n_unknowns > 100000)
+        return 1.1;
+      return problem.n_unknowns > 200000 ? 1.2 : 1.3;
     }
 
     /**
