@@ -5,7 +5,7 @@ namespace gosm::internal
 {
   namespace
   {
-    using TreeEntry = AssemblyTree::Entry;
+    using TreeEntry = AssemblyMaps::Entry;
 
     /** Columns, in the given order, that have the same pattern below them. */
     struct Supernode
@@ -222,7 +222,9 @@ namespace gosm::internal
     /** Fill in the borders, the children and the rows in the fronts. */
     void
     link_fronts(AssemblyTree             &tree,
+                AssemblyMaps             &maps,
                 const Supernodes         &supernodes,
+                const std::vector<Index> &order,
                 const std::vector<Index> &heads,
                 const std::vector<Index> &front_of,
                 const std::vector<Index> &step_of_column)
@@ -255,7 +257,7 @@ namespace gosm::internal
       });
 
       std::vector<Index> row_of(tree.size);
-      tree.row_in_parent.resize(plan.border.items.size());
+      maps.row_in_parent.resize(plan.border.items.size());
       for (Index f = 0; f < n_fronts; ++f)
         {
           Index n_rows = 0;
@@ -263,7 +265,7 @@ namespace gosm::internal
           for (Index k = plan.first_step[f]; k < plan.first_step[f + 1]; ++k)
             {
               row_of[k] = n_rows++;
-              lowest    = std::min(lowest, tree.unknown_at[k]);
+              lowest    = std::min(lowest, order[maps.entry_list[k]]);
             }
           for (const Index step : plan.border[f])
             row_of[step] = n_rows++;
@@ -273,16 +275,16 @@ namespace gosm::internal
               lowest = std::min(lowest, tree.lowest_unknown[c]);
               for (auto i = plan.border.start[c]; i < plan.border.start[c + 1];
                    ++i)
-                tree.row_in_parent[i] = row_of[plan.border.items[i]];
+                maps.row_in_parent[i] = row_of[plan.border.items[i]];
             }
           tree.lowest_unknown.push_back(lowest);
 
           for (Index k = plan.first_step[f]; k < plan.first_step[f + 1]; ++k)
-            for (auto e = tree.entries.start[tree.entry_list[k]];
-                 e < tree.entries.start[tree.entry_list[k] + 1];
+            for (auto e = maps.entries.start[maps.entry_list[k]];
+                 e < maps.entries.start[maps.entry_list[k] + 1];
                  ++e)
               {
-                Index &code = tree.entries.items[e].row_and_side;
+                Index &code = maps.entries.items[e].row_and_side;
                 code        = 2 * row_of[step_of_column[code / 2]] + code % 2;
               }
         }
@@ -290,12 +292,13 @@ namespace gosm::internal
   } // namespace
 
   AssemblyTree::AssemblyTree(const Triplets           &matrix,
-                             const std::vector<Index> &order)
+                             const std::vector<Index> &order,
+                             AssemblyMaps             &maps)
     : size(matrix.size)
     , symmetric(matrix.symmetric)
-    , entries(entries_by_column(matrix, order))
   {
-    Supernodes              supernodes = find_supernodes(entries);
+    maps.entries                       = entries_by_column(matrix, order);
+    Supernodes              supernodes = find_supernodes(maps.entries);
     std::vector<Supernode> &nodes      = supernodes.nodes;
     amalgamate(nodes);
     const std::vector<Index> heads = arrange_fronts(nodes, subtrees);
@@ -320,17 +323,16 @@ namespace gosm::internal
     std::vector<Index> next_step(plan.first_step);
     std::vector<Index> step_of_column(size);
     plan.step_of.resize(size);
-    unknown_at.resize(size);
-    entry_list.resize(size);
+    maps.entry_list.resize(size);
     for (Index s = 0; s < nodes.size(); ++s)
       for (Index k = nodes[s].columns.first; k < nodes[s].columns.last; ++k)
         {
           const Index step  = next_step[front_of[s]]++;
           step_of_column[k] = plan.step_of[order[k]] = step;
-          unknown_at[step]                           = order[k];
-          entry_list[step]                           = k;
+          maps.entry_list[step]                      = k;
         }
-    link_fronts(*this, supernodes, heads, front_of, step_of_column);
+    link_fronts(
+      *this, maps, supernodes, order, heads, front_of, step_of_column);
 
     parity.assign(n_fronts(), 0);
     for (Index f = n_fronts(); f-- > 0;)

@@ -31,15 +31,38 @@ namespace gosm::internal
     }
   };
 
+  /** Where numbers go in the fronts. Only factorising needs this. */
+  struct AssemblyMaps
+  {
+    struct Entry
+    {
+      Index source; ///< Its place in the Triplets.
+      /** Twice its row in the front, plus one if it lies above the diagonal. */
+      Index row_and_side;
+    };
+
+    Span<const Entry>
+    entries_of(const Index step) const
+    {
+      return entries[entry_list[step]];
+    }
+
+    Ragged<Entry>      entries;
+    std::vector<Index> entry_list;
+    /** For each item of the plan's borders, its row in the parent. */
+    std::vector<Index> row_in_parent;
+  };
+
   /**
-   * What follows from a matrix's pattern and an order: its fronts, children
-   * before parents, and where entries go. A front's rows are its pivots and
-   * then its border.
+   * The fronts that follow from a matrix's pattern and an order, children
+   * before parents. A front's rows are its pivots and then its border.
    */
   struct AssemblyTree
   {
     /** @p order lists all unknowns; it is changed only where fill allows. */
-    AssemblyTree(const Triplets &matrix, const std::vector<Index> &order);
+    AssemblyTree(const Triplets           &matrix,
+                 const std::vector<Index> &order,
+                 AssemblyMaps             &maps);
 
     Index
     n_fronts() const
@@ -61,37 +84,19 @@ namespace gosm::internal
       return {subtrees.empty() ? 0 : subtrees.back().last, n_fronts()};
     }
 
-    struct Entry
-    {
-      Index source; ///< Its place in the Triplets.
-      /** Twice its row in the front, plus one if it lies above the diagonal. */
-      Index row_and_side;
-    };
-
-    Span<const Entry>
-    entries_of(const Index step) const
-    {
-      return entries[entry_list[step]];
-    }
-
     Index size;
     bool  symmetric;
     /** The elimination if every pivot is taken as it comes. Borders ascend. */
-    Elimination        plan;
-    std::vector<Index> unknown_at;
+    Elimination plan;
+
 
     Ragged<Index> children;
-    /** For each item of plan.border, its row in the parent. */
-    std::vector<Index> row_in_parent;
     /** The lowest unknown in each front and below it. */
     std::vector<Index> lowest_unknown;
     /** Whether a front has an odd number of ancestors. */
     std::vector<std::uint8_t> parity;
     /** Independent runs of fronts. A small matrix has just one. */
     std::vector<Interval> subtrees;
-
-    Ragged<Entry>      entries;
-    std::vector<Index> entry_list;
 
     /** Where each front starts in one triangular factor, and their end. */
     std::vector<std::size_t> factor_start;

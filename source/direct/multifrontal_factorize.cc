@@ -32,11 +32,13 @@ namespace gosm::internal
       using Number = std::complex<Real>;
 
       Factorization(TriangularFactors<Real>           &factors,
+                    const AssemblyMaps                &maps,
                     const Triplets                    &matrix,
                     const char                        *name,
                     const std::optional<MemoryBudget> &budget)
         : factors(factors)
         , tree(*factors.tree)
+        , maps(maps)
         , kernels(factors.kernels)
         , matrix(matrix)
         , name(name)
@@ -218,7 +220,7 @@ namespace gosm::internal
               front.column(0, n_delayed + k) + n_delayed,
               front.column(1, n_delayed + k) + n_delayed};
             for (const auto [e, code] :
-                 tree.entries_of(tree.plan.first_step[f] + k))
+                 maps.entries_of(tree.plan.first_step[f] + k))
               {
                 Complex value = scales.common * Complex(values[e]);
                 if (!scales.is_uniform())
@@ -245,7 +247,7 @@ namespace gosm::internal
             const Number *const  block =
               schur[child] + side * layout.n_entries();
             const Index *const rows =
-              tree.row_in_parent.data() + tree.plan.border.start[child];
+              maps.row_in_parent.data() + tree.plan.border.start[child];
             for (auto k =
                    Index(std::lower_bound(
                            rows, rows + layout.size, origin + columns.first) -
@@ -285,7 +287,7 @@ namespace gosm::internal
                       Number *const target = front.column(side, first + k);
                       std::copy(source + k, source + count, target + first + k);
                       kernels.scatter_add(target + n_delayed,
-                                          tree.row_in_parent.data() +
+                                          maps.row_in_parent.data() +
                                             tree.plan.border.start[child],
                                           source + count,
                                           n_border);
@@ -335,6 +337,7 @@ namespace gosm::internal
 
       TriangularFactors<Real>           &factors;
       const AssemblyTree                &tree;
+      const AssemblyMaps                &maps;
       const DenseKernels<Real>          &kernels;
       const Triplets                    &matrix;
       const char *const                  name;
@@ -351,6 +354,7 @@ namespace gosm::internal
   template <typename Real>
   TriangularFactors<Real>::TriangularFactors(
     std::shared_ptr<const AssemblyTree> analysis,
+    const AssemblyMaps                 &maps,
     const Triplets                     &matrix,
     const VectorPath                    path,
     const char                         *name,
@@ -364,7 +368,7 @@ namespace gosm::internal
     storage = allocate_for_factors(factor_entries(*tree) * sizeof(Number));
     for (Index side = 0; side < tree->n_sides(); ++side)
       columns[side].resize(tree->n_fronts());
-    Factorization<Real>(*this, matrix, name, budget).run();
+    Factorization<Real>(*this, maps, matrix, name, budget).run();
   }
 
   template <typename Real>

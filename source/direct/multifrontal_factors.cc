@@ -25,11 +25,10 @@ namespace gosm::internal
         in_single.reset();
         in_double.reset();
         n_inverse = structure.n_inverse;
-        tree      = std::make_shared<const AssemblyTree>(
-          matrix,
-          structure.elimination_order.empty() ?
-                 order_by_degrees(matrix, structure.block_starts) :
-                 structure.elimination_order);
+        analyze_in_order(matrix,
+                         structure.elimination_order.empty() ?
+                           order_by_degrees(matrix, structure.block_starts) :
+                           structure.elimination_order);
         return matrix.precision == Precision::single_precision ?
                  estimate_factors(*tree,
                                   sizeof(SingleComplex),
@@ -42,9 +41,11 @@ namespace gosm::internal
       std::unique_ptr<SparseFactors>
       share_analysis() const override
       {
-        Assert(tree, dealii::ExcNotInitialized());
+        if (!maps)
+          return nullptr;
         auto other       = std::make_unique<MultifrontalFactors>(name, path);
         other->tree      = tree;
+        other->maps      = maps;
         other->n_inverse = n_inverse;
         return other;
       }
@@ -52,17 +53,28 @@ namespace gosm::internal
       Vectors
       factorize(const Triplets &matrix) override
       {
-        Assert(
-          tree && matrix.size == tree->size &&
-            matrix.symmetric == tree->symmetric &&
-            matrix.rows.size() == tree->entries.items.size(),
-          dealii::ExcMessage("This is not the pattern that was analysed."));
+        Assert(tree && matrix.size == tree->size &&
+                 matrix.symmetric == tree->symmetric,
+               dealii::ExcMessage("This is not the matrix that was analysed."));
+        if (!maps)
+          {
+            std::vector<Index> order(tree->size);
+            for (Index i = 0; i < tree->size; ++i)
+              order[tree->plan.step_of[i]] = i;
+            analyze_in_order(matrix, order);
+          }
+        AssertDimension(matrix.rows.size(), maps->entries.items.size());
         in_single.reset();
         in_double.reset();
         n_recoveries =
           matrix.precision == Precision::single_precision ?
-            in_single.emplace(tree, matrix, path, name, budget).n_recoveries :
-            in_double.emplace(tree, matrix, path, name, budget).n_recoveries;
+            in_single.emplace(tree, *maps, matrix, path, name, budget)
+              .n_recoveries :
+            in_double.emplace(tree, *maps, matrix, path, name, budget)
+              .n_recoveries;
+
+        // In two dimensions they take a quarter of the factors' memory.
+        maps.reset();
 
         Vectors inverse(n_inverse, n_inverse);
         for (Index i = 0; i < n_inverse; ++i)
@@ -92,10 +104,20 @@ namespace gosm::internal
       }
 
     private:
+      void
+      analyze_in_order(const Triplets &matrix, const std::vector<Index> &order)
+      {
+        auto new_maps = std::make_shared<AssemblyMaps>();
+        tree = std::make_shared<const AssemblyTree>(matrix, order, *new_maps);
+        maps = std::move(new_maps);
+      }
+
+
       const char *const                        name;
       const VectorPath                         path;
       Index                                    n_inverse = 0;
       std::shared_ptr<const AssemblyTree>      tree;
+      std::shared_ptr<const AssemblyMaps>      maps;
       std::optional<TriangularFactors<float>>  in_single;
       std::optional<TriangularFactors<double>> in_double;
     };

@@ -98,7 +98,8 @@ namespace gosm::internal
 
     /**
      * Factors that share this analysis, for another matrix whose entries are
-     * listed at the same places; null if the library cannot share it.
+     * listed at the same places; null if the library cannot share it, or no
+     * longer can after factorize().
      */
     virtual std::unique_ptr<SparseFactors>
     share_analysis() const

@@ -17,6 +17,7 @@ namespace gosm::internal
     using Number = std::complex<Real>;
 
     TriangularFactors(std::shared_ptr<const AssemblyTree> analysis,
+                      const AssemblyMaps                 &maps,
                       const Triplets                     &matrix,
                       VectorPath                          path,
                       const char                         *name,

@@ -1,7 +1,7 @@
 #ifndef GOSM_TESTS_LOCAL_MATRICES_H
 #define GOSM_TESTS_LOCAL_MATRICES_H
 
-#include <direct/sparse_factors.h>
+#include <direct/multifrontal_factors.h>
 
 #include <cmath>
 #include <random>
@@ -197,6 +197,17 @@ namespace tests
           worst = worse(worst, std::abs(residual[i]) / scale[i]);
       }
     return worst / unit_roundoff(matrix.precision);
+  }
+
+  inline std::unique_ptr<SparseFactors>
+  factors_of(const Triplets  &matrix,
+             const Structure &structure,
+             const VectorPath path = available_vector_paths().back())
+  {
+    auto factors = make_multifrontal_factors("the matrix", path);
+    factors->analyze(matrix, structure);
+    factors->factorize(matrix);
+    return factors;
   }
 
   inline Vectors

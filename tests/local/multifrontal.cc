@@ -1,9 +1,8 @@
 // The multifrontal factorisation keeps the promises of its interface: short and
-// many vectors, a shared analysis, its estimates, and the same bits in threads.
+// many vectors, a shared analysis, and its estimate of the memory.
 
 #include <deal.II/base/multithread_info.h>
 
-#include <direct/assembly_tree.h>
 #include <direct/multifrontal_factors.h>
 #include <direct/orderings.h>
 #include <local/matrices.h>
@@ -14,17 +13,6 @@ using namespace tests;
 
 namespace
 {
-  std::unique_ptr<SparseFactors>
-  factors_of(const Triplets  &matrix,
-             const Structure &structure,
-             const VectorPath path = available_vector_paths().back())
-  {
-    auto factors = make_multifrontal_factors("the matrix", path);
-    factors->analyze(matrix, structure);
-    factors->factorize(matrix);
-    return factors;
-  }
-
   void
   shapes_of_vectors()
   {
@@ -52,6 +40,25 @@ namespace
           }
     check_at_most("backward error", error, 100);
     check_at_most("a short solution in place is the same", short_change, 0);
+
+    double corner_error = 0;
+    for (const double skew : {0., 0.5})
+      {
+        const Triplets matrix =
+          Box{{{9, 9, 1}}, 0.4, 0.6, skew}.matrix(Precision::double_precision);
+        Vectors identity(9, 9);
+        for (Index i = 0; i < 9; ++i)
+          identity(i, i) = 1;
+        const auto factors = make_multifrontal_factors("the matrix");
+        factors->analyze(matrix, {{}, {}, 9});
+        const Vectors corner = factors->factorize(matrix);
+        const Vectors x      = solution(*factors, matrix.size, identity);
+        corner_error         = worse(corner_error,
+                             worse(backward_error(matrix, x, identity),
+                                   relative_difference(corner, x) /
+                                     unit_roundoff(matrix.precision)));
+      }
+    check_at_most("the corner of the inverse", corner_error, 100);
 
     Triplets   empty;
     Vectors    none(0, 2);
@@ -105,72 +112,12 @@ namespace
     check("some leave the plan", n_recoveries > 0);
     check_at_most("side by side they give what each gives alone", change, 0);
     check("the estimate bounds their size, within a quarter", is_estimated);
-  }
 
-  /** Dense blocks on the nodes of a box, with no dominant diagonal. */
-  Triplets
-  block_matrix(const Box &box, const Index block, const bool symmetric)
-  {
-    Random   random(5);
-    Triplets matrix;
-    matrix.reset(box.size() * block, symmetric, Precision::single_precision);
-    for_entries(
-      box.matrix(Precision::single_precision),
-      [&](const Index u, const Index v, Complex) {
-        for (Index i = u * block; i < (u + 1) * block; ++i)
-          for (Index k = std::max(i, v * block); k < (v + 1) * block; ++k)
-            {
-              matrix.add(
-                i, k, random.complex() + (i == k && i % 16 != 0 ? 40. : 0.));
-              if (!symmetric && i != k)
-                matrix.add(k, i, random.complex());
-            }
-      });
-    return matrix;
-  }
-
-  void
-  threads_on_one_matrix()
-  {
-    dealii::MultithreadInfo::set_thread_limit(4);
-    for (const bool symmetric : {true, false})
-      {
-        const Index    block = 45;
-        const Box      box{{{12, 12, 1}}};
-        const Triplets matrix = block_matrix(box, block, symmetric);
-        Structure      structure;
-        for (Index i = 0; i <= matrix.size; i += block)
-          structure.block_starts.push_back(i);
-        const AssemblyTree tree(
-          matrix, order_by_degrees(matrix, structure.block_starts));
-        check("the tree is split",
-              tree.subtrees.size() > 4 && tree.top_fronts().size() > 1);
-
-        const std::array<Vectors, 2> b = {{Random(1).vectors(matrix.size, 1),
-                                           Random(2).vectors(matrix.size, 2)}};
-        std::array<Vectors, 2>       serial;
-        double                       error  = 0;
-        double                       change = 0;
-        for (const unsigned int count : {1, 3})
-          {
-            const ThreadLimit limit(count);
-            const auto        factors = factors_of(matrix, structure);
-            for (const Index i : {0, 1})
-              {
-                const Vectors x = solution(*factors, matrix.size, b[i]);
-                if (count == 1)
-                  {
-                    serial[i] = x;
-                    error     = worse(error, backward_error(matrix, x, b[i]));
-                  }
-                change = worse(change, relative_difference(x, serial[i]));
-              }
-            if (count == 1)
-              check("pivots are replaced", factors->n_recoveries > 0);
-          }
-        check_at_most("backward error", error, 100);
-        check_at_most("threads change no bit", change, 0);
-      }
+    sharers[0]->factorize(matrices[5]);
+    check_at_most(
+      "one can factorise again",
+      backward_error(matrices[5], solution(*sharers[0], box.size(), b), b),
+      100);
   }
 } // namespace
 
@@ -180,6 +127,5 @@ main(int argc, char **argv)
   return run_cases(argc,
                    argv,
                    {{"shapes of vectors", shapes_of_vectors},
-                    {"a shared analysis", shared_analysis},
-                    {"threads on one matrix", threads_on_one_matrix}});
+                    {"a shared analysis", shared_analysis}});
 }

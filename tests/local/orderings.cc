@@ -107,7 +107,9 @@ namespace
   check_fill(const std::string &name, const Graph &graph, const double bound)
   {
     const auto fill = [&](const std::vector<Index> &order) {
-      return double(AssemblyTree(graph.matrix, order).factor_start.back());
+      AssemblyMaps maps;
+      return double(
+        AssemblyTree(graph.matrix, order, maps).factor_start.back());
     };
     check_at_most(name,
                   fill(order_by_coordinates(graph.matrix, graph.points)) /
