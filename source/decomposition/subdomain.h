@@ -138,7 +138,11 @@ namespace gosm::internal
         mesh.for_masters(
           cell_unknowns[functions != nullptr ? (*functions)[f] : f],
           [&](const Index master, const Complex weight) {
-            terms.push_back({f, local_of[master], weight});
+            // Filling it in place saves a copy that stalls the processor.
+            Term &term    = terms.emplace_back();
+            term.function = f;
+            term.local    = local_of[master];
+            term.weight   = weight;
           });
       return terms;
     }

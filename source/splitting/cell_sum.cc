@@ -1,3 +1,5 @@
+#include <deal.II/base/exceptions.h>
+
 #include <splitting/cell_sum.h>
 
 namespace gosm::internal
@@ -13,6 +15,7 @@ namespace gosm::internal
     bool              is_plain     = true;
     for (Index t = 0; t < n; ++t)
       {
+        Assert(terms[t].local != no_index, dealii::ExcInternalError());
         columns.push_back(terms[t].local);
         is_plain &= terms[t].function == t && terms[t].weight == 1.;
       }
@@ -20,7 +23,11 @@ namespace gosm::internal
     for (const Term &row : terms)
       if (row.local < n_rows)
         {
-          pieces.push_back({row.local, n, first_column, values.size()});
+          Piece &piece                = pieces.emplace_back();
+          piece.row                   = row.local;
+          piece.size                  = n;
+          piece.first_column          = first_column;
+          piece.first_value           = values.size();
           const Number *const entries = transposed.column(row.function);
           if (is_plain)
             {

@@ -1,3 +1,5 @@
+#include <deal.II/base/exceptions.h>
+
 #include <base/fail.h>
 #include <splitting/shared_rows.h>
 
@@ -219,7 +221,7 @@ namespace gosm::internal
         for (const Claim &claim : claims)
           {
             Complex  row_sum;
-            Complex *diagonal = claim.values;
+            Complex *diagonal = nullptr;
             for_entries(
               {&claim, &claim + 1}, [&](const Index column, Complex &value) {
                 const Slot   &slot = slots[slot_of[column]];
@@ -230,6 +232,8 @@ namespace gosm::internal
                   row_sum += part;
                 diagonal = column == claim.row ? &value : diagonal;
               });
+            Assert(diagonal != nullptr && claim.row == claims[0].row,
+                   dealii::ExcInternalError());
             *diagonal -= row_sum;
             total += row_sum;
             diagonals.push_back(diagonal);
