@@ -131,10 +131,12 @@ namespace gosm::internal
     if (method == Partitioner::metis || mesh.n_cells() < large_mesh)
       return partition_by_labels(metis_labels(mesh, n_parts));
 
+    // One sweep leaves spikes where cuts meet, which cost a step or two.
     if (const SmoothedParts boxes =
           smooth_cuts(mesh, cut_into_boxes(mesh, n_parts));
         are_compact(mesh, boxes, n_parts))
-      return partition_by_labels(boxes.labels);
+      return partition_by_labels(
+        smooth_cuts(mesh, partition_by_labels(boxes.labels)).labels);
     return partition_by_labels(metis_labels(mesh, n_parts));
   }
 
