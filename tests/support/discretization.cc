@@ -244,8 +244,9 @@ namespace tests
     AffineConstraints<Complex> ties;
     gosm::compatibility::reinit_constraints(
       ties, dof_handler.locally_owned_dofs(), relevant);
-    // deal.II has no hanging node constraints for this element.
-    if (model.element != Element::nedelec_sz && model.shape != Shape::mixed)
+    if ((model.element != Element::nedelec_sz ||
+         gosm::compatibility::nedelec_sz_has_hanging_nodes) &&
+        model.shape != Shape::mixed)
       DoFTools::make_hanging_node_constraints(dof_handler, ties);
     if (model.bloch_angle)
       DoFTools::make_periodicity_constraints(

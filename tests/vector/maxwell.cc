@@ -91,13 +91,15 @@ namespace
     model.distribution      = Distribution::p4est;
     model.local_refinements = {
       [](const Position &p) { return p[0] > 0.8 && p[1] > 0.8; }};
-    if (gosm::compatibility::nedelec_sz_has_hanging_nodes)
-      return;
-    check_refuses("FE_NedelecSZ with hanging nodes",
-                  model,
-                  subdomains(4),
-                  gosm::Cause::unsupported,
-                  {"FE_NedelecSZ", "hanging"});
+    const Settings settings = schwarz_alone(4);
+    const Outcome  outcome  = solve(model, settings);
+    check("FE_NedelecSZ with hanging nodes is solved, or refused where deal.II "
+          "cannot constrain them",
+          gosm::compatibility::nedelec_sz_has_hanging_nodes ?
+            outcome.is_solved(settings) :
+            outcome.cause == gosm::Cause::unsupported &&
+              mentions(outcome.message, {"FE_NedelecSZ", "hanging"}),
+          outcome.cause ? outcome.message : outcome.summary());
   }
 
   /** The real form of FE_NedelecSZ, a dipole, a dielectric and a layer. */
