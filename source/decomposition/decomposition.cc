@@ -1,5 +1,6 @@
 #include <decomposition/decomposition.h>
 
+#include <decomposition/fetch_ahead.h>
 #include <parallel/threads.h>
 
 namespace gosm::internal
@@ -55,8 +56,10 @@ namespace gosm::internal
         LocalNumbering  &numbering = numberings.get(mesh);
         numbering.reset(subdomain.unknowns);
         std::vector<Sums> sums(subdomain.size());
-        for (const Index cell : subdomain.cells)
+        for (const Index &cell : subdomain.cells)
           {
+            fetch_ahead(mesh.cell_unknowns, subdomain.cells, cell);
+            fetch_ahead(mesh.centers, subdomain.cells, cell);
             const Sums center = {{mesh.centers[cell][0],
                                   mesh.centers[cell][1],
                                   mesh.centers[cell][2],
@@ -106,13 +109,17 @@ namespace gosm::internal
     parallel_for(n_local(), [&](const Index j) {
       LocalNumbering &numbering = numberings.get(mesh);
       numbering.reset();
-      for (const Index cell : partition[j])
+      std::vector<Index> &cells = subdomains[j].cells;
+      cells.assign(partition[j].begin(), partition[j].end());
+      for (const Index &cell : cells)
         {
+          fetch_ahead(mesh.cell_unknowns, cells, cell);
+          fetch_ahead(subdomain_of_cell, cells, cell);
           subdomain_of_cell[cell] = j;
           mesh.for_free_unknowns(
             cell, [&](const Index unknown) { numbering.insert(unknown); });
         }
-      subdomains[j].cells.assign(partition[j].begin(), partition[j].end());
+
       subdomains[j].unknowns = numbering.unknowns();
     });
 
@@ -144,16 +151,19 @@ namespace gosm::internal
 
     // Asking the unknowns finds periodic interfaces as well as ordinary ones.
     std::vector<FacePart> faces;
-    for (const Index cell : subdomains[j].cells)
-      for_face_parts(mesh, cell, leaves_subdomain, [&](const FacePart &part) {
-        const std::vector<Term> &terms =
-          numbering.expand(cell, &forms.face_functions(cell, part.face));
-        if (!terms.empty() &&
-            std::all_of(terms.begin(), terms.end(), [](const Term &term) {
-              return term.local != no_index;
-            }))
-          faces.push_back(part);
-      });
+    for (const Index &cell : subdomains[j].cells)
+      {
+        fetch_ahead(mesh.links, subdomains[j].cells, cell);
+        for_face_parts(mesh, cell, leaves_subdomain, [&](const FacePart &part) {
+          const std::vector<Term> &terms =
+            numbering.expand(cell, &forms.face_functions(cell, part.face));
+          if (!terms.empty() &&
+              std::all_of(terms.begin(), terms.end(), [](const Term &term) {
+                return term.local != no_index;
+              }))
+            faces.push_back(part);
+        });
+      }
     return faces;
   }
 

@@ -1,3 +1,4 @@
+#include <decomposition/fetch_ahead.h>
 #include <splitting/assemble_system.h>
 #include <splitting/scaling.h>
 #include <splitting/shared_rows.h>
@@ -59,9 +60,14 @@ namespace gosm::internal
       };
 
       const auto collect = [&](const Index j, CellSum &sum) {
-        LocalNumbering &numbering = number(j);
-        for (const Index cell : decomposition.subdomains[j].cells)
-          sum.add(problem.user.transposed_system(cell), numbering.expand(cell));
+        LocalNumbering           &numbering = number(j);
+        const std::vector<Index> &cells     = decomposition.subdomains[j].cells;
+        for (const Index &cell : cells)
+          {
+            fetch_ahead(mesh.cell_unknowns, cells, cell);
+            sum.add(problem.user.transposed_system(cell),
+                    numbering.expand(cell));
+          }
       };
       const auto complete = [&](const Index j, CellSum &sum) {
         const Subdomain &subdomain = decomposition.subdomains[j];

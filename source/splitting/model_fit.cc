@@ -1,4 +1,5 @@
 
+#include <decomposition/fetch_ahead.h>
 #include <splitting/model_fit.h>
 
 namespace gosm::internal
@@ -29,9 +30,12 @@ namespace gosm::internal
       return;
     auto &[sum, assembled, user_row] = scratch.get(condensation);
     forms.start_subdomain();
-    for (const Index cell : subdomain.cells)
-      if (numbering.touches(cell, n))
-        sum.add(forms.volume(cell, -1).view(), numbering.expand(cell), n);
+    for (const Index &cell : subdomain.cells)
+      {
+        fetch_ahead(mesh.cell_unknowns, subdomain.cells, cell);
+        if (numbering.touches(cell, n))
+          sum.add(forms.volume(cell, -1).view(), numbering.expand(cell), n);
+      }
     sum.finish(assembled, n, subdomain.size());
     const Csr<Complex> &model = models[j] = assembled;
 
