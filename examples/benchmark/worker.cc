@@ -81,7 +81,8 @@ namespace benchmark
                     Batch              &further)
     {
       typename gosm::Solver<dim>::AdditionalData data;
-      data.wavenumber = problem.wavenumber();
+      data.wavenumber                = problem.wavenumber();
+      data.callables_are_thread_safe = true; // The callable only copies.
       choose_options(job, data);
 
       AffineConstraints<Complex> no_constraints;

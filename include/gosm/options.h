@@ -25,7 +25,11 @@ namespace gosm
   /** How a rank's cells are split into subdomains. */
   enum class Partitioner
   {
-    /** Geometric on grids of axis-parallel boxes, METIS on other meshes. */
+    /**
+     * Geometric on grids of axis-parallel boxes. On other meshes METIS, or
+     * geometric cuts that are smoothed, if the mesh is large and they are as
+     * good.
+     */
     automatic,
     /** METIS on the graph of face neighbours. */
     metis,
@@ -74,7 +78,7 @@ namespace gosm
     automatic,
     /** Rᵀ D T⁻¹ D R. */
     neumann_neumann,
-    /** Ifpack2's Jacobi relaxation; needs a sparse impedance. */
+    /** Jacobi relaxation; needs a sparse impedance. */
     relaxation,
     /** Ifpack2's Chebyshev polynomial; needs a sparse impedance. */
     chebyshev,

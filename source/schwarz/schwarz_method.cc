@@ -47,13 +47,14 @@ namespace gosm::internal
                                const MemoryBudget               &budget,
                                GlobalFactors                    &coarse_factors,
                                const std::function<void(Phase)> &end_phase)
-    : z(std::polar(1., settings.phase))
+    : system(system)
+    , models(models)
+    , z(std::polar(1., settings.phase))
     , weights(
         partition_of_unity(*decomposition.skeleton, models.scaling.coefficient))
     , impedance(decomposition, models, settings.local, budget)
     , local_problems(system, models.scaling, impedance, weights, z)
-    , system(system)
-    , models(models)
+
     , comm(system.layout.communicator())
     , settings(settings)
     , budget(budget)

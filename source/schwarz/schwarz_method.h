@@ -60,7 +60,9 @@ namespace gosm::internal
 
 
     // The operators are public for the tests of their identities.
-    const Complex z;
+    const SplitSystem     &system;
+    const SubdomainModels &models;
+    const Complex          z;
     /** The partition of unity D, in proportion to the coefficient. */
     const std::vector<double>    weights;
     Impedance                    impedance;
@@ -80,13 +82,11 @@ namespace gosm::internal
     unsigned int
     thread_limit() const;
 
-    const SplitSystem     &system;
-    const SubdomainModels &models;
-    const Communicator    &comm;
-    SchwarzSettings        settings;
-    const MemoryBudget    &budget;
-    GlobalFactors         &coarse_factors;
-    double                 condition_estimate = 1;
+    const Communicator &comm;
+    SchwarzSettings     settings;
+    const MemoryBudget &budget;
+    GlobalFactors      &coarse_factors;
+    double              condition_estimate = 1;
 
     std::vector<double>                 flux_weights;
     std::optional<DefectPreconditioner> preconditioner;

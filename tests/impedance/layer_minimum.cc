@@ -150,7 +150,7 @@ namespace
           }
 
     // On one rank, gosm's unknowns are numbered like the degrees of freedom.
-    const auto &own = solver.method().decomposition.subdomains[0];
+    const auto &own = solver.method().system.decomposition.subdomains[0];
     check(name + " has the right traces",
           traces == std::set<Dof>(own.unknowns.begin(),
                                   own.unknowns.begin() + own.n_traces));
@@ -161,7 +161,7 @@ namespace
     Vectors t_v;
     solver.method().impedance.vmult(t_v, v);
     const Complex quadratic_form =
-      solver.method().scaling.factor *
+      solver.method().models.scaling.factor *
       gosm::internal::dot(own.n_traces, v.column(0), t_v.column(0));
 
     dealii::SparseMatrix<double> energy(problem.pattern);

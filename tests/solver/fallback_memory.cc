@@ -100,20 +100,22 @@ namespace
   larger_subdomains()
   {
     const std::vector<HardProblem> all = hard_problems();
-    Model                          model =
+    const Model                    model =
       std::find_if(all.begin(), all.end(), [](const HardProblem &entry) {
         return entry.name == "maxwell-pml";
       })->model(20);
-    model.distribution = Distribution::p4est;
-    const Problem<3>              problem(model);
-    dealii::SolverControl         control = problem.control();
-    const gosm::AdditionalData<3> data    = limited_data(problem, 64);
-    gosm::Solver<3>               solver(control, data);
+
+    const Problem<3>        problem(model);
+    dealii::SolverControl   control = problem.control(1000);
+    gosm::AdditionalData<3> data    = limited_data(problem, 64);
+    // This rules out the low-rank resort, which would fit on several ranks.
+    data.local.solver = gosm::DirectSolver::multifrontal;
+    gosm::Solver<3> solver(control, data);
     problem.initialize(solver);
 
     Vector x = problem.guess;
     {
-      const Ballast ballast(data.memory_limit, 40 * mebibyte / n_ranks());
+      const Ballast ballast(data.memory_limit, 55 * mebibyte);
       solver.solve(x, problem.rhs);
     }
     const gosm::Attempt &last = solver.statistics().attempts.back();
