@@ -212,6 +212,9 @@ namespace
           figures.n_subdomains,
           ", coarse unknowns: ",
           figures.coarse_size);
+    if (figures.attempts.size() > 1)
+      for (const gosm::Attempt &attempt : figures.attempts)
+        print("    ", gosm::to_string(attempt));
     return true;
   }
 

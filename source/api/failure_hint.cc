@@ -41,7 +41,8 @@ namespace gosm::internal
                 "to allow it. ";
       hint
         << (outcome.ending == Ending::out_of_steps ? "Allow more steps. " :
-                                                     "It stagnates. ")
+            outcome.ending == Ending::diverged ? "It stagnates or diverges. " :
+                                                 "It stagnates. ")
         << "Check that the wavenumber is the matrix's own, in the mesh's units";
       if (options.time_convention != TimeConvention::automatic)
         hint << "; that the forced time convention is the matrix's own";
