@@ -104,26 +104,28 @@ namespace benchmark
     target_plans()
     {
       constexpr Rival one_thread       = {"gosm", 1, 1, Threads::one};
+      constexpr Rival in_threads       = {"gosm", 1, 1, Threads::all_cores};
       constexpr Rival threaded_umfpack = {"umfpack", 1, 1, Threads::all_cores};
-      return {{"cube-q1", "cube-q1", 64, {metis, blr_metis}},
-              {"square-q1", "square-q1", 1000, {amf, metis}},
-              {"square-q2", "square-q2", 256, {amf, metis}},
-              {"tetrahedra-p1", "tetrahedra", 64, {metis, blr_metis}},
-              {"tetrahedra-p2",
-               "tetrahedra",
-               32,
-               {metis, blr_metis},
-               all_ranks,
-               1,
-               2},
-              {"cube-q1-serial",
-               "cube-q1",
-               48,
-               {one_thread, threaded_umfpack},
-               1,
-               1,
-               0,
-               Threads::all_cores}};
+      return {
+        {"cube-q1", "cube-q1", 64, {in_threads, metis, blr_metis}},
+        {"square-q1", "square-q1", 1000, {in_threads, amf, metis}},
+        {"square-q2", "square-q2", 256, {in_threads, amf, metis}},
+        {"tetrahedra-p1", "tetrahedra", 64, {in_threads, metis, blr_metis}},
+        {"tetrahedra-p2",
+         "tetrahedra",
+         32,
+         {in_threads, metis, blr_metis},
+         all_ranks,
+         1,
+         2},
+        {"cube-q1-serial",
+         "cube-q1",
+         48,
+         {one_thread, threaded_umfpack},
+         1,
+         1,
+         0,
+         Threads::all_cores}};
     }
 
     std::vector<Plan>
@@ -153,6 +155,10 @@ namespace benchmark
             rival.threads == Threads::one ? 1 : job.threads * arguments.ranks;
         const unsigned int ranks =
           rival.ranks == all_ranks ? arguments.ranks : rival.ranks;
+        // With one rank, gosm's row in threads would be its first row again.
+        if (!entry.runs.empty() && job.solver.is_gosm() &&
+            rival.threads == Threads::all_cores && arguments.ranks == 1)
+          return;
         const unsigned int repeat =
           arguments.repeat.value_or(arguments.size == Size::targets ? 3 : 1);
         entry.runs.push_back({job,

@@ -2,6 +2,7 @@
 
 #include <iomanip>
 #include <iostream>
+#include <limits>
 
 namespace benchmark
 {
@@ -24,7 +25,7 @@ namespace benchmark
       const char *entry;
       const char *title;
       Ratio       ratio;
-      /** For Method::gosm, the entry's other row of gosm. */
+      /** For Method::gosm, the entry's row of gosm in one thread. */
       std::optional<Method> peer;
       double                goal;
 
@@ -83,16 +84,17 @@ namespace benchmark
          80}};
     }
 
-    /** The fastest row of @p method in the @p entry, other than @p excluded. */
+    /** The fastest row of @p method in the @p entry. */
     const Row *
     fastest(const std::vector<Row> &rows,
             const std::string      &entry,
             const Method            method,
-            const Row *const        excluded)
+            const unsigned int      most_threads =
+              std::numeric_limits<unsigned int>::max())
     {
       const Row *best = nullptr;
       for (const Row &row : rows)
-        if (&row != excluded && row.entry == entry &&
+        if (row.run.job.threads <= most_threads && row.entry == entry &&
             row.run.job.solver.method == method && row.failure.empty() &&
             (best == nullptr || row.result.seconds() < best->result.seconds()))
           best = &row;
@@ -133,7 +135,8 @@ namespace benchmark
                                                         *value >= target.goal;
           std::cout << (is_met ? "  met   " : "  missed");
         }
-      std::cout << "  " << own.result.method;
+      std::cout << "  " << own.result.method << " on " << own.run.ranks << " x "
+                << own.run.job.threads;
       if (target.peer)
         std::cout << " against " << peer.run.job.solver.name;
       std::cout << '\n';
@@ -143,20 +146,20 @@ namespace benchmark
   void
   print_targets(const std::vector<Row> &rows, const bool other_sizes)
   {
-    std::cout
-      << "\nThe targets, which are for two cores and the suite's own sizes:\n";
+    std::cout << "\nThe targets, which are for two cores and the suite's own "
+                 "sizes, by gosm's faster layout of ranks x threads:\n";
     for (const Target &target : targets())
       {
-        const auto own =
-          std::find_if(rows.begin(), rows.end(), [&](const Row &row) {
-            return row.entry == target.entry &&
-                   row.run.job.solver.method == Method::gosm;
-          });
-        if (own == rows.end() || !own->failure.empty())
+        // gosm runs in ranks and in threads, as a peer does with several
+        // orderings.
+        const Row *const own = fastest(rows, target.entry, Method::gosm);
+        if (own == nullptr)
           continue;
         if (const Row *const peer =
-              target.peer ? fastest(rows, target.entry, *target.peer, &*own) :
-                            &*own)
+              !target.peer ? own :
+              *target.peer == Method::gosm ?
+                             fastest(rows, target.entry, Method::gosm, 1) :
+                             fastest(rows, target.entry, *target.peer))
           print_target(target, *own, *peer, !other_sizes);
       }
   }

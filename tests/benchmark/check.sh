@@ -80,7 +80,7 @@ targets() {
   expect_rows $((with_mumps ? 4 : 2)) 'v["further_solve_seconds"] > 0'
   # So small a problem is solved directly, and the report must say so.
   expect_rows 2 'v["method"] == "direct" && v["iteration_gb_per_second"] == ""'
-  [[ $(grep -c 'direct against mumps-metis' <<<"$report") == $((with_mumps ? 4 : 0)) ]] ||
+  [[ $(grep -c 'direct on 1 x 1 against mumps-metis' <<<"$report") == $((with_mumps ? 4 : 0)) ]] ||
     fail "the targets are not as expected: $report"
   [[ $(head -n 1 benchmark.csv) == *,memory_gb_per_second,time_ratio,*,model_bytes_per_step,status,* ]] ||
     fail "columns of the CSV file have moved"
