@@ -64,9 +64,10 @@ namespace gosm
     std::function<void(const PhaseStatistics &)> on_phase;
 
     /**
-     * Whether the cell matrix callable and the functions of a cell above may
-     * run in several threads at once, each on another cell. Otherwise only the
-     * thread that calls initialize() runs them.
+     * Whether the cell matrix callable, the functions of a cell above, and a
+     * curved mapping with its manifolds may run in several threads at once,
+     * each on another cell. Otherwise only the thread that calls initialize()
+     * runs them.
      */
     bool callables_are_thread_safe = false;
   };

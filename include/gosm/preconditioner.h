@@ -27,7 +27,8 @@ namespace gosm
        * factor, or by 10⁻⁵ if the factors are in single precision.
        */
       double reduction = 1e-2;
-      /** It ends after this many steps at the latest. */
+      /** It ends after this many steps, counted afresh if the method changes.
+       */
       unsigned int max_steps = 30;
     };
 

@@ -126,6 +126,8 @@ namespace gosm::internal
                " mappings for ",
                elements.size(),
                " elements. Give one mapping, or one for each element.");
+        for (unsigned int m = 0; m < mappings.size(); ++m)
+          are_thread_safe = are_thread_safe && is_straight_mapping(mappings[m]);
       }
 
       void

@@ -58,6 +58,7 @@ namespace gosm::internal
     UserCallables<dim> &callables = cells->callables.emplace(
       communicator, input, data, mesh, cells->iterators, *problem.forms);
     problem.user = callables.forms();
+    problem.forms->are_thread_safe |= data.callables_are_thread_safe;
 
     NumberedInput       numbered(communicator,
                            mesh,

@@ -244,6 +244,8 @@ namespace gosm::internal
              " right-hand sides, or their number differs between the ranks. "
              "Give equally many everywhere.");
 
+      // The factors, if they have to be set up again, come before the vectors.
+      s.strategy.method();
       const auto           n      = static_cast<Index>(rhs.size());
       const Index          width  = batch_size(n);
       const Index          n_rows = s.strategy.system().layout.n_local();

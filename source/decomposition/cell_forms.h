@@ -34,8 +34,9 @@ namespace gosm::internal
   /**
    * Matrices of single cells and faces, in the order of
    * MeshTables::cell_unknowns. This is all that the algebraic core knows of
-   * elements and mappings. The threads of a parallel_for() may call it at once.
-   * A result is valid until the same thread's next call of that function.
+   * elements and mappings. If they are_thread_safe, several threads may call
+   * them at once. A result is valid until the same thread's next call of that
+   * function.
    */
   class CellForms
   {
@@ -72,6 +73,10 @@ namespace gosm::internal
     /** Write the coefficients of a constant field, for edge elements. */
     virtual void
     constant_field(Index cell, std::vector<double> &coefficients) = 0;
+
+    /** False if the forms call a mapping or a manifold that may be the user's
+     * own. */
+    bool are_thread_safe = true;
   };
 
   /** The user's own cell and face matrices, in the same order. */

@@ -171,6 +171,9 @@ namespace gosm::internal
                   32,
                   front.is_large(),
                   [&](const Index first, const Index last) {
+                    std::optional<FlushSubnormals> fast_underflow;
+                    if (front.is_large())
+                      fast_underflow.emplace();
                     add_entries(f, front, n_delayed, {first, last});
                     for (Index side = 0; side < n_sides; ++side)
                       add_children(

@@ -87,14 +87,13 @@ namespace gosm::internal
             system.blocks[j].entries(i, i);
       };
 
+      PerThread<CellSum>   own_sums;
       std::vector<CellSum> sums(n_threads(), CellSum(problem.condensation));
       if (problem.user.are_thread_safe)
         parallel_for(decomposition.n_local(), [&](const Index j) {
-          // Neighbours in the vector would share a cache line.
-          CellSum sum = std::move(sums[this_worker()]);
+          CellSum &sum = own_sums.get(problem.condensation);
           collect(j, sum);
           complete(j, sum);
-          sums[this_worker()] = std::move(sum);
         });
       else
         for (Index first = 0; first < decomposition.n_local();

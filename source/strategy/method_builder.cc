@@ -1,3 +1,4 @@
+#include <parallel/threads.h>
 #include <schwarz/schwarz_method.h>
 #include <splitting/assemble_system.h>
 #include <strategy/direct_method.h>
@@ -27,6 +28,7 @@ namespace gosm::internal
     , budget(budget)
     , factors(factors)
   {
+    const ThreadLimit limit(problem.forms->are_thread_safe ? most_threads : 1);
     // A block has at least as many entries as its cells have unknowns.
     budget.require(problem.mesh.cell_unknowns.items.size() * sizeof(Complex),
                    "the subdomains' matrices");

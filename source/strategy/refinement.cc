@@ -215,9 +215,14 @@ namespace gosm::internal
   Ending
   Refinement::finish(const Ending ending)
   {
+    // A control may call it a success that its steps are used up.
+    const bool has_gone_back = iterate.restore_best();
     if (ending == Ending::converged)
-      return ending;
-    iterate.restore_best();
+      {
+        if (has_gone_back)
+          consult_on_iterate();
+        return ending;
+      }
     // Rounding may deny the interior more digits than the control asks for.
     const bool is_enough =
       ending == Ending::at_rounding_level && iterate.plain_norm() <= target;

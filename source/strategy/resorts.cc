@@ -119,8 +119,9 @@ namespace gosm::internal
         (plan.method != Method::direct ||
          plan.precision == Precision::single_precision))
       plans.insert(prefers_double ? plans.begin() : plans.end(), in_double);
-    // The libraries choose their pivots more freely.
-    if (plan == in_double && may_choose)
+    // The libraries choose their pivots more freely, and MUMPS uses all ranks.
+    if (may_choose && allows(in_double.precision) &&
+        (is_hopeless() || (has_mumps() && problem.n_ranks > 1)))
       plans.push_back(
         {Method::direct,
          in_double.precision,
@@ -144,14 +145,8 @@ namespace gosm::internal
         const bool has_surface_traces =
           options.impedance.kind != ImpedanceKind::layer &&
           !options.impedance.include_physical_boundary;
-        // Nothing helps where factors in double precision have failed.
-        const bool is_hopeless =
-          std::any_of(left.begin(), left.end(), [](const auto &entry) {
-            return entry.first.method == Method::direct &&
-                   entry.first.precision == Precision::double_precision &&
-                   entry.second != Ending::out_of_memory;
-          });
-        if (is_hopeless)
+        // Less precision does not help where double precision has failed.
+        if (is_hopeless())
           plans.erase(std::remove_if(plans.begin(),
                                      plans.end(),
                                      [](const Plan &next) {
@@ -186,13 +181,54 @@ namespace gosm::internal
       }
 
     const auto is_out = [&](const Plan &next) {
-      return next == plan ||
-             std::any_of(left.begin(), left.end(), [&](const auto &entry) {
-               return entry.first == next;
-             });
+      return next == plan || ending_of(next).has_value();
     };
     plans.erase(std::remove_if(plans.begin(), plans.end(), is_out),
                 plans.end());
+    return plans;
+  }
+
+  std::optional<Ending>
+  Resorts::ending_of(const Plan &plan) const
+  {
+    for (auto entry = left.rbegin(); entry != left.rend(); ++entry)
+      if (entry->first == plan)
+        return entry->second;
+    return std::nullopt;
+  }
+
+  bool
+  Resorts::is_hopeless() const
+  {
+    return std::any_of(left.begin(), left.end(), [](const auto &entry) {
+      return entry.first.method == Method::direct &&
+             entry.first.precision == Precision::double_precision &&
+             entry.second != Ending::out_of_memory;
+    });
+  }
+
+  std::optional<Plan>
+  Resorts::way_back(const Plan &plan) const
+  {
+    if (!changes_method() || is_hopeless())
+      return std::nullopt;
+    for (const auto &[earlier, ending] : left)
+      if (!(earlier == plan) && ending_of(earlier) == Ending::too_slow)
+        return earlier;
+    return ending_of(first()) || first() == plan ? std::nullopt :
+                                                   std::optional(first());
+  }
+
+  std::vector<Plan>
+  Resorts::direct_resorts(const Plan &plan)
+  {
+    std::vector<Plan> plans;
+    if (changes_method() && !is_hopeless())
+      for (const Plan &next : direct_plans(plan, false))
+        if (!(next == plan) &&
+            ending_of(next).value_or(Ending::out_of_memory) ==
+              Ending::out_of_memory)
+          plans.push_back(next);
     return plans;
   }
 

@@ -62,22 +62,18 @@ namespace gosm::internal
       return allows_fallback(options);
     }
 
-    /** The direct methods that the options allow after the first method. */
-    std::vector<Plan>
-    direct_resorts()
-    {
-      return changes_method() ? direct_plans(first(), false) :
-                                std::vector<Plan>();
-    }
+    /** A plan that was only slow, or was skipped, once all after it have
+     * failed. */
+    std::optional<Plan>
+    way_back(const Plan &plan) const;
 
-    /** Whether the @p plan's set-up has run out of memory. Not collective. */
-    bool
-    lacked_memory(const Plan &plan) const
-    {
-      return std::find(left.begin(),
-                       left.end(),
-                       std::pair(plan, Ending::out_of_memory)) != left.end();
-    }
+    /** The direct methods that are untried, or have run out of memory. */
+    std::vector<Plan>
+    direct_resorts(const Plan &plan);
+
+    /** Why the @p plan was last left. Not collective. */
+    std::optional<Ending>
+    ending_of(const Plan &plan) const;
 
     /** A forecast of the @p plan's bytes over all ranks, given the method in
      * use. */
@@ -91,6 +87,10 @@ namespace gosm::internal
   private:
     const DirectCost &
     direct_cost();
+
+    /** Whether factors of the whole matrix in double precision have failed. */
+    bool
+    is_hopeless() const;
 
     Plan
     direct_plan(Precision precision);

@@ -91,7 +91,8 @@ namespace gosm::internal
           {
             first_error = first_error ? first_error : failure->error;
             // The first method is the leanest.
-            plans = failure->ending == Ending::out_of_memory ?
+            plans = failure->ending == Ending::out_of_memory &&
+                        plans.front() == resorts->first() ?
                       std::vector<Plan>() :
                       resorts->after(plans.front(),
                                      {Ending::broke_down, true},
@@ -231,11 +232,13 @@ namespace gosm::internal
     Verdict                      verdict;
     const std::optional<Failure> failure =
       failure_of([&] { verdict = work(); });
-    if (failure && (failure->ending == Ending::out_of_memory ||
-                    !resorts->changes_method()))
+    // Before any change, a lack of memory is the user's to hear of at once.
+    const bool is_first = statistics.attempts.size() == n_set_up_attempts;
+    if (failure && (!resorts->changes_method() ||
+                    (failure->ending == Ending::out_of_memory && is_first)))
       std::rethrow_exception(failure->error);
     if (failure)
-      verdict = {Ending::broke_down, true};
+      verdict = {failure->ending, failure->ending == Ending::broke_down};
     builder->method()->report(statistics);
     log(plan, count_steps(), verdict.ending);
     return verdict;
@@ -261,15 +264,19 @@ namespace gosm::internal
       }
     // A slow method is better than none. Each change that has failed is now
     // out, so this cannot go on for ever.
-    return verdict.ending == Ending::too_slow;
+    if (verdict.ending == Ending::too_slow &&
+        (builder->method() != nullptr || !try_to_build(plan, ignore_phase)))
+      return true;
+    const std::optional<Plan> earlier = resorts->way_back(plan);
+    return earlier && !try_to_build(*earlier, ignore_phase);
   }
 
   std::optional<Strategy::Shortage>
   Strategy::find_shortage()
   {
     std::optional<Shortage> least;
-    for (const Plan &next : resorts->direct_resorts())
-      if (!resorts->lacked_memory(next) && fits(next))
+    for (const Plan &next : resorts->direct_resorts(plan))
+      if (!resorts->ending_of(next) && fits(next))
         return std::nullopt;
       else if (const double bytes = resorts->bytes_of(next, statistics);
                !least || bytes < least->bytes)
@@ -284,7 +291,6 @@ namespace gosm::internal
     statistics.inner_steps         = 0;
     statistics.local_solve_seconds = 0;
     statistics.local_solve_bytes   = 0;
-    resorts->start_solve();
   }
 
   Strategy::Outcome
@@ -293,6 +299,7 @@ namespace gosm::internal
                   const Precision        storage,
                   dealii::SolverControl &control)
   {
+    resorts->start_solve();
     Iterate    iterate(system(), *residual_norm, x, b, storage);
     Refinement refinement(iterate, control);
     const Plan first_plan = plan;
@@ -315,8 +322,7 @@ namespace gosm::internal
       lesson = Lesson{
         circumstances.options_fingerprint, circumstances.wavenumber, plan};
     if (outcome.ending != Ending::converged &&
-        outcome.ending != Ending::at_rounding_level &&
-        plan.method == Method::schwarz)
+        outcome.ending != Ending::at_rounding_level)
       outcome.shortage = find_shortage();
     return outcome;
   }
@@ -355,7 +361,7 @@ namespace gosm::internal
         "The preconditioner produced NaN or Inf, so a local or the coarse "
         "matrix is singular. Add absorption to the matrix it is built from.");
     outcome.n_steps = static_cast<unsigned int>(outcome.history.size() - 1);
-    if (!(plan == first_plan))
+    if (!(plan == first_plan) && !calls_for_change(outcome.ending))
       lesson = Lesson{
         circumstances.options_fingerprint, circumstances.wavenumber, plan};
     return outcome;

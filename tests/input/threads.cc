@@ -4,6 +4,8 @@
 
 #include <deal.II/base/multithread_info.h>
 
+#include <deal.II/fe/mapping_q.h>
+
 #include <gosm/exceptions.h>
 
 #include <base/fingerprint.h>
@@ -265,6 +267,47 @@ namespace
               has_arrived);
       }
   }
+
+  /** A curved mapping that notes the threads that use it. */
+  struct WatchedMapping : dealii::MappingQ<2>
+  {
+    using dealii::MappingQ<2>::MappingQ;
+
+    bool
+    preserves_vertex_locations() const override
+    {
+      const std::lock_guard<std::mutex> lock(*mutex);
+      threads->insert(std::this_thread::get_id());
+      return true;
+    }
+
+    std::unique_ptr<dealii::Mapping<2>>
+    clone() const override
+    {
+      auto copy     = std::make_unique<WatchedMapping>(get_degree());
+      copy->mutex   = mutex;
+      copy->threads = threads;
+      return copy;
+    }
+
+    std::shared_ptr<std::mutex> mutex = std::make_shared<std::mutex>();
+    std::shared_ptr<std::set<std::thread::id>> threads =
+      std::make_shared<std::set<std::thread::id>>();
+  };
+
+  void
+  threads_of_mappings()
+  {
+    MultithreadInfo::set_thread_limit(2);
+    const Problem<2>      problem(box(2, 48));
+    const WatchedMapping  mapping(2);
+    dealii::SolverControl control = problem.control();
+    gosm::Solver<2>       solver(control, problem.data(subdomains(36)));
+    solver.initialize(
+      mapping, problem.dof_handler, problem.constraints, problem.matrix);
+    check("a curved mapping stays on the calling thread",
+          *mapping.threads == std::set{std::this_thread::get_id()});
+  }
 } // namespace
 
 int
@@ -274,5 +317,6 @@ main(int argc, char **argv)
                    argv,
                    {{"same bits", same_bits},
                     {"threads of callables", threads_of_callables},
-                    {"throwing workers", throwing_workers}});
+                    {"throwing workers", throwing_workers},
+                    {"threads of mappings", threads_of_mappings}});
 }

@@ -190,6 +190,23 @@ namespace
   }
 
   void
+  fixed_number_of_steps()
+  {
+    Model model                 = box(3, 6, Element::nedelec);
+    model.points_per_wavelength = 2000;
+    model.source                = Source::scattered;
+    const Problem<3>               problem(model);
+    dealii::IterationNumberControl control(3, 0);
+    gosm::Solver<3> solver(control, problem.data(schwarz_alone(8)));
+    problem.initialize(solver);
+    Vector x = problem.guess;
+    solver.solve(x, problem.rhs);
+    check_at_most("a diverging method leaves no worse an iterate",
+                  problem.residual(x, problem.rhs),
+                  1.001 * problem.rhs.l2_norm());
+  }
+
+  void
   brisk_solves_pay_nothing()
   {
     const Problem<2>    problem(box(2, 40));
@@ -257,6 +274,7 @@ main(int argc, char **argv)
                     {"inside the preconditioner", inside_the_preconditioner},
                     {"the step limit", step_limit},
                     {"chosen methods stay", chosen_methods_stay},
+                    {"a fixed number of steps", fixed_number_of_steps},
                     {"brisk solves pay nothing", brisk_solves_pay_nothing},
                     {"wrong wavenumbers", wrong_wavenumbers},
                     {"a singular matrix", singular_matrix}});
