@@ -268,7 +268,7 @@ namespace tests
             {"scalar-pml", scalar_with_layer, 20, 40},
             {"metal-disc", metal_disc, 84, 300},
             {"graded-rows", graded_rows, 84, 300},
-            {"rods", rods, 204, 300},
+            {"rods", rods, 300, 300},
             {"slivers", slivers, 18, 22},
             {"nearly-soft-walls", nearly_soft_walls, 7, 11},
             {"grains", grains, 316, 316},

@@ -65,7 +65,7 @@ tutorial_test(step-3 success RANKS 3
 # On a graded mesh, too few steps in the exchange cost many outer steps.
 tutorial_test(step-3-graded success
   RUN step-3 --wavenumber 4 --refinements 2 --cycles 3 --max-error 1
-  PRINTS "^  [23][0-9] steps on [0-9]+ subdomains" "Check passed")
+  PRINTS "^  1[0-8] steps on 4 subdomains" "Check passed")
 tutorial_test(step-5-maxwell success RANKS 3
   RUN step-5 --length 2 --max-error 0.016
   PRINTS "${under_100_steps} ${several_subdomains}"
