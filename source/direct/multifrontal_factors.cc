@@ -5,7 +5,6 @@
 #include <direct/orderings.h>
 #include <direct/triangular_factors.h>
 
-#include <optional>
 
 namespace gosm::internal
 {
@@ -66,12 +65,14 @@ namespace gosm::internal
         AssertDimension(matrix.rows.size(), maps->entries.items.size());
         in_single.reset();
         in_double.reset();
+        if (matrix.precision == Precision::single_precision)
+          in_single = std::make_unique<TriangularFactors<float>>(
+            tree, *maps, matrix, path, name, budget);
+        else
+          in_double = std::make_unique<TriangularFactors<double>>(
+            tree, *maps, matrix, path, name, budget);
         n_recoveries =
-          matrix.precision == Precision::single_precision ?
-            in_single.emplace(tree, *maps, matrix, path, name, budget)
-              .n_recoveries :
-            in_double.emplace(tree, *maps, matrix, path, name, budget)
-              .n_recoveries;
+          in_single ? in_single->n_recoveries : in_double->n_recoveries;
 
         // In two dimensions they take a quarter of the factors' memory.
         maps.reset();
@@ -113,13 +114,13 @@ namespace gosm::internal
       }
 
 
-      const char *const                        name;
-      const VectorPath                         path;
-      Index                                    n_inverse = 0;
-      std::shared_ptr<const AssemblyTree>      tree;
-      std::shared_ptr<const AssemblyMaps>      maps;
-      std::optional<TriangularFactors<float>>  in_single;
-      std::optional<TriangularFactors<double>> in_double;
+      const char *const                          name;
+      const VectorPath                           path;
+      Index                                      n_inverse = 0;
+      std::shared_ptr<const AssemblyTree>        tree;
+      std::shared_ptr<const AssemblyMaps>        maps;
+      std::unique_ptr<TriangularFactors<float>>  in_single;
+      std::unique_ptr<TriangularFactors<double>> in_double;
     };
   } // namespace
 
