@@ -60,6 +60,20 @@ namespace gosm
     conjugate_transpose
   };
 
+  /** The iteration that a solve on several subdomains starts with. */
+  enum class IterativeMethod
+  {
+    /**
+     * Chosen by the equation, the wavelengths, the medium and the cells. It is
+     * the Schwarz method if one of that method's own options is set.
+     */
+    automatic,
+    /** The optimized Schwarz method, which is best on many wavelengths. */
+    schwarz,
+    /** Balancing by constraints (BDDC), which needs no model of the medium. */
+    balancing
+  };
+
   /** The impedance T on the boundary of a subdomain. */
   enum class ImpedanceKind
   {
@@ -118,7 +132,7 @@ namespace gosm
   /** Named configurations for Options::use_preset(). */
   enum class Preset
   {
-    /** The defaults: two levels, second-order impedance, flexible GMRES. */
+    /** The defaults, with which gosm chooses the method. */
     fast,
     /**
      * The experiment of Claeys and Atchekzai: METIS, five layers that include
@@ -193,6 +207,17 @@ namespace gosm
     std::optional<double> bound;
   };
 
+  /** The balancing method. */
+  struct BalancingOptions
+  {
+    /**
+     * A mode of a face joins the coarse space if the local solves misjudge it
+     * by more than this fraction. A lower value gives fewer steps and a larger
+     * coarse problem. Unset: chosen by gosm.
+     */
+    std::optional<double> threshold;
+  };
+
   /** The factorisations. */
   struct LocalSolverOptions
   {
@@ -257,15 +282,26 @@ namespace gosm
 
     /**
      * Whether a solve that fails or crawls changes its method, in the end to a
-     * direct solve. Automatic: on, unless an option of the impedance, the
-     * exchange or the coarse space is set, or Richardson's iteration.
+     * direct solve. Automatic: on, unless the method is set, or an option of
+     * the impedance, the exchange or the coarse space, or Richardson's
+     * iteration.
      */
     Toggle fallback = Toggle::automatic;
 
+    /**
+     * Whether gosm may decide to factorise the whole matrix, as it does for a
+     * small problem and as a last resort. Without, it only iterates.
+     */
+    bool allow_direct_solve = true;
+
+    /** The method that a solve starts with. */
+    IterativeMethod method = IterativeMethod::automatic;
+
+    BalancingOptions balancing; ///< The balancing method.
 
     /**
-     * Replace the partitioner and the five groups of method options by a named
-     * configuration. What describes the problem is kept.
+     * Replace the partitioner, the method and the six groups of its options by
+     * a named configuration. What describes the problem is kept.
      */
     void
     use_preset(Preset preset);

@@ -18,7 +18,7 @@ namespace gosm
     decomposition,
     /** The subdomains' matrices. */
     assembly,
-    /** The impedances and the exchange operator. */
+    /** The impedances and the exchange operator of the Schwarz method. */
     impedance,
     /** Ordering and factorising the local problems. */
     factorization,
@@ -40,7 +40,9 @@ namespace gosm
     /** The factors of the whole matrix, under a few steps of GMRES. */
     direct,
     /** The same with MUMPS's low-rank compression, in less memory. */
-    direct_low_rank
+    direct_low_rank,
+    /** Balancing domain decomposition by constraints (BDDC). */
+    balancing
   };
 
   /** A name for @p method, for printing: one word. */
@@ -118,8 +120,7 @@ namespace gosm
     bool symmetric = false;
     /** Whether partition, numbering and orderings were kept from before. */
     bool reused_decomposition = false;
-    /** The convention in use; automatic after a direct solve, which has none.
-     */
+    /** The convention in use; automatic unless the method is Schwarz's. */
     TimeConvention time_convention = TimeConvention::automatic;
     /** The arithmetic of the factors now, after any fall-back. */
     Precision precision = Precision::automatic;

@@ -17,6 +17,8 @@ namespace gosm
     iteration   = defaults.iteration;
     coarse      = defaults.coarse;
     local       = defaults.local;
+    method      = defaults.method;
+    balancing   = defaults.balancing;
     if (preset == Preset::fast)
       return;
 
@@ -55,10 +57,19 @@ namespace gosm
               (*coarse.bound > 0 && std::isfinite(*coarse.bound)),
             "coarse.bound is not positive and finite. Give a value near 1.3, "
             "or leave it unset.");
+    require(!balancing.threshold ||
+              (*balancing.threshold > 0 && std::isfinite(*balancing.threshold)),
+            "balancing.threshold is not positive and finite. Give a value near "
+            "0.5, or leave it unset.");
     require(local.workspace_percent > 0,
             "local.workspace_percent is 0. Give a value near 125.");
 
     const bool is_richardson = iteration.method == OuterIteration::richardson;
+    require(method != IterativeMethod::balancing ||
+              (!is_richardson && !impedance.include_physical_boundary),
+            "Richardson's iteration and traces on the physical boundary belong "
+            "to the Schwarz method. Set method to schwarz, or leave these two "
+            "options at their defaults.");
     require(!is_richardson || coarse.enabled != Toggle::on,
             "Richardson's iteration has no coarse space. Set coarse.enabled to "
             "off, or use flexible GMRES.");

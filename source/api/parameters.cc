@@ -31,6 +31,8 @@ namespace gosm
         return {"automatic", "minus_i_omega_t", "plus_i_omega_t"};
       else if constexpr (std::is_same_v<Enum, Condensation>)
         return {"transpose", "conjugate_transpose"};
+      else if constexpr (std::is_same_v<Enum, IterativeMethod>)
+        return {"automatic", "schwarz", "balancing"};
       else if constexpr (std::is_same_v<Enum, ImpedanceKind>)
         return {"second_order", "layer", "despres"};
       else if constexpr (std::is_same_v<Enum, ExchangePreconditioner>)
@@ -114,6 +116,15 @@ namespace gosm
          "Fallback",
          "Whether a solve that fails or crawls changes its method."},
         o.fallback);
+      f({"",
+         "Allow direct solve",
+         "Whether gosm may decide to factorise the whole matrix."},
+        o.allow_direct_solve);
+      f({"", "Method", "The method that a solve starts with."}, o.method);
+      f({"Balancing",
+         "Threshold",
+         "The error of a face's mode above which it joins the coarse space."},
+        o.balancing.threshold);
       f({"Impedance", "Kind", "The transmission operator."}, o.impedance.kind);
       f({"Impedance", "Layers", "The depth of a layer impedance, in cells."},
         o.impedance.n_layers);

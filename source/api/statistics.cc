@@ -30,8 +30,8 @@ namespace gosm
   std::string
   to_string(const Method method)
   {
-    constexpr std::array<const char *, 3> names = {
-      {"schwarz", "direct", "direct-low-rank"}};
+    constexpr std::array<const char *, 4> names = {
+      {"schwarz", "direct", "direct-low-rank", "balancing"}};
     return names.at(static_cast<std::size_t>(method));
   }
 
