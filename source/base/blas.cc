@@ -36,6 +36,12 @@ namespace
                     const T *,
                     T *,
                     const BlasInt *);
+
+  template <typename T>
+  using Getrf = void(const BlasInt *, const BlasInt *, T *, const BlasInt *, BlasInt *, BlasInt *);
+
+  template <typename T>
+  using Getri = void(const BlasInt *, T *, const BlasInt *, const BlasInt *, T *, const BlasInt *, BlasInt *);
 } // namespace
 
 // NOLINTBEGIN(readability-identifier-naming)
@@ -48,6 +54,10 @@ Gemv<float>         sgemv_;
 Gemv<double>        dgemv_;
 Gemv<SingleComplex> cgemv_;
 Gemv<Complex>       zgemv_;
+Getrf<SingleComplex> cgetrf_;
+Getrf<Complex> zgetrf_;
+Getri<SingleComplex> cgetri_;
+Getri<Complex> zgetri_;
 
 void
 dsymv_(const char    *triangle,
@@ -120,12 +130,12 @@ namespace gosm::internal
            const Op                                op_a,
            const View<const std::common_type_t<T>> a,
            const Op                                op_b,
-           const View<const std::common_type_t<T>> b)
+           const View<const std::common_type_t<T>> b, const Store store)
   {
     const auto m = static_cast<BlasInt>(c.rows);
     const auto n = static_cast<BlasInt>(c.cols);
     const auto k = static_cast<BlasInt>(op_a == Op::plain ? a.cols : a.rows);
-    if (m == 0 || n == 0)
+    if (m == 0 || n == 0 || (k == 0 && store != Store::replace))
       return;
 
     const auto [gemm, gemv] = blas_routines<T>();
@@ -134,8 +144,8 @@ namespace gosm::internal
     const BlasInt lda       = leading_dimension(a.stride);
     const BlasInt ldb       = leading_dimension(b.stride);
     const BlasInt ldc       = leading_dimension(c.stride);
-    const T       one(1);
-    const T       zero(0);
+    const T       alpha(store == Store::subtract ? -1 : 1);
+    const T       beta(store == Store::replace ? 0 : 1);
 
     // gemm would copy the whole matrix for a single vector.
     if (n == 1 && k > 0 && op_b == Op::plain)
@@ -145,12 +155,12 @@ namespace gosm::internal
         gemv(&trans_a,
              &rows,
              &cols,
-             &one,
+             &alpha,
              a.data,
              &lda,
              b.data,
              &unit_stride,
-             &zero,
+             &beta,
              c.data,
              &unit_stride);
       }
@@ -160,27 +170,54 @@ namespace gosm::internal
            &m,
            &n,
            &k,
-           &one,
+           &alpha,
            a.data,
            &lda,
            b.data,
            &ldb,
-           &zero,
+           &beta,
            c.data,
            &ldc);
   }
 
   template void
-    multiply(View<float>, Op, View<const float>, Op, View<const float>);
+    multiply(View<float>, Op, View<const float>, Op, View<const float>, Store);
   template void
-    multiply(View<double>, Op, View<const double>, Op, View<const double>);
+    multiply(View<double>, Op, View<const double>, Op, View<const double>, Store);
   template void multiply(View<SingleComplex>,
                          Op,
                          View<const SingleComplex>,
                          Op,
-                         View<const SingleComplex>);
+                         View<const SingleComplex>, Store);
   template void
-    multiply(View<Complex>, Op, View<const Complex>, Op, View<const Complex>);
+    multiply(View<Complex>, Op, View<const Complex>, Op, View<const Complex>, Store);
+
+  template <typename T>
+  bool
+  invert(Matrix<T> &a, bool)
+  {
+    const auto [getrf, getri] = [] {
+      if constexpr (std::is_same_v<T, Complex>)
+        return std::pair(zgetrf_, zgetri_);
+      else
+        return std::pair(cgetrf_, cgetri_);
+    }();
+    const auto           n      = static_cast<BlasInt>(a.rows());
+    const BlasInt        lda    = leading_dimension(a.rows());
+    const BlasInt        n_work = 64 * lda;
+    std::vector<BlasInt> pivots(lda);
+    std::vector<T>       work(n_work);
+    BlasInt              info = 0;
+    getrf(&n, &n, a.column(0), &lda, pivots.data(), &info);
+    if (info == 0)
+      getri(&n, a.column(0), &lda, pivots.data(), work.data(), &n_work, &info);
+    return info == 0 && std::isfinite(norm(a.rows(), a.column(0)));
+  }
+
+  template bool
+  invert(Matrix<SingleComplex> &, bool);
+  template bool
+  invert(Matrix<Complex> &, bool);
 
   void
   multiply_symmetric(const View<Complex>       dst,

@@ -40,6 +40,15 @@ namespace gosm::internal
       return {column(first), rows, count, stride};
     }
 
+    View
+    block(const Index first_row,
+          const Index n_rows,
+          const Index first_column,
+          const Index n_columns) const
+    {
+      return row_range(first_row, n_rows).column_range(first_column, n_columns);
+    }
+
     operator View<const T>() const // NOLINT(google-explicit-constructor)
     {
       return {data, rows, cols, stride};
@@ -56,6 +65,22 @@ namespace gosm::internal
     Matrix(const Index rows, const Index cols)
     {
       reinit(rows, cols);
+    }
+
+    /** A copy, converted to this type. */
+    template <typename From>
+    explicit Matrix(const View<From> source)
+      : n_rows(source.rows)
+      , n_cols(source.cols)
+    {
+      values.reserve(size());
+      if constexpr (std::is_same_v<const From, const T>)
+        for (Index j = 0; j < n_cols; ++j)
+          values.insert(values.end(), source.column(j), source.column(j) + n_rows);
+      else
+        for (Index j = 0; j < n_cols; ++j)
+          for (Index i = 0; i < n_rows; ++i)
+            values.emplace_back(source(i, j));
     }
 
     /** Set the size, and leave the entries unspecified. */

@@ -67,7 +67,7 @@ namespace gosm::internal
     }
 
     Supernodes
-    find_supernodes(const Ragged<TreeEntry> &entries)
+    find_supernodes(const Ragged<TreeEntry> &entries, const Index root)
     {
       const Index        n = entries.size();
       Supernodes         found;
@@ -103,8 +103,8 @@ namespace gosm::internal
                 is_known &= seen_in[entry.row_and_side / 2] == s;
             return is_known;
           };
-          node.columns.first = k++;
-          while (k < n && adds_nothing(k))
+          node.columns.first = std::exchange(k, k == root ? n : k + 1);
+          while (k < root && adds_nothing(k))
             ++k;
           node.columns.last = k;
           node.n_pivots     = node.columns.size();
@@ -121,7 +121,7 @@ namespace gosm::internal
           found.rows.insert(
             found.rows.end(), pattern.begin(), pattern.begin() + node.n_rows);
           if (lowest != no_index)
-            node.next_sibling = std::exchange(first_child[lowest], s);
+            node.next_sibling = std::exchange(first_child[std::min(lowest, root)], s);
           found.nodes.push_back(node);
         }
       return found;
@@ -129,7 +129,7 @@ namespace gosm::internal
 
     /** Merge children whose zeros cost less than a front of their own. */
     void
-    amalgamate(std::vector<Supernode> &nodes)
+    amalgamate(std::vector<Supernode> &nodes, const Index root)
     {
       for (Supernode &node : nodes)
         for (Index c = node.first_child; c != no_index;
@@ -139,7 +139,7 @@ namespace gosm::internal
                   const std::size_t n_zeros =
                     std::size_t(child.n_pivots) *
                     (node.n_pivots + node.n_rows - child.n_rows);
-                  child.is_merged = n_zeros <= 16 + 2 * std::size_t(child.n_rows);
+                  child.is_merged = node.columns.first != root && n_zeros <= 16 + 2 * std::size_t(child.n_rows);
                   if (child.is_merged)
               node.n_pivots += child.n_pivots;
           }
@@ -293,14 +293,14 @@ namespace gosm::internal
 
   AssemblyTree::AssemblyTree(const Triplets           &matrix,
                              const std::vector<Index> &order,
-                             AssemblyMaps             &maps)
+                             AssemblyMaps             &maps, const Index n_in_root)
     : size(matrix.size)
     , symmetric(matrix.symmetric)
   {
     maps.entries                       = entries_by_column(matrix, order);
-    Supernodes              supernodes = find_supernodes(maps.entries);
+    Supernodes              supernodes = find_supernodes(maps.entries, size - n_in_root);
     std::vector<Supernode> &nodes      = supernodes.nodes;
-    amalgamate(nodes);
+    amalgamate(nodes, size - n_in_root);
     const std::vector<Index> heads = arrange_fronts(nodes, subtrees);
 
     std::vector<Index> front_of(nodes.size());

@@ -59,10 +59,13 @@ namespace gosm::internal
    */
   struct AssemblyTree
   {
-    /** @p order lists all unknowns; it is changed only where fill allows. */
+    /**
+     * @p order lists all unknowns; it is changed only where fill allows. Its
+     * last @p n_in_root unknowns, and no others, form the last front.
+     */
     AssemblyTree(const Triplets           &matrix,
                  const std::vector<Index> &order,
-                 AssemblyMaps             &maps);
+                 AssemblyMaps             &maps, Index n_in_root = 0);
 
     Index
     n_fronts() const

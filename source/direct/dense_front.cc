@@ -82,6 +82,16 @@ namespace gosm::internal
 
   template <typename Real>
   void
+  DenseFront<Real>::copy_to(Matrix<Number> &whole) const
+  {
+    whole.resize(size, size);
+    copy_transposed(whole.view(), View<Number>{sides[1], size, size, stride});
+    for (Index k = 0; k < size; ++k)
+      std::copy(column(0, k) + k, column(0, k) + size, whole.column(k) + k);
+  }
+
+  template <typename Real>
+  void
   DenseFront<Real>::subtract(const Index       side,
                              Number *const     target,
                              const std::size_t target_stride,

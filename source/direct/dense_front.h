@@ -1,6 +1,7 @@
 #ifndef GOSM_DIRECT_DENSE_FRONT_H
 #define GOSM_DIRECT_DENSE_FRONT_H
 
+#include <base/matrix.h>
 #include <direct/dense_kernels.h>
 #include <parallel/threads.h>
 
@@ -95,6 +96,10 @@ namespace gosm::internal
     {
       return sides[side] + k * stride;
     }
+
+    /** Write both triangles of a front whose columns are all candidates. */
+    void
+    copy_to(Matrix<Number> &whole) const;
 
     /** Take all stable pivots; the other candidates end up behind them. */
     void

@@ -35,7 +35,7 @@ namespace gosm::internal
                     const AssemblyMaps                &maps,
                     const Triplets                    &matrix,
                     const char                        *name,
-                    const std::optional<MemoryBudget> &budget)
+                    const std::optional<MemoryBudget> &budget, Matrix<Number> *root)
         : factors(factors)
         , tree(*factors.tree)
         , maps(maps)
@@ -43,6 +43,7 @@ namespace gosm::internal
         , matrix(matrix)
         , name(name)
         , budget(budget)
+        , root(root)
         , n_sides(tree.n_sides())
         , schur(tree.n_fronts())
         , detours(tree.n_fronts())
@@ -55,7 +56,7 @@ namespace gosm::internal
         std::vector<Span<Number>> rooms;
         auto      *first    = static_cast<Number *>(factors.storage.get());
         const auto add_room = [&](const Interval fronts) {
-          rooms.push_back({first, first + factor_entries(tree, fronts)});
+          rooms.push_back({first, root != nullptr ? first : first + factor_entries(tree, fronts)});
           first = rooms.back().last;
         };
         std::for_each(tree.subtrees.begin(), tree.subtrees.end(), add_room);
@@ -64,6 +65,7 @@ namespace gosm::internal
         parallel_for(tree.subtrees.size(),
                      [&](const Index s) { factorize_subtree(s, rooms[s]); });
         factorize_top(rooms.back());
+        if (root == nullptr)
         record_detours(factors, std::move(detours));
       }
 
@@ -138,7 +140,8 @@ namespace gosm::internal
       static void
       close(const Span<Number> room)
       {
-        std::fill_n(room.first, most_lanes, Number());
+        if (room.first != nullptr)
+ std::fill_n(room.first, most_lanes, Number());
       }
 
       /** A front's rows are delayed pivots, planned pivots, and the border. */
@@ -181,6 +184,8 @@ namespace gosm::internal
                           return front.column(side, n_delayed + k) + n_delayed;
                         });
                   });
+        if (root != nullptr && f + 1 == tree.n_fronts())
+          return front.copy_to(*root);
         front.factorize();
 
         const TriangleLayout layout(size - n_candidates, kernels.lanes);
@@ -202,7 +207,10 @@ namespace gosm::internal
                   });
               }
           });
-        keep(f, front, room);
+        if (root == nullptr)
+          keep(f, front, room);
+        else if (front.n_pivots < n_candidates)
+          detours[f] = std::make_unique<Detour<Real>>(front, n_sides);
       }
 
       void
@@ -345,6 +353,7 @@ namespace gosm::internal
       const Triplets                    &matrix;
       const char *const                  name;
       const std::optional<MemoryBudget> &budget;
+      Matrix<Number> *const root;
       const Index                        n_sides;
 
       /** Each front's Schur complement on its border, side after side. */
@@ -361,17 +370,18 @@ namespace gosm::internal
     const Triplets                     &matrix,
     const VectorPath                    path,
     const char                         *name,
-    const std::optional<MemoryBudget>  &budget)
+    const std::optional<MemoryBudget>  &budget, Matrix<Number> *root)
     : tree(std::move(analysis))
     , kernels(DenseKernels<Real>::of(path))
     , scales(matrix, name)
     , inverse_pivots(tree->size)
   {
     patterns[0] = patterns[1] = {tree, &tree->plan};
+    if (root == nullptr)
     storage = allocate_for_factors(factor_entries(*tree) * sizeof(Number));
     for (Index side = 0; side < tree->n_sides(); ++side)
       columns[side].resize(tree->n_fronts());
-    Factorization<Real>(*this, maps, matrix, name, budget).run();
+    Factorization<Real>(*this, maps, matrix, name, budget, root).run();
   }
 
   template <typename Real>

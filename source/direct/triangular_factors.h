@@ -16,13 +16,14 @@ namespace gosm::internal
   {
     using Number = std::complex<Real>;
 
+    /** If a @p root is given, it receives the last front as it is assembled,
+     * and no factors are kept. */
     TriangularFactors(std::shared_ptr<const AssemblyTree> analysis,
                       const AssemblyMaps                 &maps,
                       const Triplets                     &matrix,
                       VectorPath                          path,
                       const char                         *name,
-                      const std::optional<MemoryBudget>  &budget);
-
+                      const std::optional<MemoryBudget>  &budget, Matrix<Number> *root = nullptr);
 
     std::size_t
     bytes() const;

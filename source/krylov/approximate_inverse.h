@@ -15,6 +15,14 @@ namespace gosm::internal
    */
   using StepMonitor = std::function<bool(const std::vector<double> &estimates)>;
 
+  /** Whether an iteration keeps the directions that the last one has found. */
+  enum class Start
+  {
+    afresh,
+    /** For what the last one has left of the same right-hand sides. */
+    deflated
+  };
+
   /** A method that is set up for the user's matrix. Everything is collective.
    */
   class ApproximateInverse
@@ -29,7 +37,7 @@ namespace gosm::internal
     /** dst ≈ A⁻¹ src, for a @p src of unit columns, whose ghosts it may update.
      */
     virtual void
-    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor) = 0;
+    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor, Start start) = 0;
 
     /** How far rounding lets one vmult() reduce the residual. */
     virtual double

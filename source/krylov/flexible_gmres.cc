@@ -14,31 +14,11 @@ namespace gosm::internal
      */
     constexpr Index rows_of_range = 4096;
 
-    /** y += Σ coefficients[i] vectors[i], in one column. */
-    void
-    add_combination(Vectors                    &y,
-                    const Index                 column,
-                    const std::deque<Vectors>  &vectors,
-                    const std::vector<Complex> &coefficients)
+    /** Zero for zero, so that a column which is solved stays so. */
+    double
+    inverse_or_zero(const double value)
     {
-      parallel_ranges(y.rows(),
-                      rows_of_range,
-                      [&](const std::size_t first, const std::size_t last) {
-                        for (std::size_t i = 0; i < coefficients.size(); ++i)
-                          add_scaled(static_cast<Index>(last - first),
-                                     coefficients[i],
-                                     vectors[i].column(column) + first,
-                                     y.column(column) + first);
-                      });
-    }
-
-    void
-    normalize(Vectors &vectors, const Index column, const double norm)
-    {
-      const double factor = norm > 0 ? 1 / norm : 0;
-      for_each_entry(vectors.rows(), [&](const std::size_t i) {
-        vectors(i, column) *= factor;
-      });
+      return value == 0 ? 0 : 1 / value;
     }
 
     /** The largest ratio between two lists of norms. */
@@ -59,97 +39,155 @@ namespace gosm::internal
     }
   } // namespace
 
-  std::vector<double>
-  FlexibleGmres::start_basis()
+  void
+  FlexibleGmres::add_combination(Vectors    &y,
+                                 const Index column,
+                                 Vectors Step::*const        vectors,
+                                 const std::vector<Complex> &coefficients) const
   {
-    Vectors            &first = basis[0];
-    std::vector<double> norms = column_norms(first, comm);
-
-    problems.resize(first.cols());
-    for (Index c = 0; c < first.cols(); ++c)
-      {
-        normalize(first, c, norms[c]);
-        problems[c].reset(norms[c]);
-      }
-    return norms;
+    parallel_ranges(y.rows(),
+                    rows_of_range,
+                    [&](const std::size_t first, const std::size_t last) {
+                      for (std::size_t i = 0; i < coefficients.size(); ++i)
+                        add_scaled(static_cast<Index>(last - first),
+                                   coefficients[i],
+                                   (steps[i].*vectors).column(column) + first,
+                                   y.column(column) + first);
+                    });
   }
 
-  bool
-  FlexibleGmres::orthogonalize(const unsigned int j, Vectors &hessenberg)
+  Vectors
+  FlexibleGmres::products_with(const Vectors &w, const unsigned int n) const
   {
-    Vectors &w = basis[j];
-    products.reinit(j + 1, w.cols());
-    Vectors parts(j + 1, (w.rows() + rows_of_range - 1) / rows_of_range);
+    Vectors products(n + 3, w.cols());
+    Vectors parts(n + 3, (w.rows() + rows_of_range - 1) / rows_of_range);
     for (Index c = 0; c < w.cols(); ++c)
       {
-        parallel_ranges(w.rows(),
-                        rows_of_range,
-                        [&](const std::size_t first, const std::size_t last) {
-                          for (unsigned int i = 0; i <= j; ++i)
-                            parts(i, first / rows_of_range) =
-                              dot(static_cast<Index>(last - first),
-                                  basis[i].column(c) + first,
-                                  w.column(c) + first);
-                        });
+        parallel_ranges(
+          w.rows(),
+          rows_of_range,
+          [&](const std::size_t first, const std::size_t last) {
+            const auto of = [&](const Vectors &a, const Vectors &b) {
+              return dot(static_cast<Index>(last - first),
+                         a.column(c) + first,
+                         b.column(c) + first);
+            };
+            Complex *const part = parts.column(first / rows_of_range);
+            for (unsigned int i = 0; i < n; ++i)
+              part[i] = of(steps[i].image, w);
+            part[n]     = of(residual, w);
+            part[n + 1] = of(w, w);
+            part[n + 2] = of(residual, residual);
+          });
         for (Index range = 0; range < parts.cols(); ++range)
-          add_scaled(j + 1, 1., parts.column(range), products.column(c));
+          add_scaled(n + 3, 1., parts.column(range), products.column(c));
       }
     comm.sum(products.column(0), products.size());
-
-    bool has_cancelled = false;
-    for (Index c = 0; c < w.cols(); ++c)
-      {
-        // Pythagoras gives the new length without a second reduction.
-        double               square = products(j, c).real();
-        std::vector<Complex> coefficients(j);
-        for (unsigned int i = 0; i < j; ++i)
-          {
-            coefficients[i] = -products(i, c);
-            hessenberg(i, c) += products(i, c);
-            square -= std::norm(products(i, c));
-          }
-        add_combination(w, c, basis, coefficients);
-        hessenberg(j, c) = std::sqrt(std::max(square, 0.));
-        has_cancelled = has_cancelled || square < 1e-4 * products(j, c).real();
-      }
-    return has_cancelled;
-  }
-
-  std::vector<double>
-  FlexibleGmres::extend_basis(const Operator    &f,
-                              const Operator    &preconditioner,
-                              const unsigned int j,
-                              const bool         twice)
-  {
-    preconditioner(directions[j], basis[j]);
-    f(basis[j + 1], directions[j]);
-
-    Vectors hessenberg(j + 2, basis[0].cols());
-    if (orthogonalize(j + 1, hessenberg) || twice)
-      orthogonalize(j + 1, hessenberg);
-
-    std::vector<double> norms(hessenberg.cols());
-    for (Index c = 0; c < hessenberg.cols(); ++c)
-      {
-        normalize(basis[j + 1], c, hessenberg(j + 1, c).real());
-        norms[c] =
-          problems[c].append({hessenberg.column(c), hessenberg.column(c + 1)});
-      }
-    return norms;
+    return products;
   }
 
   void
-  FlexibleGmres::make_room(const unsigned int j, const Vectors &like)
+  FlexibleGmres::deflate()
   {
-    directions.resize(std::max<std::size_t>(directions.size(), j + 1));
-    basis.resize(directions.size() + 1);
-    directions[j].resize(like.rows(), like.cols());
-    basis[j + 1].resize(like.rows(), like.cols());
-    comm.require_room(ConjugateGradients::n_work_vectors * like.bytes());
+    const Vectors products = products_with(residual, length);
+    for (Index c = 0; c < residual.cols(); ++c)
+      {
+        std::vector<Complex> coefficients(length);
+        for (unsigned int i = 0; i < length; ++i)
+          coefficients[i] = -(steps[i].share(c) = products(i, c));
+        add_combination(residual, c, &Step::image, coefficients);
+      }
+  }
+
+  void
+  FlexibleGmres::extend_basis(const Operator &f, const Operator &preconditioner)
+  {
+    const unsigned int j                        = length;
+    auto &[direction, image, triangle, share] = steps[j];
+    Vectors &w                                  = image;
+    // A residual that has hardly changed would repeat the last direction.
+    for (Index c = 0; c < w.cols(); ++c)
+      {
+        const Vectors &source = stagnates[c] ? steps[j - 1].image : residual;
+        const double   factor = stagnates[c] ? 1 : inverse_or_zero(norms[c]);
+        for_each_entry(
+          w.rows(), [&](const std::size_t i) { w(i, c) = factor * source(i, c); });
+      }
+    preconditioner(direction, w);
+    f(w, direction);
+
+    // Classical Gram-Schmidt, twice if it loses most of some column's length.
+    Vectors products;
+    for (bool is_first = true, repeats = true; repeats; is_first = false)
+      {
+        products = products_with(w, j);
+        repeats  = false;
+        for (Index c = 0; c < w.cols(); ++c)
+          {
+            // Pythagoras gives the new length without a second reduction.
+            const double         before = products(j + 1, c).real();
+            double               square = before;
+            std::vector<Complex> coefficients(j);
+            for (unsigned int i = 0; i < j; ++i)
+              {
+                coefficients[i] = -products(i, c);
+                triangle(i, c) += products(i, c);
+                square -= std::norm(products(i, c));
+              }
+            add_combination(w, c, &Step::image, coefficients);
+            const bool has_cancelled = square < 1e-4 * before;
+            triangle(j, c)           = has_cancelled ? 0 : std::sqrt(square);
+            repeats                  = repeats || (is_first && has_cancelled);
+          }
+      }
+
+    for (Index c = 0; c < w.cols(); ++c)
+      {
+        const double  factor = inverse_or_zero(triangle(j, c).real());
+        const Complex part = share(c) = factor * std::conj(products(j, c));
+        for_each_entry(w.rows(), [&](const std::size_t i) {
+          w(i, c) *= factor;
+          residual(i, c) -= times(part, w(i, c));
+        });
+        const double before = products(j + 2, c).real();
+        const double square = std::max(before - std::norm(part), 1e-15 * before);
+        stagnates[c]        = square > 0.8 * before;
+        norms[c]            = std::sqrt(square);
+      }
+    ++length;
+  }
+
+  void
+  FlexibleGmres::add_solution(Vectors &q) const
+  {
+    for (Index c = 0; c < q.cols(); ++c)
+      {
+        std::vector<Complex> coefficients(length);
+        for (unsigned int j = length; j-- > 0;)
+          {
+            const Complex *const column = steps[j].triangle.column(c);
+            coefficients[j] = (coefficients[j] + steps[j].share(c)) *
+                              inverse_or_zero(column[j].real());
+            add_scaled(j, -coefficients[j], column, coefficients.data());
+          }
+        add_combination(q, c, &Step::direction, coefficients);
+      }
+  }
+
+  void
+  FlexibleGmres::make_room()
+  {
+    steps.resize(std::max<std::size_t>(steps.size(), length + 1));
+    Step &step = steps[length];
+    step.direction.resize(residual.rows(), residual.cols());
+    step.image.resize(residual.rows(), residual.cols());
+    step.triangle.reinit(length + 1, residual.cols());
+    step.share.resize(residual.cols(), 1);
+    comm.require_room(ConjugateGradients::n_work_vectors * residual.bytes());
   }
 
   bool
-  FlexibleGmres::postpones_restart(const unsigned int length,
+  FlexibleGmres::postpones_restart(const unsigned int n_steps,
                                    const double       reduction,
                                    const double       recent) const
   {
@@ -157,10 +195,10 @@ namespace gosm::internal
     constexpr unsigned int most_stretches = 10;
     if (!options.postpone_restart || reduction < enough ||
         !is_progress(recent, options.restart) ||
-        length / options.restart >= most_stretches)
+        n_steps / options.restart >= most_stretches)
       return false;
     // A step keeps two vectors; as much again stays free for its solves.
-    return !comm.any(!budget.fits(4 * basis[0].bytes() * options.restart));
+    return !comm.any(!budget.fits(4 * residual.bytes() * options.restart));
   }
 
   void
@@ -168,18 +206,26 @@ namespace gosm::internal
                        const Operator    &preconditioner,
                        Vectors           &q,
                        const Vectors     &y,
-                       const StepMonitor &monitor)
+                       const StepMonitor &monitor,
+                       const Start        start)
   {
     q.reinit(y.rows(), y.cols());
-    make_room(0, y);
-    basis[0]                     = y;
-    std::vector<double> at_start = start_basis();
-    bool goes_on = *std::max_element(at_start.begin(), at_start.end()) > 0;
+    residual = y;
+    if (start == Start::afresh)
+      length = 0;
+    if (length > 0)
+      deflate();
 
-    while (goes_on)
+    double before = std::numeric_limits<double>::infinity();
+    for (bool goes_on = true; goes_on;)
       {
-        std::vector<double> norms      = at_start;
-        std::vector<double> at_stretch = at_start;
+        make_room();
+        stagnates.assign(y.cols(), false);
+        const std::vector<double> at_start = norms = column_norms(residual, comm);
+        std::vector<double>       at_stretch       = at_start;
+        const double now = *std::max_element(norms.begin(), norms.end());
+        goes_on          = now > 0 && is_progress(now / before, options.restart);
+        before           = now;
         for (unsigned int j = 0; goes_on; ++j)
           {
             if (j > 0 && j % options.restart == 0 &&
@@ -194,32 +240,21 @@ namespace gosm::internal
             std::optional<Communicator::WithoutAgreement> without_agreement;
             if (j > 0 && operators_agree)
               without_agreement.emplace(comm);
-
-            // One pass loses orthogonality with the square of the reduction.
-            norms = extend_basis(
-              f, preconditioner, j, worst_ratio(norms, at_start) < 1e-5);
+            extend_basis(f, preconditioner);
             without_agreement.reset();
-            make_room(j + 1, y);
+            make_room();
             goes_on = monitor(norms);
           }
 
-        for (Index c = 0; c < q.cols(); ++c)
-          add_combination(q, c, directions, problems[c].solution());
-        directions.resize(
-          std::min(directions.size(), std::size_t(options.restart) + 1));
-        basis.resize(directions.size() + 1);
-        if (!goes_on)
-          return;
-
-        f(basis[1], q);
-        basis[0] = y;
-        add_scaled(basis[0], -1., basis[1]);
-        const std::vector<double> before =
-          std::exchange(at_start, start_basis());
-        goes_on =
-          is_progress(*std::max_element(at_start.begin(), at_start.end()) /
-                        *std::max_element(before.begin(), before.end()),
-                      options.restart);
+        add_solution(q);
+        length = goes_on ? 0 : std::min(length, options.restart);
+        steps.resize(std::min(steps.size(), std::size_t(options.restart) + 1));
+        if (goes_on)
+          {
+            f(residual, q);
+            for_each_entry(
+              y.size(), [&](const std::size_t e) { residual(e) = y(e) - residual(e); });
+          }
       }
   }
 } // namespace gosm::internal

@@ -1,7 +1,6 @@
 #ifndef GOSM_KRYLOV_FLEXIBLE_GMRES_H
 #define GOSM_KRYLOV_FLEXIBLE_GMRES_H
 
-#include <gosm/internal/least_squares.h>
 #include <gosm/options.h>
 
 #include <base/memory.h>
@@ -13,8 +12,11 @@
 namespace gosm::internal
 {
   /**
-   * Restarted flexible GMRES for F q = y on multi-trace vectors. The columns
-   * are independent systems that advance together, to share the local solves.
+   * Restarted flexible GMRES for F q = y, in the adaptive simpler form of
+   * Jiránek and Rozložník: it keeps directions Z with F Z = C R, where C is
+   * orthonormal and R triangular. As that holds for any y, the directions of
+   * one solve can deflate the next. The columns are independent systems that
+   * advance together, to share the local solves.
    */
   class FlexibleGmres
   {
@@ -39,49 +41,70 @@ namespace gosm::internal
           const Operator    &preconditioner,
           Vectors           &q,
           const Vectors     &y,
-          const StepMonitor &monitor);
+          const StepMonitor &monitor,
+          Start              start);
 
   private:
-    /** Allocate for step @p j. An agree() has to follow before any
+    /** One column each of Z, C and R, and the share of that image in y. */
+    struct Step
+    {
+      Vectors direction;
+      Vectors image;
+      Vectors triangle;
+      Vectors share;
+    };
+
+    /** Allocate the next step. An agree() has to follow before any
      * without_agreement. */
     void
-    make_room(unsigned int j, const Vectors &like);
+    make_room();
 
     /**
-     * Whether a basis of @p length grows on where a restart is due. It has
-     * brought the @p reduction, of which its last stretch the @p recent one.
+     * Whether the basis grows on where a restart is due after @p n_steps. They
+     * have brought the @p reduction, their last stretch the @p recent one.
      */
     bool
-    postpones_restart(unsigned int length,
+    postpones_restart(unsigned int n_steps,
                       double       reduction,
                       double       recent) const;
 
-    /** Start a basis from the first vector; returns its columns' norms. */
-    std::vector<double>
-    start_basis();
-
-    /** Returns the new residual norms. */
-    std::vector<double>
-    extend_basis(const Operator &f,
-                 const Operator &preconditioner,
-                 unsigned int    j,
-                 bool            twice);
-
     /**
-     * One pass of classical Gram-Schmidt on basis vector @p j, with one
-     * reduction. Returns whether it lost most of some column's length.
+     * The products of the first @p n images, of the residual and of @p w itself
+     * with w, and then the residual's square, in one reduction.
      */
-    bool
-    orthogonalize(unsigned int j, Vectors &hessenberg);
+    Vectors
+    products_with(const Vectors &w, unsigned int n) const;
 
-    const Communicator       &comm;
-    const IterationOptions    options;
-    const MemoryBudget       &budget;
-    const bool                operators_agree;
-    std::deque<Vectors>       basis;
-    std::deque<Vectors>       directions;
-    std::vector<LeastSquares> problems;
-    Vectors                   products;
+    /** Take from the residual what the kept images explain. */
+    void
+    deflate();
+
+    /** Add a step, and update the residual, its norms and `stagnates`. */
+    void
+    extend_basis(const Operator &f, const Operator &preconditioner);
+
+    /** q += Z R⁻¹ times the shares. */
+    void
+    add_solution(Vectors &q) const;
+
+    /** y += Σ coefficients[i] steps[i].*vectors, in one column. */
+    void
+    add_combination(Vectors                    &y,
+                    Index                       column,
+                    Vectors Step::             *vectors,
+                    const std::vector<Complex> &coefficients) const;
+
+    const Communicator    &comm;
+    const IterationOptions options;
+    const MemoryBudget    &budget;
+    const bool             operators_agree;
+    /** Those beyond `length` are only storage. */
+    std::deque<Step>    steps;
+    unsigned int        length = 0;
+    Vectors             residual;
+    std::vector<double> norms;
+    /** Whether the last step has left a column's residual nearly as it was. */
+    std::vector<bool> stagnates;
   };
 } // namespace gosm::internal
 

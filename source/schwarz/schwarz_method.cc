@@ -150,7 +150,7 @@ namespace gosm::internal
   }
 
   void
-  SchwarzMethod::vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor)
+  SchwarzMethod::vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor, const Start start)
   {
     const ThreadLimit limit(thread_limit());
     system.layout.update_ghosts(src);
@@ -183,7 +183,7 @@ namespace gosm::internal
           },
           q,
           y,
-          monitor);
+          monitor, start);
       }
     local_problems.solve(dst, q, src);
   }

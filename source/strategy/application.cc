@@ -39,7 +39,7 @@ namespace gosm::internal
         gave_way = latest > goal && gives_way(alternatives);
         iterate.communicator().agree();
         return ++n_steps < effort.max_steps && latest > goal && !gave_way;
-      });
+      }, Start::afresh);
     if (!is_finite)
       return {Ending::diverged, true};
     if (n_steps == 0)

@@ -105,14 +105,14 @@ namespace gosm::internal
   }
 
   bool
-  Iterate::correct(ApproximateInverse &inverse, const StepMonitor &monitor)
+  Iterate::correct(ApproximateInverse &inverse, const StepMonitor &monitor, const Start start)
   {
     const Index n = system.layout.n_owned();
     for (Index c = 0; c < x.cols(); ++c)
       for_each_entry(n, [&, length = lengths[c]](const std::size_t u) {
         residual(u, c) = length > 0 ? residual(u, c) / length : 0.;
       });
-    inverse.vmult(correction, residual, monitor);
+    inverse.vmult(correction, residual, monitor, start);
     if (!std::isfinite(largest(system.layout.norms(correction))))
       return false;
     for (Index c = 0; c < x.cols(); ++c)

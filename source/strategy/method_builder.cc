@@ -25,6 +25,7 @@ namespace gosm::internal
     , system(*layout, decomposition)
     , decomposition(decomposition)
     , settings(choose_settings(options, summary))
+    , balancing(choose_balancing(options, summary))
     , budget(budget)
     , factors(factors)
   {
@@ -62,7 +63,14 @@ namespace gosm::internal
       release();
     SchwarzSettings chosen = settings;
     chosen.local.precision = plan.precision;
-    if (plan.method != Method::schwarz)
+    if (plan.method == Method::balancing)
+      {
+        BalancingSettings for_plan = balancing;
+        for_plan.coarse.precision = plan.precision;
+        end_phase(Phase::impedance);
+        inverse = make_balancing_method(system, models.scaling.factor, for_plan, budget, factors, end_phase);
+      }
+    else if (plan.is_direct())
       {
         chosen.local.solver = plan.solver;
         inverse             = std::make_unique<DirectMethod>(
@@ -94,7 +102,7 @@ namespace gosm::internal
   unsigned int
   MethodBuilder::n_subdomains(const Plan &plan) const
   {
-    if (plan.method != Method::schwarz)
+    if (plan.is_direct())
       return 1;
     if (plan.n_merges > 0 && joined && inverse)
       return static_cast<unsigned int>(joined->decomposition.offsets.back());

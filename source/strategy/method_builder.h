@@ -52,6 +52,7 @@ namespace gosm::internal
   private:
     Decomposition        &decomposition;
     const SchwarzSettings settings;
+    const BalancingSettings balancing;
     const MemoryBudget   &budget;
     GlobalFactors        &factors;
     SubdomainModels       models;

@@ -133,7 +133,7 @@ namespace gosm::internal
           }
         consult(std::max(latest, std::nextafter(1.0001 * target, start)));
         return state == SolverControl::iterate;
-      });
+      }, progress.n_steps() > 0 ? Start::deflated : Start::afresh);
 
     ++n_cycles;
     if (n_steps == first_step)

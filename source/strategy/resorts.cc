@@ -71,6 +71,8 @@ namespace gosm::internal
   Plan
   Resorts::first() const
   {
+    if (!is_direct && choose_method(options, problem) == Method::balancing)
+      return {Method::balancing, choose_balancing(options, problem).coarse.precision, DirectSolver::automatic, 0};
     if (!is_direct)
       return {
         Method::schwarz, choose_precision(options), DirectSolver::automatic, 0};

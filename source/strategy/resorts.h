@@ -20,6 +20,12 @@ namespace gosm::internal
     unsigned int n_merges = 0;
 
     bool
+    is_direct() const
+    {
+      return method == Method::direct || method == Method::direct_low_rank;
+    }
+
+    bool
     operator==(const Plan &other) const
     {
       return method == other.method && precision == other.precision &&

@@ -20,6 +20,36 @@ namespace gosm::internal
     }
 
     /**
+     * The dense blocks cost a subdomain's size for each unknown, and the coarse
+     * factors the problem's size over a power of it.
+     */
+    double
+    balancing_subdomain_size(const ProblemSummary &problem)
+    {
+      const auto n = static_cast<double>(problem.n_unknowns);
+      return problem.dim == 2 ? 3000 : std::max(500., 1.8 * std::sqrt(n));
+    }
+
+    /** Whether an option is set that only the Schwarz method has. */
+    bool
+    has_schwarz_options(const Options &options)
+    {
+    const auto choices = [](const Options &o) {
+      return std::tie(o.impedance.kind,
+                      o.impedance.include_physical_boundary,
+                      o.impedance.phase,
+                      o.exchange.max_steps,
+                      o.exchange.tolerance,
+                      o.exchange.preconditioner,
+                      o.iteration.method,
+                      o.coarse.enabled,
+                      o.coarse.bound);
+    };
+    const Options defaults;
+    return choices(options) != choices(defaults);
+    }
+
+    /**
      * The number 2ᵃ 3ᵇ, with b ≤ 2, that is closest to @p n. So many boxes form
      * a regular grid, which has a few patterns and no offset corners.
      */
@@ -120,13 +150,15 @@ namespace gosm::internal
   } // namespace
 
   GlobalIndex
-  choose_n_subdomains(const ProblemSummary &problem)
+  choose_n_subdomains(const Options &options, const ProblemSummary &problem)
   {
+    if (options.n_subdomains > 0)
+      return options.n_subdomains;
     constexpr GlobalIndex most_for_direct_solve = 6500;
-    if (problem.n_unknowns <= most_for_direct_solve)
+    if (options.allow_direct_solve && problem.n_unknowns <= most_for_direct_solve)
       return 1;
     const double of_rank = static_cast<double>(problem.n_unknowns) /
-                           best_subdomain_size(problem) /
+                           (choose_method(options, problem) == Method::schwarz ? best_subdomain_size(problem) : balancing_subdomain_size(problem)) /
                            static_cast<double>(problem.n_ranks);
     const GlobalIndex rounded = problem.is_cartesian ?
                                   nearest_grid_count(of_rank) :
@@ -161,19 +193,33 @@ namespace gosm::internal
   {
     if (options.fallback != Toggle::automatic)
       return options.fallback == Toggle::on;
-    const auto choices = [](const Options &o) {
-      return std::tie(o.impedance.kind,
-                      o.impedance.include_physical_boundary,
-                      o.impedance.phase,
-                      o.exchange.max_steps,
-                      o.exchange.tolerance,
-                      o.exchange.preconditioner,
-                      o.iteration.method,
-                      o.coarse.enabled,
-                      o.coarse.bound);
-    };
-    const Options defaults;
-    return choices(options) == choices(defaults);
+    return options.method == IterativeMethod::automatic && !has_schwarz_options(options);
+  }
+
+  Method
+  choose_method(const Options &options, const ProblemSummary &problem)
+  {
+    if (options.method != IterativeMethod::automatic || has_schwarz_options(options))
+      return options.method == IterativeMethod::balancing ? Method::balancing : Method::schwarz;
+    return problem.equation == Equation::helmholtz ? Method::schwarz : Method::balancing;
+  }
+
+  BalancingSettings
+  choose_balancing(const Options &options, const ProblemSummary &problem)
+  {
+    BalancingSettings s;
+    s.threshold = options.balancing.threshold.value_or(0.25);
+    s.iteration = options.iteration;
+    s.interiors = s.coarse = options.local;
+    if (s.interiors.solver == DirectSolver::automatic)
+      s.interiors.solver = DirectSolver::multifrontal;
+    s.coarse.solver = choose_global_solver(options, problem, 1000000);
+    if (options.local.precision == Precision::automatic)
+      {
+        s.interiors.precision = Precision::double_precision;
+        s.coarse.precision = options.local.solver == DirectSolver::umfpack ? Precision::double_precision : Precision::single_precision;
+      }
+    return s;
   }
 
   SchwarzSettings

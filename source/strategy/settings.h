@@ -3,6 +3,7 @@
 
 #include <gosm/options.h>
 
+#include <balancing/balancing_method.h>
 #include <decomposition/mesh_tables.h>
 #include <schwarz/schwarz_settings.h>
 
@@ -21,13 +22,20 @@ namespace gosm::internal
     GlobalIndex n_ranks = 1;
   };
 
-  /** The number of subdomains, over all ranks, that should be fastest. */
+  /** The iterative method that should be fastest. */
+  Method
+  choose_method(const Options &options, const ProblemSummary &problem);
+
+  /** The number of subdomains, over all ranks, that suits that method. */
   GlobalIndex
-  choose_n_subdomains(const ProblemSummary &problem);
+  choose_n_subdomains(const Options &options, const ProblemSummary &problem);
 
   /** The precision in which the Schwarz method starts. */
   Precision
   choose_precision(const Options &options);
+
+  BalancingSettings
+  choose_balancing(const Options &options, const ProblemSummary &problem);
 
   /** The library for the factors of the whole matrix. */
   DirectSolver

@@ -19,9 +19,7 @@ namespace gosm::internal
           return partition;
         }
 
-      const GlobalIndex        n_parts = options.n_subdomains > 0 ?
-                                           options.n_subdomains :
-                                           choose_n_subdomains(problem);
+      const GlobalIndex        n_parts = choose_n_subdomains(options, problem);
       std::vector<GlobalIndex> n_cells = comm.offsets(mesh.n_cells());
       is_direct                        = n_parts == 1 || n_cells.back() == 1;
       std::adjacent_difference(n_cells.begin(), n_cells.end(), n_cells.begin());
@@ -78,7 +76,7 @@ namespace gosm::internal
     const std::uint64_t new_fingerprint =
       Fingerprint()
         .add(internal::fingerprint(layout, problem.mesh))
-        .add(options.n_subdomains)
+        .add(choose_n_subdomains(options, summary))
         .add(options.partitioner)
         .add(traces)
         .add(options.impedance.kind)

@@ -1,0 +1,35 @@
+#ifndef GOSM_BALANCING_BALANCING_METHOD_H
+#define GOSM_BALANCING_BALANCING_METHOD_H
+
+#include <direct/global_factors.h>
+#include <krylov/approximate_inverse.h>
+#include <splitting/split_system.h>
+
+namespace gosm::internal
+{
+  /** The options of the balancing method, with every automatic value chosen. */
+  struct BalancingSettings
+  {
+    double           threshold = 0;
+    IterationOptions iteration;
+    /** Those of the interiors decide the accuracy of the operator. */
+    LocalSolverOptions interiors;
+    /** Its precision is that of the whole preconditioner. */
+    LocalSolverOptions coarse;
+  };
+
+  /**
+   * GMRES on the skeleton's own equation Σ RᵀS R u = g, preconditioned by
+   * balancing with constraints (BDDC). It works on the matrix divided by
+   * @p scale. The @p coarse_factors will hold the coarse matrix. Collective.
+   */
+  std::unique_ptr<ApproximateInverse>
+  make_balancing_method(const SplitSystem                &system,
+                        Complex                           scale,
+                        const BalancingSettings          &settings,
+                        const MemoryBudget               &budget,
+                        GlobalFactors                    &coarse_factors,
+                        const std::function<void(Phase)> &end_phase);
+} // namespace gosm::internal
+
+#endif
