@@ -28,30 +28,29 @@ namespace gosm::internal
         , inverse_scale(1. / scale)
         , symmetric(is_symmetric(system))
         , n_copies(skeleton.totals(std::vector<double>(skeleton.n_traces(), 1)))
-        , traces(sort_traces<Number>(system.decomposition, n_copies))
-        , locals(traces.size())
-        , solutions(traces.size())
+        , locals(system.blocks.size())
         , gmres(comm, settings.iteration, budget, true)
       {
+        std::vector<SortedTraces<Number> *> traces;
+        for (SortedTraces<Number> &sorted :
+             sort_traces<Number>(system.decomposition, n_copies))
+          traces.push_back(&(locals[traces.size()].traces = std::move(sorted)));
         {
           const ThreadLimit limit(thread_limit());
           interiors.emplace(
             system, scale, settings.interiors, budget, expected_bytes());
         }
-        parallel_for(locals.size(), [&](const Index j) {
-          const FlushSubnormals fast_underflow;
-          locals[j] = {interiors->schur_complement<Number>(j, traces[j].order),
-                       traces[j],
-                       symmetric};
+        for_locals([&](const Index j) {
+          locals[j].factorize(
+            interiors->schur_complement<Number>(j, traces[j]->order),
+            symmetric);
         });
         end_phase(Phase::factorization);
 
-        weigh_faces(traces, system.decomposition, symmetric, settings.threshold);
+        find_modes(FacePairs<Number>(traces, system.decomposition));
         std::vector<Matrix<Number>> matrices(locals.size());
-        parallel_for(locals.size(), [&](const Index j) {
-          const FlushSubnormals fast_underflow;
-          matrices[j] = locals[j].constrain(traces[j]);
-        });
+        for_locals(
+          [&](const Index j) { matrices[j] = locals[j].coarse_matrix(); });
         release_free_memory();
         coarse.emplace(system.layout, names_of_coarse_values(), coarse_factors);
         coarse->factorize(std::move(matrices),
@@ -73,9 +72,10 @@ namespace gosm::internal
         system.layout.update_ghosts(src);
         copies.reinit(skeleton.n_traces(), src.cols());
         interiors->solve(fluxes, copies, &src);
-        for_traces(src.cols(), [&](const Index t, const Index u, const Index c) {
-          fluxes(t, c) = src(u, c) / n_copies[t] - fluxes(t, c);
-        });
+        for_traces(src.cols(),
+                   [&](const Index t, const Index u, const Index c) {
+                     fluxes(t, c) = src(u, c) / n_copies[t] - fluxes(t, c);
+                   });
         Vectors load(n_owned, src.cols());
         sum(load, fluxes);
 
@@ -86,7 +86,9 @@ namespace gosm::internal
             timed([&] { interiors->solve(fluxes, copies); });
             sum(product, fluxes);
           },
-          [&](Vectors &x, const Vectors &residual) { precondition(x, residual); },
+          [&](Vectors &x, const Vectors &residual) {
+            precondition(x, residual);
+          },
           solution,
           load,
           monitor,
@@ -95,9 +97,10 @@ namespace gosm::internal
         spread(solution);
         dst.reinit(system.layout.n_local(), src.cols());
         interiors->solve(fluxes, copies, &src, &dst);
-        for_traces(src.cols(), [&](const Index t, const Index u, const Index c) {
-          dst(u, c) += copies(t, c) / n_copies[t];
-        });
+        for_traces(src.cols(),
+                   [&](const Index t, const Index u, const Index c) {
+                     dst(u, c) += copies(t, c) / n_copies[t];
+                   });
         for_each_entry(dst.size(), [&](const std::size_t e) {
           dst(e) = times(inverse_scale, dst(e));
         });
@@ -123,7 +126,7 @@ namespace gosm::internal
       {
         // A symmetric factor serves both sweeps.
         const std::size_t n_sweeps = symmetric ? 2 : 1;
-        const std::size_t local    = n_sweeps * interiors->bytes() + dense_bytes();
+        const std::size_t local = n_sweeps * interiors->bytes() + dense_bytes();
         std::array<std::uint64_t, 4> sums = {
           {interiors->bytes() + dense_bytes(),
            local + n_sweeps * coarse->factors.bytes(),
@@ -151,15 +154,44 @@ namespace gosm::internal
                                                                   most_threads;
       }
 
+      template <typename Function>
+      void
+      for_locals(const Function &f)
+      {
+        parallel_for(locals.size(), [&](const Index j) {
+          const FlushSubnormals fast_underflow;
+          f(j);
+        });
+      }
+
+      /**
+       * Near a resonance of a subdomain, a few modes drown the errors of all
+       * others. So these are held first, and stay in the second round, where
+       * their error counts as one.
+       */
+      void
+      find_modes(FacePairs<Number> &&pairs)
+      {
+        pairs.find_shares(symmetric);
+        static const double R1 = getenv("R1") ? atof(getenv("R1")) : 1;
+        for (const double threshold : {R1, settings.threshold})
+          {
+            for_locals([&](const Index j) { locals[j].give_green_to_faces(); });
+            pairs.find_modes(threshold);
+            for_locals([&](const Index j) { locals[j].constrain(); });
+          }
+      }
+
       /** Of the dense blocks at their peak, if a tenth of a face is coarse. */
       std::size_t
       expected_bytes() const
       {
         double kept    = 0;
         double largest = 0;
-        for (const SortedTraces<Number> &sorted : traces)
+        for (const NeumannProblem<Number> &local : locals)
           {
-            const double n = sorted.n_on_faces;
+            const SortedTraces<Number> &sorted = local.traces;
+            const double                n      = sorted.n_on_faces;
             kept += (symmetric ? 1 : 2) * n * (0.6 * n + sorted.n_on_wires());
             for (const Face<Number> &face : sorted.faces)
               kept += 2. * face.size * face.size;
@@ -173,12 +205,8 @@ namespace gosm::internal
       dense_bytes() const
       {
         std::size_t bytes = 0;
-        for (Index j = 0; j < locals.size(); ++j)
-          {
-            bytes += locals[j].bytes();
-            for (const Face<Number> &face : traces[j].faces)
-              bytes += face.shares[0].bytes() + face.shares[1].bytes();
-          }
+        for (const NeumannProblem<Number> &local : locals)
+          bytes += local.bytes();
         return bytes;
       }
 
@@ -186,17 +214,18 @@ namespace gosm::internal
       std::vector<Subdomain>
       names_of_coarse_values() const
       {
-        std::vector<Subdomain> names(traces.size());
-        for (Index j = 0; j < traces.size(); ++j)
+        std::vector<Subdomain> names(locals.size());
+        for (Index j = 0; j < locals.size(); ++j)
           {
             const auto name = [&](const Index first, const Index count) {
               for (Index i = first; i < first + count; ++i)
                 names[j].unknowns.push_back(
-                  system.decomposition.subdomains[j].unknowns[traces[j].order[i]]);
+                  system.decomposition.subdomains[j]
+                    .unknowns[locals[j].traces.order[i]]);
             };
-            for (const Face<Number> &face : traces[j].faces)
+            for (const Face<Number> &face : locals[j].traces.faces)
               name(face.first, face.modes.cols());
-            name(traces[j].n_on_faces, traces[j].n_on_wires());
+            name(locals[j].traces.n_on_faces, locals[j].traces.n_on_wires());
             names[j].n_traces = names[j].size();
           }
         return names;
@@ -247,11 +276,12 @@ namespace gosm::internal
       for_subdomains(const Function &f)
       {
         timed([&] {
-          parallel_for(locals.size(), [&](const Index j) {
-            const FlushSubnormals fast_underflow;
+          for_locals([&](const Index j) {
             f(j, [&](const Index i) {
-              const Index t = skeleton.first_trace_of(j) + traces[j].order[i];
-              return std::pair(t, i < traces[j].n_on_faces ? 1 : 1 / n_copies[t]);
+              const Index t =
+                skeleton.first_trace_of(j) + locals[j].traces.order[i];
+              return std::pair(
+                t, i < locals[j].traces.n_on_faces ? 1 : 1 / n_copies[t]);
             });
           });
         });
@@ -265,23 +295,22 @@ namespace gosm::internal
         spread(residual);
         coarse_values.resize(numbering.n_traces(), x.cols());
         for_subdomains([&](const Index j, const auto &weigh) {
-          Matrix<Number> sorted(static_cast<Index>(traces[j].order.size()),
-                                x.cols());
+          Matrix<Number> sorted(
+            static_cast<Index>(locals[j].traces.order.size()), x.cols());
           for (Index i = 0; i < sorted.rows(); ++i)
             for (Index c = 0; c < x.cols(); ++c)
-              sorted(i, c) = Number(weigh(i).second * copies(weigh(i).first, c));
-          solutions[j] =
-            locals[j].solve(traces[j], sorted, numbering.part(coarse_values, j));
+              sorted(i, c) =
+                Number(weigh(i).second * copies(weigh(i).first, c));
+          locals[j].begin_solve(sorted, numbering.part(coarse_values, j));
         });
         coarse->solve(coarse_values);
         for_subdomains([&](const Index j, const auto &weigh) {
           const Matrix<Number> sorted =
-            locals[j].complete(traces[j],
-                               std::move(solutions[j]),
-                               numbering.part(coarse_values, j));
+            locals[j].end_solve(numbering.part(coarse_values, j));
           for (Index i = 0; i < sorted.rows(); ++i)
             for (Index c = 0; c < x.cols(); ++c)
-              copies(weigh(i).first, c) = weigh(i).second * Complex(sorted(i, c));
+              copies(weigh(i).first, c) =
+                weigh(i).second * Complex(sorted(i, c));
         });
         sum(x, copies);
         ++n_steps;
@@ -296,17 +325,15 @@ namespace gosm::internal
       /** The number of subdomains that have each trace. */
       const std::vector<double> n_copies;
 
-      std::vector<SortedTraces<Number>>   traces;
       std::optional<Interiors>            interiors;
       std::vector<NeumannProblem<Number>> locals;
       std::optional<CoarseProblem>        coarse;
 
-      std::vector<Matrix<Number>> solutions;
-      FlexibleGmres               gmres;
-      Vectors                     ghosted;
-      Vectors                     copies;
-      Vectors                     fluxes;
-      Vectors                     coarse_values;
+      FlexibleGmres gmres;
+      Vectors       ghosted;
+      Vectors       copies;
+      Vectors       fluxes;
+      Vectors       coarse_values;
       /** Since the last report, and the time of their local solves. */
       std::uint64_t n_steps = 0;
       double        seconds = 0;

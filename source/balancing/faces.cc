@@ -54,18 +54,31 @@ namespace gosm::internal
     dominant_space(const Matrix<Number> &matrix, const double threshold)
     {
       // With more than half of a face, the coarse solve would be a direct one.
-      const Index      n = matrix.rows();
+      const Index n = matrix.rows();
+      if (getenv("EXACT"))
+        return dominant_eigenspace(
+          matrix, threshold, std::max(n / 2, std::min<Index>(n, 6)));
       Matrix<Number>   basis(n, std::max(n / 2, std::min<Index>(n, 6)));
       std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp)
       for (std::size_t e = 0; e < basis.size(); ++e)
         basis(e) = Number((random() & 256U) != 0 ? 1 : -1);
-      for (const double least : {1.5, 0.7, 1.})
+      const auto image = [&] {
+        return product<Number>(
+          Op::plain, matrix.view(), Op::plain, basis.view());
+      };
+      static const double L1 = getenv("L1") ? atof(getenv("L1")) : 1,
+                          L2 = getenv("L2") ? atof(getenv("L2")) : .25;
+      static const int NP    = getenv("NP") ? atoi(getenv("NP")) : 3;
+      for (int pass = 0; pass < NP; ++pass)
         {
-          basis =
-            product<Number>(Op::plain, matrix.view(), Op::plain, basis.view());
-          keep_leading_directions(basis, least * threshold);
+          basis = image();
+          keep_leading_directions(basis, (pass ? L2 : L1) * threshold);
         }
-      return Matrix<Number>(basis.view());
+      const Matrix<Number> within = dominant_eigenspace(
+        product<Number>(Op::adjoint, basis.view(), Op::plain, image().view()),
+        threshold,
+        n);
+      return product<Number>(Op::plain, basis.view(), Op::plain, within.view());
     }
 
     template <typename Number>
@@ -75,21 +88,119 @@ namespace gosm::internal
       for (Index i = 0; i < matrix.rows(); ++i)
         matrix(i, i) += value;
     }
+  } // namespace
 
-    template <typename Number>
-    void
-    weigh(Face<Number> &own,
-          Face<Number> &other,
-          const bool    symmetric,
-          const double  threshold)
-    {
-      const FlushSubnormals fast_underflow;
-      Matrix<Number>        inverse_sum = own.schur;
-      for (std::size_t e = 0; e < inverse_sum.size(); ++e)
+  template <typename Number>
+  std::vector<SortedTraces<Number>>
+  sort_traces(const Decomposition       &decomposition,
+              const std::vector<double> &n_copies)
+  {
+    const Skeleton &skeleton = *decomposition.skeleton;
+    const std::vector<std::vector<Interface>> interfaces =
+      skeleton.find_interfaces(decomposition.first_subdomain);
+    std::vector<SortedTraces<Number>> subdomains(interfaces.size());
+    for (Index j = 0; j < subdomains.size(); ++j)
+      {
+        auto &[order, faces, n_on_faces] = subdomains[j];
+        const double *const copies =
+          n_copies.data() + skeleton.first_trace_of(j);
+        for (const Interface &interface : interfaces[j])
+          {
+            if (interface.neighbor != decomposition.first_subdomain + j)
+              std::copy_if(interface.traces.begin(),
+                           interface.traces.end(),
+                           std::back_inserter(order),
+                           [&](const Index t) { return copies[t] == 2; });
+            if (order.size() == n_on_faces)
+              continue;
+            Face<Number> &face = faces.emplace_back();
+            face.neighbor      = interface.neighbor;
+            face.first =
+              std::exchange(n_on_faces, static_cast<Index>(order.size()));
+            face.size = n_on_faces - face.first;
+          }
+        for (Index t = 0; t < decomposition.subdomains[j].n_traces; ++t)
+          if (copies[t] != 2)
+            order.push_back(t);
+      }
+    return subdomains;
+  }
+
+  template <typename Number>
+  FacePairs<Number>::FacePairs(
+    const std::vector<SortedTraces<Number> *> &subdomains,
+    const Decomposition                       &decomposition)
+    : comm(decomposition.skeleton->communicator())
+  {
+    for (Index j = 0; j < subdomains.size(); ++j)
+      for (Face<Number> &face : subdomains[j]->faces)
         {
-          inverse_sum(e) += other.schur(e);
-          own.green(e) += other.green(e);
+          const GlobalIndex self = decomposition.first_subdomain + j;
+          const int         rank =
+            Layout::owner_of(decomposition.offsets, face.neighbor);
+          if (face.neighbor < self && rank != comm.rank())
+            travellers[rank][{face.neighbor, self}] = &face;
+          else if (rank != comm.rank())
+            {
+              Face<Number> &guest                 = stand_ins.emplace_back();
+              guest.size                          = face.size;
+              guests[rank][{self, face.neighbor}] = &guest;
+              pairs.push_back({face, guest, {}});
+            }
+          else if (self < face.neighbor)
+            for (Face<Number> &other :
+                 subdomains[face.neighbor - decomposition.first_subdomain]
+                   ->faces)
+              if (other.neighbor == self)
+                pairs.push_back({face, other, {}});
         }
+  }
+
+  template <typename Number>
+  void
+  FacePairs<Number>::send(const FacesByRank &sources,
+                          const FacesByRank &targets,
+                          const Member       member) const
+  {
+    ByRank<Index>  widths;
+    ByRank<Number> values;
+    for (const auto &[rank, faces] : sources)
+      for (const auto &[pair, face] : faces)
+        {
+          const Matrix<Number> matrix = std::exchange(member(*face), {});
+          widths[rank].push_back(matrix.cols());
+          values[rank].insert(
+            values[rank].end(), matrix.column(0), matrix.column(matrix.cols()));
+        }
+    widths = comm.exchange(std::move(widths));
+    values = comm.exchange(std::move(values));
+    for (const auto &[rank, faces] : targets)
+      {
+        const Index  *width = widths[rank].data();
+        const Number *value = values[rank].data();
+        for (const auto &[pair, face] : faces)
+          {
+            member(*face) = Matrix<Number>(
+              View<const Number>{value, face->size, *width++, face->size});
+            value += member(*face).size();
+          }
+      }
+  }
+
+  template <typename Number>
+  void
+  FacePairs<Number>::find_shares(const bool symmetric)
+  {
+    send(
+      travellers, guests, [](Face<Number> & face) -> auto & {
+        return face.schur;
+      });
+    parallel_for(pairs.size(), [&](const Index p) {
+      const FlushSubnormals fast_underflow;
+      auto &[own, other, parallel_sum] = pairs[p];
+      Matrix<Number> inverse_sum       = own.schur;
+      for (std::size_t e = 0; e < inverse_sum.size(); ++e)
+        inverse_sum(e) += other.schur(e);
       if (!invert(inverse_sum))
         fail_as_singular("the matrix of two subdomains");
       for (Index side = 0; side < (symmetric ? 1 : 2); ++side)
@@ -103,155 +214,53 @@ namespace gosm::internal
                     std::negate<>());
           add_to_diagonal(other.shares[side], Number(1));
         }
-
-      // S₁ Σ⁻¹ S₂ (G₁ + G₂) - I would vanish if the face had no neighbours.
-      Matrix<Number> error = product<Number>(
-        Op::plain,
-        product<Number>(
-          Op::plain, own.shares[0].view(), Op::plain, other.schur.view())
-          .view(),
-        Op::plain,
-        own.green.view());
-      add_to_diagonal(error, Number(-1));
-      own.modes = other.modes = dominant_space(error, threshold);
-      own.schur = other.schur = own.green = other.green = {};
-    }
-
-    /** Both sides list the faces that two ranks share in the same order. */
-    template <typename Number>
-    using FacesByRank = std::map<
-      int,
-      std::map<std::pair<GlobalIndex, GlobalIndex>, Face<Number> *>>;
-
-    /** Copy the matrices that @p select lists to their faces on other ranks. */
-    template <typename Number, typename Selection>
-    void
-    send(const Communicator        &comm,
-         const FacesByRank<Number> &sources,
-         const FacesByRank<Number> &targets,
-         const Selection           &select)
-    {
-      ByRank<Index>  widths;
-      ByRank<Number> values;
-      for (const auto &[rank, faces] : sources)
-        for (const auto &[pair, face] : faces)
-          for (Matrix<Number> *const matrix : select(*face))
-            {
-              widths[rank].push_back(matrix->cols());
-              values[rank].insert(values[rank].end(),
-                                  matrix->column(0),
-                                  matrix->column(matrix->cols()));
-              *matrix = {};
-            }
-      widths = comm.exchange(std::move(widths));
-      values = comm.exchange(std::move(values));
-      for (const auto &[rank, faces] : targets)
-        {
-          const Index  *width = widths[rank].data();
-          const Number *value = values[rank].data();
-          for (const auto &[pair, face] : faces)
-            for (Matrix<Number> *const matrix : select(*face))
-              {
-                matrix->resize(face->size, *width++);
-                std::copy_n(value, matrix->size(), matrix->column(0));
-                value += matrix->size();
-              }
-        }
-    }
-  } // namespace
-
-  template <typename Number>
-  std::vector<SortedTraces<Number>>
-  sort_traces(const Decomposition       &decomposition,
-              const std::vector<double> &n_copies)
-  {
-    const Skeleton                           &skeleton = *decomposition.skeleton;
-    const std::vector<std::vector<Interface>> interfaces =
-      skeleton.find_interfaces(decomposition.first_subdomain);
-    std::vector<SortedTraces<Number>> subdomains(interfaces.size());
-    for (Index j = 0; j < subdomains.size(); ++j)
-      {
-        auto &[order, faces, n_on_faces] = subdomains[j];
-        const double *const copies = n_copies.data() + skeleton.first_trace_of(j);
-        for (const Interface &interface : interfaces[j])
-          {
-            if (interface.neighbor != decomposition.first_subdomain + j)
-              std::copy_if(interface.traces.begin(),
-                           interface.traces.end(),
-                           std::back_inserter(order),
-                           [&](const Index t) { return copies[t] == 2; });
-            if (order.size() == n_on_faces)
-              continue;
-            Face<Number> &face = faces.emplace_back();
-            face.neighbor      = interface.neighbor;
-            face.first = std::exchange(n_on_faces, static_cast<Index>(order.size()));
-            face.size  = n_on_faces - face.first;
-          }
-        for (Index t = 0; t < decomposition.subdomains[j].n_traces; ++t)
-          if (copies[t] != 2)
-            order.push_back(t);
-      }
-    return subdomains;
+      parallel_sum = product<Number>(
+        Op::plain, own.shares[0].view(), Op::plain, other.schur.view());
+      own.schur   = {};
+      other.schur = {};
+    });
+    send(
+      guests, travellers, [](Face<Number> & face) -> auto & {
+        return face.shares[0];
+      });
+    if (!symmetric)
+      send(
+        guests, travellers, [](Face<Number> & face) -> auto & {
+          return face.shares[1];
+        });
   }
 
   template <typename Number>
   void
-  weigh_faces(std::vector<SortedTraces<Number>> &subdomains,
-              const Decomposition               &decomposition,
-              const bool                         symmetric,
-              const double                       threshold)
+  FacePairs<Number>::find_modes(const double threshold)
   {
-    // The side with the lower number works for both, on a guest if need be.
-    const Communicator &comm = decomposition.skeleton->communicator();
-    std::vector<std::pair<Face<Number> *, Face<Number> *>> pairs;
-    std::vector<std::unique_ptr<Face<Number>>>             visitors;
-    FacesByRank<Number>                                    guests;
-    FacesByRank<Number>                                    travellers;
-    for (Index j = 0; j < subdomains.size(); ++j)
-      for (Face<Number> &face : subdomains[j].faces)
-        {
-          const GlobalIndex self = decomposition.first_subdomain + j;
-          const int rank = Layout::owner_of(decomposition.offsets, face.neighbor);
-          if (face.neighbor < self && rank != comm.rank())
-            travellers[rank][{face.neighbor, self}] = &face;
-          else if (rank != comm.rank())
-            {
-              Face<Number> *const guest =
-                visitors.emplace_back(std::make_unique<Face<Number>>()).get();
-              guest->size                          = face.size;
-              guests[rank][{self, face.neighbor}] = guest;
-              pairs.emplace_back(&face, guest);
-            }
-          else if (self < face.neighbor)
-            for (Face<Number> &other :
-                 subdomains[face.neighbor - decomposition.first_subdomain].faces)
-              if (other.neighbor == self)
-                pairs.emplace_back(&face, &other);
-        }
-
-    send(comm, travellers, guests, [](Face<Number> &face) {
-      return std::vector{&face.schur, &face.green};
-    });
+    send(
+      travellers, guests, [](Face<Number> & face) -> auto & {
+        return face.green;
+      });
     parallel_for(pairs.size(), [&](const Index p) {
-      weigh(*pairs[p].first, *pairs[p].second, symmetric, threshold);
+      const FlushSubnormals fast_underflow;
+      auto &[own, other, parallel_sum] = pairs[p];
+      Matrix<Number> sum               = std::exchange(own.green, {});
+      for (std::size_t e = 0; e < sum.size(); ++e)
+        sum(e) += other.green(e);
+      other.green = {};
+      // S₁ Σ⁻¹ S₂ (G₁ + G₂) - I would vanish if the face had no neighbours.
+      Matrix<Number> error =
+        product<Number>(Op::plain, parallel_sum.view(), Op::plain, sum.view());
+      add_to_diagonal(error, Number(-1));
+      own.modes = other.modes = dominant_space(error, threshold);
     });
-    send(comm, guests, travellers, [](Face<Number> &face) {
-      return std::vector{&face.shares.front(), &face.shares.back(), &face.modes};
-    });
+    send(
+      guests, travellers, [](Face<Number> & face) -> auto & {
+        return face.modes;
+      });
   }
 
   template std::vector<SortedTraces<SingleComplex>>
   sort_traces(const Decomposition &, const std::vector<double> &);
   template std::vector<SortedTraces<Complex>>
   sort_traces(const Decomposition &, const std::vector<double> &);
-  template void
-  weigh_faces(std::vector<SortedTraces<SingleComplex>> &,
-              const Decomposition &,
-              bool,
-              double);
-  template void
-  weigh_faces(std::vector<SortedTraces<Complex>> &,
-              const Decomposition &,
-              bool,
-              double);
+  template class FacePairs<SingleComplex>;
+  template class FacePairs<Complex>;
 } // namespace gosm::internal

@@ -3,6 +3,8 @@
 
 #include <decomposition/decomposition.h>
 
+#include <deque>
+
 namespace gosm::internal
 {
   /** One side of the traces that exactly two subdomains share. */
@@ -14,7 +16,7 @@ namespace gosm::internal
     Index first = 0;
     Index size  = 0;
 
-    /** Its blocks of S and of G, which weigh_faces() uses up. */
+    /** Its blocks of S and of G, which FacePairs uses up. */
     Matrix<Number> schur;
     Matrix<Number> green;
 
@@ -49,16 +51,55 @@ namespace gosm::internal
               const std::vector<double> &n_copies);
 
   /**
-   * Find the shares and the modes of all faces. A mode is kept if independent
-   * solves on the two sides get it wrong by more than the @p threshold.
-   * Collective.
+   * The two sides of each face. The one with the lower number works for both.
+   * Everything is collective.
    */
   template <typename Number>
-  void
-  weigh_faces(std::vector<SortedTraces<Number>> &subdomains,
-              const Decomposition               &decomposition,
-              bool                               symmetric,
-              double                             threshold);
+  class FacePairs
+  {
+  public:
+    FacePairs(const std::vector<SortedTraces<Number> *> &subdomains,
+              const Decomposition                       &decomposition);
+
+    /** Turn the blocks of S into the shares. */
+    void
+    find_shares(bool symmetric);
+
+    /**
+     * Turn the blocks of G into the modes: those that independent solves on the
+     * two sides get wrong by more than the @p threshold.
+     */
+    void
+    find_modes(double threshold);
+
+  private:
+    using Member = Matrix<Number> &(*)(Face<Number> &);
+    /** Both ranks list the faces that they share in the same order. */
+    using FacesByRank =
+      std::map<int,
+               std::map<std::pair<GlobalIndex, GlobalIndex>, Face<Number> *>>;
+
+    /** Move one matrix of each face to that face on the other rank. */
+    void
+    send(const FacesByRank &sources,
+         const FacesByRank &targets,
+         Member             member) const;
+
+    struct Pair
+    {
+      Face<Number> &own;
+      Face<Number> &other;
+      /** S₁ Σ⁻¹ S₂. */
+      Matrix<Number> parallel_sum;
+    };
+
+    const Communicator &comm;
+    std::vector<Pair>   pairs;
+    /** The faces that another rank works for, and its stand-ins for them. */
+    FacesByRank              travellers;
+    FacesByRank              guests;
+    std::deque<Face<Number>> stand_ins;
+  };
 } // namespace gosm::internal
 
 #endif

@@ -2,173 +2,199 @@
 
 namespace gosm::internal
 {
-  namespace
-  {
-    constexpr std::array<Op, 2> op_of_side = {{Op::plain, Op::transposed}};
-  } // namespace
-
   template <typename Number>
-  NeumannProblem<Number>::NeumannProblem(const Dense          &schur,
-                                         SortedTraces<Number> &traces,
-                                         const bool            symmetric)
-    : n_sides(symmetric ? 1 : 2)
+  void
+  NeumannProblem<Number>::factorize(Dense schur, const bool is_symmetric)
   {
-    const Index              n = traces.n_on_faces;
-    const Index              p = traces.n_on_wires();
-    const View<const Number> s = schur.view();
-    Dense                    inverse(s.block(0, n, 0, n));
-    if (!invert(inverse, symmetric))
-      fail_as_singular("a subdomain's matrix");
-    green = {inverse.view(), symmetric};
+    symmetric = is_symmetric;
     for (Face<Number> &face : traces.faces)
-      {
-        face.schur = Dense(s.block(face.first, face.size, face.first, face.size));
-        face.green = Dense(
-          inverse.view().block(face.first, face.size, face.first, face.size));
-      }
-
-    const std::array<View<const Number>, 2> couplings = {
-      {s.block(0, n, n, p), s.block(n, p, 0, n)}};
-    for (Index side = 0; side < n_sides; ++side)
-      {
-        bases[side].reinit(n, p);
-        multiply(bases[side].view(),
-                 op_of_side[side],
-                 inverse.view(),
-                 op_of_side[side],
-                 couplings[side],
-                 Store::subtract);
-      }
-    wire_matrix = Dense(s.block(n, p, n, p));
-    multiply(wire_matrix.view(),
-             Op::plain,
-             couplings[1],
-             Op::plain,
-             bases[0].view(),
-             Store::add);
+      face.schur =
+        Dense(schur.view().block(face.first, face.size, face.first, face.size));
+    if (!swept.sweep(std::move(schur), traces.n_on_faces, symmetric))
+      fail_as_singular("a subdomain's matrix");
+    constrain();
   }
 
   template <typename Number>
   Matrix<Number>
-  NeumannProblem<Number>::constrain(const SortedTraces<Number> &traces)
+  NeumannProblem<Number>::modes_of(const Dense &x) const
+  {
+    Dense values(responses[0].cols(), x.cols());
+    Index m = 0;
+    for (const Face<Number> &face : traces.faces)
+      if (face.modes.cols() > 0)
+        multiply(values.view().row_range(
+                   std::exchange(m, m + face.modes.cols()), face.modes.cols()),
+                 Op::transposed,
+                 face.modes.view(),
+                 Op::plain,
+                 x.view().row_range(face.first, face.size));
+    return values;
+  }
+
+  template <typename Number>
+  void
+  NeumannProblem<Number>::constrain()
   {
     const Index n = traces.n_on_faces;
     const Index p = traces.n_on_wires();
     Index       m = 0;
     for (const Face<Number> &face : traces.faces)
       m += face.modes.cols();
-    Dense modes(n, m);
-    m = 0;
-    for (const Face<Number> &face : traces.faces)
+    for (Index side = 0; side < (symmetric ? 1 : 2); ++side)
       {
-        copy(modes.view().block(face.first, face.size, m, face.modes.cols()),
-             face.modes.view());
-        m += face.modes.cols();
+        responses[side] = Dense(n + p, m);
+        Index k         = 0;
+        for (const Face<Number> &face : traces.faces)
+          if (const Index count = face.modes.cols(); count > 0)
+            swept.add_product(responses[side].view().column_range(
+                                std::exchange(k, k + count), count),
+                              side == 0 ? Op::plain : Op::transposed,
+                              face.modes.view(),
+                              face.first);
       }
 
-    // U = G C and H = CᵀU. For unit coarse values, B is what the wires' basis
-    // leaves of the modes' values, so that Ψ gains U H⁻¹ B, and N gains BᵀH⁻¹B.
-    std::array<Dense, 2> u;
-    std::array<Dense, 2> b;
-    for (Index side = 0; side < n_sides; ++side)
-      {
-        u[side] = green.times(op_of_side[side], modes.view());
-        b[side].reinit(m, m + p);
-        for (Index i = 0; i < m; ++i)
-          b[side](i, i) = 1;
-        multiply(b[side].view().column_range(m, p),
-                 Op::transposed,
-                 modes.view(),
-                 Op::plain,
-                 bases[side].view(),
-                 Store::subtract);
-      }
-    Dense inverse_h =
-      product<Number>(Op::transposed, modes.view(), Op::plain, u[0].view());
-    if (!invert(inverse_h))
+    Dense inverse = modes_of(responses[0]);
+    transform(inverse.view(), inverse.view(), std::negate<>());
+    if (!invert(inverse))
       fail_as_singular("a subdomain's matrix");
+    if (symmetric)
+      symmetrize(inverse.view());
+    forces = Dense(m, m + p);
+    copy(forces.view().column_range(0, m), inverse.view());
+    multiply(forces.view().column_range(m, p),
+             Op::plain,
+             inverse.view(),
+             Op::transposed,
+             responses[symmetric ? 0 : 1].view().row_range(n, p));
+  }
 
-    Dense coarse(m + p, m + p);
-    copy(coarse.view().block(m, p, m, p), std::exchange(wire_matrix, {}).view());
-    for (Index side = 0; side < n_sides; ++side)
+  template <typename Number>
+  void
+  NeumannProblem<Number>::give_green_to_faces()
+  {
+    const View<const Number> inverse =
+      forces.view().column_range(0, forces.rows());
+    for (Face<Number> &face : traces.faces)
       {
-        const Dense forces = product<Number>(
-          op_of_side[side], inverse_h.view(), Op::plain, b[side].view());
-        Dense basis(n, m + p);
-        copy(basis.view().column_range(m, p), bases[side].view());
-        multiply(basis.view(),
-                 Op::plain,
-                 u[side].view(),
-                 Op::plain,
-                 forces.view(),
-                 Store::add);
-        bases[side] = std::move(basis);
-        if (side == 0)
-          multiply(coarse.view(),
-                   Op::transposed,
-                   b[n_sides - 1].view(),
-                   Op::plain,
-                   forces.view(),
-                   Store::add);
+        face.green = swept.diagonal_block(face.first, face.size);
+        multiply(
+          face.green.view(),
+          Op::plain,
+          product<Number>(Op::plain,
+                          responses[0].view().row_range(face.first, face.size),
+                          Op::plain,
+                          inverse)
+            .view(),
+          Op::transposed,
+          responses[symmetric ? 0 : 1].view().row_range(face.first, face.size),
+          Store::add);
+        transform(face.green.view(), face.green.view(), std::negate<>());
       }
-    green.subtract_product(bases[0].view().column_range(0, m),
-                           u[n_sides - 1].view());
-    return coarse;
   }
 
   template <typename Number>
   Matrix<Number>
-  NeumannProblem<Number>::solve(const SortedTraces<Number> &traces,
-                                const Dense                &residual,
-                                const View<Complex>         coarse_load) const
+  NeumannProblem<Number>::coarse_matrix() const
   {
+    const Index n = traces.n_on_faces;
     const Index p = traces.n_on_wires();
-    Dense       share(traces.n_on_faces, residual.cols());
+    const Index m = forces.rows();
+    // The rows of the modes balance the forces, those of the wires the fluxes.
+    Dense coarse(m + p, m + p);
+    copy(coarse.view().row_range(0, m), forces.view());
+    copy(coarse.view().block(m, p, m, p), swept.diagonal_block(n, p).view());
+    multiply(coarse.view().row_range(m, p),
+             Op::plain,
+             responses[0].view().row_range(n, p),
+             Op::plain,
+             forces.view(),
+             Store::add);
+    return coarse;
+  }
+
+  template <typename Number>
+  void
+  NeumannProblem<Number>::begin_solve(const Dense        &residual,
+                                      const View<Complex> coarse_load)
+  {
+    const Index n = traces.n_on_faces;
+    const Index p = traces.n_on_wires();
+    const Index m = forces.rows();
+    Dense       share(n, residual.cols());
     for (const Face<Number> &face : traces.faces)
       multiply(share.view().row_range(face.first, face.size),
                Op::plain,
                face.shares[0].view(),
                Op::plain,
                residual.view().row_range(face.first, face.size));
-
-    Dense load(coarse_load.rows, residual.cols());
-    copy(load.view().row_range(load.rows() - p, p),
-         residual.view().row_range(traces.n_on_faces, p));
-    multiply(load.view(),
-             Op::transposed,
-             bases[n_sides - 1].view(),
+    swept_load.reinit(n + p, residual.cols());
+    swept.add_product(swept_load.view(), Op::plain, share.view(), 0);
+    reaction.reinit(m, residual.cols());
+    multiply(reaction.view(),
              Op::plain,
-             share.view(),
-             Store::add);
-    copy(coarse_load, load.view());
-    return green.times(Op::plain, share.view());
+             forces.view().column_range(0, m),
+             Op::plain,
+             modes_of(swept_load).view(),
+             Store::subtract);
+
+    Dense on_wires = product<Number>(Op::plain,
+                                     responses[0].view().row_range(n, p),
+                                     Op::plain,
+                                     reaction.view());
+    for (Index c = 0; c < residual.cols(); ++c)
+      for (Index i = 0; i < p; ++i)
+        on_wires(i, c) += residual(n + i, c) - swept_load(n + i, c);
+    copy(coarse_load.row_range(0, m), reaction.view());
+    copy(coarse_load.row_range(m, p), on_wires.view());
   }
 
   template <typename Number>
   Matrix<Number>
-  NeumannProblem<Number>::complete(const SortedTraces<Number> &traces,
-                                   Dense                       solution,
-                                   const View<const Complex> coarse_values) const
+  NeumannProblem<Number>::end_solve(const View<const Complex> coarse_values)
   {
-    const Index p = traces.n_on_wires();
-    const Dense values(coarse_values);
-    multiply(solution.view(),
+    const Index              n = traces.n_on_faces;
+    const Index              p = traces.n_on_wires();
+    const Dense              values(coarse_values);
+    const View<const Number> on_wires =
+      values.view().row_range(forces.rows(), p);
+    // On the faces, u = -M [f + C μ; u on the wires].
+    multiply(reaction.view(),
              Op::plain,
-             bases[0].view(),
+             forces.view(),
              Op::plain,
              values.view(),
-             Store::add);
+             Store::subtract);
+    multiply(swept_load.view(),
+             Op::plain,
+             responses[0].view(),
+             Op::plain,
+             reaction.view(),
+             Store::subtract);
+    swept.add_product(swept_load.view(), Op::plain, on_wires, n);
 
-    Dense share(traces.n_on_faces + p, values.cols());
+    Dense share(n + p, values.cols());
     for (const Face<Number> &face : traces.faces)
       multiply(share.view().row_range(face.first, face.size),
                Op::transposed,
-               face.shares[n_sides - 1].view(),
+               face.shares[symmetric ? 0 : 1].view(),
                Op::plain,
-               solution.view().row_range(face.first, face.size));
-    copy(share.view().row_range(traces.n_on_faces, p),
-         values.view().row_range(values.rows() - p, p));
+               swept_load.view().row_range(face.first, face.size),
+               Store::subtract);
+    copy(share.view().row_range(n, p), on_wires);
     return share;
+  }
+
+  template <typename Number>
+  std::size_t
+  NeumannProblem<Number>::bytes() const
+  {
+    std::size_t sum = swept.bytes() + responses[0].bytes() +
+                      responses[1].bytes() + forces.bytes();
+    for (const Face<Number> &face : traces.faces)
+      sum +=
+        face.shares[0].bytes() + face.shares[1].bytes() + face.modes.bytes();
+    return sum;
   }
 
   template class NeumannProblem<SingleComplex>;

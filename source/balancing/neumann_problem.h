@@ -2,16 +2,14 @@
 #define GOSM_BALANCING_NEUMANN_PROBLEM_H
 
 #include <balancing/faces.h>
-#include <balancing/panel_matrix.h>
+#include <balancing/swept_matrix.h>
 
 namespace gosm::internal
 {
   /**
-   * One subdomain's equation S u = f with given coarse values: the modes of its
-   * faces, and then its wires. Vectors hold the sorted traces.
-   *
-   * Side 0 belongs to the matrix and side 1 to its transpose. A symmetric
-   * matrix needs only the first.
+   * One subdomain's equation S u = f + C μ. Its coarse values are given: Cᵀu on
+   * the faces, which the forces μ hold, and then u on the wires. Vectors hold
+   * the sorted traces.
    */
   template <typename Number>
   class NeumannProblem
@@ -19,47 +17,55 @@ namespace gosm::internal
   public:
     using Dense = Matrix<Number>;
 
-    NeumannProblem() = default;
+    /** Invert S on the faces, and give each face its block of S. */
+    void
+    factorize(Dense schur, bool is_symmetric);
 
-    /** Invert S on the faces, and give each face its blocks. */
-    NeumannProblem(const Dense          &schur,
-                   SortedTraces<Number> &traces,
-                   bool                  symmetric);
+    /** Hold the modes that the faces have now. */
+    void
+    constrain();
 
-    /** Hold the faces' modes too, and return the coarse matrix N. */
+    /** Their blocks of the inverse of S, while the coarse values are held. */
+    void
+    give_green_to_faces();
+
+    /** N. */
     Dense
-    constrain(const SortedTraces<Number> &traces);
+    coarse_matrix() const;
 
     /**
-     * The solution on the faces, with coarse values of zero, for this side's
-     * share of the @p residual; and that share's @p coarse_load. The wires of
-     * the residual are shared out already.
+     * Solve with coarse values of zero for this side's share of the @p
+     * residual, whose wires are shared out already, and write the @p
+     * coarse_load.
      */
-    Dense
-    solve(const SortedTraces<Number> &traces,
-          const Dense                &residual,
-          View<Complex>               coarse_load) const;
+    void
+    begin_solve(const Dense &residual, View<Complex> coarse_load);
 
-    /** This side's share of a @p solution, once it has @p coarse_values. */
+    /** This side's share of that solution, once it has @p coarse_values. */
     Dense
-    complete(const SortedTraces<Number> &traces,
-             Dense                       solution,
-             View<const Complex>         coarse_values) const;
+    end_solve(View<const Complex> coarse_values);
 
     std::size_t
-    bytes() const
-    {
-      return green.bytes() + bases[0].bytes() + bases[1].bytes();
-    }
+    bytes() const;
+
+    SortedTraces<Number> traces;
 
   private:
-    Index n_sides = 1;
-    /** G, the inverse of S while the coarse values so far are held at zero. */
-    PanelMatrix<Number> green;
-    /** Ψ: on the faces, the solutions without a load for unit coarse values. */
-    std::array<Dense, 2> bases;
-    /** N of the wires alone, until constrain(). */
-    Dense wire_matrix;
+    /** Cᵀx. */
+    Dense
+    modes_of(const Dense &x) const;
+
+    /** M = [-G, X; Y, N₀], where G inverts S on the faces. */
+    SweptMatrix<Number> swept;
+    bool                symmetric = false;
+    /** M C, and MᵀC unless it is the same. */
+    std::array<Dense, 2> responses;
+    /** H⁻¹ [I, CᵀX] with H = CᵀG C: the forces for unit coarse values. */
+    Dense forces;
+
+    /** Between the two halves of a solve: M f, and -μ. */
+    Dense swept_load;
+    Dense reaction;
   };
 } // namespace gosm::internal
 

@@ -38,26 +38,69 @@ namespace
                     const BlasInt *);
 
   template <typename T>
-  using Getrf = void(const BlasInt *, const BlasInt *, T *, const BlasInt *, BlasInt *, BlasInt *);
+  using Getrf = void(const BlasInt *,
+                     const BlasInt *,
+                     T *,
+                     const BlasInt *,
+                     BlasInt *,
+                     BlasInt *);
 
   template <typename T>
-  using Getri = void(const BlasInt *, T *, const BlasInt *, const BlasInt *, T *, const BlasInt *, BlasInt *);
+  using Getri = void(const BlasInt *,
+                     T *,
+                     const BlasInt *,
+                     const BlasInt *,
+                     T *,
+                     const BlasInt *,
+                     BlasInt *);
+
+  template <typename T>
+  using Gees = void(const char *,
+                    const char *,
+                    void *,
+                    const BlasInt *,
+                    T *,
+                    const BlasInt *,
+                    BlasInt *,
+                    T *,
+                    T *,
+                    const BlasInt *,
+                    T *,
+                    const BlasInt *,
+                    typename T::value_type *,
+                    BlasInt *,
+                    BlasInt *);
+
+  template <typename T>
+  using Trexc = void(const char *,
+                     const BlasInt *,
+                     T *,
+                     const BlasInt *,
+                     T *,
+                     const BlasInt *,
+                     const BlasInt *,
+                     const BlasInt *,
+                     BlasInt *);
 } // namespace
 
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
-Gemm<float>         sgemm_;
-Gemm<double>        dgemm_;
-Gemm<SingleComplex> cgemm_;
-Gemm<Complex>       zgemm_;
-Gemv<float>         sgemv_;
-Gemv<double>        dgemv_;
-Gemv<SingleComplex> cgemv_;
-Gemv<Complex>       zgemv_;
+Gemm<float>          sgemm_;
+Gemm<double>         dgemm_;
+Gemm<SingleComplex>  cgemm_;
+Gemm<Complex>        zgemm_;
+Gemv<float>          sgemv_;
+Gemv<double>         dgemv_;
+Gemv<SingleComplex>  cgemv_;
+Gemv<Complex>        zgemv_;
 Getrf<SingleComplex> cgetrf_;
-Getrf<Complex> zgetrf_;
+Getrf<Complex>       zgetrf_;
 Getri<SingleComplex> cgetri_;
-Getri<Complex> zgetri_;
+Getri<Complex>       zgetri_;
+Gees<SingleComplex>  cgees_;
+Gees<Complex>        zgees_;
+Trexc<SingleComplex> ctrexc_;
+Trexc<Complex>       ztrexc_;
 
 void
 dsymv_(const char    *triangle,
@@ -130,7 +173,8 @@ namespace gosm::internal
            const Op                                op_a,
            const View<const std::common_type_t<T>> a,
            const Op                                op_b,
-           const View<const std::common_type_t<T>> b, const Store store)
+           const View<const std::common_type_t<T>> b,
+           const Store                             store)
   {
     const auto m = static_cast<BlasInt>(c.rows);
     const auto n = static_cast<BlasInt>(c.cols);
@@ -182,19 +226,28 @@ namespace gosm::internal
 
   template void
     multiply(View<float>, Op, View<const float>, Op, View<const float>, Store);
-  template void
-    multiply(View<double>, Op, View<const double>, Op, View<const double>, Store);
+  template void multiply(View<double>,
+                         Op,
+                         View<const double>,
+                         Op,
+                         View<const double>,
+                         Store);
   template void multiply(View<SingleComplex>,
                          Op,
                          View<const SingleComplex>,
                          Op,
-                         View<const SingleComplex>, Store);
-  template void
-    multiply(View<Complex>, Op, View<const Complex>, Op, View<const Complex>, Store);
+                         View<const SingleComplex>,
+                         Store);
+  template void multiply(View<Complex>,
+                         Op,
+                         View<const Complex>,
+                         Op,
+                         View<const Complex>,
+                         Store);
 
   template <typename T>
   bool
-  invert(Matrix<T> &a, bool)
+  invert(Matrix<T> &a)
   {
     const auto [getrf, getri] = [] {
       if constexpr (std::is_same_v<T, Complex>)
@@ -215,9 +268,79 @@ namespace gosm::internal
   }
 
   template bool
-  invert(Matrix<SingleComplex> &, bool);
+  invert(Matrix<SingleComplex> &);
   template bool
-  invert(Matrix<Complex> &, bool);
+  invert(Matrix<Complex> &);
+
+  template <typename T>
+  Matrix<T>
+  dominant_eigenspace(Matrix<T> a, const double threshold, const Index most)
+  {
+    const auto [gees, trexc] = [] {
+      if constexpr (std::is_same_v<T, Complex>)
+        return std::pair(zgees_, ztrexc_);
+      else
+        return std::pair(cgees_, ctrexc_);
+    }();
+    const auto                          n      = static_cast<BlasInt>(a.rows());
+    const BlasInt                       lda    = leading_dimension(a.rows());
+    const BlasInt                       n_work = 32 * lda;
+    Matrix<T>                           vectors(a.rows(), a.rows());
+    std::vector<T>                      eigenvalues(lda);
+    std::vector<T>                      work(n_work);
+    std::vector<typename T::value_type> real_work(lda);
+    BlasInt                             n_sorted = 0;
+    BlasInt                             info     = 0;
+    gees("V",
+         "N",
+         nullptr,
+         &n,
+         a.column(0),
+         &lda,
+         &n_sorted,
+         eigenvalues.data(),
+         vectors.column(0),
+         &lda,
+         work.data(),
+         &n_work,
+         real_work.data(),
+         nullptr,
+         &info);
+    if (info != 0)
+      fail(Cause::library_failure,
+           "LAPACK could not compute the modes of a face (status ",
+           info,
+           "). Set method to schwarz.");
+
+    // Move the eigenvalues to the head of the Schur form, the largest first.
+    Index count = 0;
+    for (; count < std::min(most, a.rows()); ++count)
+      {
+        Index largest = count;
+        for (Index i = count; i < a.rows(); ++i)
+          largest =
+            std::norm(a(i, i)) > std::norm(a(largest, largest)) ? i : largest;
+        if (std::abs(a(largest, largest)) <= threshold)
+          break;
+        const auto from = static_cast<BlasInt>(largest + 1);
+        const auto to   = static_cast<BlasInt>(count + 1);
+        trexc("V",
+              &n,
+              a.column(0),
+              &lda,
+              vectors.column(0),
+              &lda,
+              &from,
+              &to,
+              &info);
+      }
+    return Matrix<T>(vectors.view().column_range(0, count));
+  }
+
+  template Matrix<SingleComplex>
+  dominant_eigenspace(Matrix<SingleComplex>, double, Index);
+  template Matrix<Complex>
+  dominant_eigenspace(Matrix<Complex>, double, Index);
 
   void
   multiply_symmetric(const View<Complex>       dst,

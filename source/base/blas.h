@@ -32,12 +32,15 @@ namespace gosm::internal
            View<const std::common_type_t<T>> a,
            Op                                op_b,
            View<const std::common_type_t<T>> b,
-           Store store = Store::replace);
+           Store                             store = Store::replace);
 
   /** op(a) op(b). */
   template <typename T>
   Matrix<T>
-  product(const Op op_a, const View<const T> a, const Op op_b, const View<const T> b)
+  product(const Op            op_a,
+          const View<const T> a,
+          const Op            op_b,
+          const View<const T> b)
   {
     Matrix<T> c(op_a == Op::plain ? a.rows : a.cols,
                 op_b == Op::plain ? b.cols : b.rows);
@@ -48,7 +51,15 @@ namespace gosm::internal
   /** Replace a complex matrix by its inverse; false if it is singular. */
   template <typename T>
   [[nodiscard]] bool
-  invert(Matrix<T> &a, bool symmetric = false);
+  invert(Matrix<T> &a);
+
+  /**
+   * An orthonormal basis of the eigenvectors of a complex matrix whose
+   * eigenvalues exceed @p threshold in modulus; of the @p most largest at most.
+   */
+  template <typename T>
+  Matrix<T>
+  dominant_eigenspace(Matrix<T> a, double threshold, Index most);
 
   /** The Euclidean norm of a complex vector. */
   template <typename T>

@@ -76,7 +76,8 @@ namespace gosm::internal
       values.reserve(size());
       if constexpr (std::is_same_v<const From, const T>)
         for (Index j = 0; j < n_cols; ++j)
-          values.insert(values.end(), source.column(j), source.column(j) + n_rows);
+          values.insert(
+            values.end(), source.column(j), source.column(j) + n_rows);
       else
         for (Index j = 0; j < n_cols; ++j)
           for (Index i = 0; i < n_rows; ++i)
@@ -198,6 +199,16 @@ namespace gosm::internal
       for (Index i = 0; i < dst.rows; ++i)
         for (Index j = first; j < std::min(first + tile, dst.cols); ++j)
           dst(i, j) = static_cast<To>(src(j, i));
+  }
+
+  /** Replace a square complex matrix by the mean of it and its transpose. */
+  template <typename T>
+  void
+  symmetrize(const View<T> a)
+  {
+    for (Index j = 0; j < a.cols; ++j)
+      for (Index i = 0; i < j; ++i)
+        a(i, j) = a(j, i) = (a(i, j) + a(j, i)) * typename T::value_type(0.5);
   }
 
   /** A complex matrix as a real one with twice the rows. */
