@@ -209,6 +209,9 @@ namespace Step5
   // The coarse mesh consists of unit cubes. The unknowns of an edge element on
   // a face are the tangential field there, so setting them to zero makes a
   // wall a perfect conductor.
+  //
+  // All these cubes are oriented alike, which FE_Nedelec(1) needs before
+  // deal.II 9.7. For a mesh from a file, use FE_NedelecSZ.
   Waveguide::Waveguide(const Settings &settings)
     : triangulation(MPI_COMM_WORLD)
     , fe(settings.order)

@@ -120,7 +120,10 @@ namespace gosm::internal
             fail(
               Cause::unsupported,
               "FE_NedelecSZ gives wrong results with hanging nodes before "
-              "deal.II 9.6. Use FE_Nedelec, or a mesh without hanging nodes.");
+              "deal.II 9.6. Use a mesh without hanging nodes, or a newer "
+              "deal.II. FE_Nedelec is a safe substitute only if all edges and "
+              "faces are in standard orientation, as in a subdivided box: see "
+              "\"Edge elements\" in the manual.");
         }
 
       if (data.elasticity || data.local_elasticity)

@@ -8,6 +8,8 @@
 
 #include <support/mesh.h>
 
+#include <random>
+
 namespace tests
 {
   using namespace dealii;
@@ -34,6 +36,24 @@ namespace tests
       return cell;
     }
 
+    /** Quarter turns about z, x and z again reach all rotations of a cube. */
+    template <int dim>
+    void
+    turn(std::vector<unsigned int> &vertices, std::mt19937 &random)
+    {
+      using Turn         = std::array<unsigned int, 8>;
+      const Turn about_z = {{1, 3, 0, 2, 5, 7, 4, 6}};
+      const Turn about_x = {{2, 3, 6, 7, 0, 1, 4, 5}};
+      for (const Turn &from : {about_z, dim == 3 ? about_x : about_z, about_z})
+        // Unlike a distribution, the engine is the same in every library.
+        for (unsigned int n = random() % 4; n > 0; --n)
+          {
+            const std::vector<unsigned int> before = vertices;
+            for (unsigned int v = 0; v < vertices.size(); ++v)
+              vertices[v] = before[from[v]];
+          }
+    }
+
     template <int dim>
     void
     cut_from_box(Triangulation<dim> &mesh, const Model &model)
@@ -42,6 +62,7 @@ namespace tests
       GridGenerator::subdivided_hyper_cube(
         grid, model.n_cells, 0, model.length);
 
+      std::mt19937               random(model.seed);
       std::vector<CellData<dim>> cells;
       for (const auto &cell : grid.active_cell_iterators())
         {
@@ -49,6 +70,8 @@ namespace tests
           std::vector<unsigned int> v;
           for (const unsigned int i : cell->vertex_indices())
             v.push_back(cell->vertex_index(i));
+          if (model.has_turned_cells)
+            turn<dim>(v, random);
           if (model.shape == Shape::mixed && center[0] > 0.5)
             {
               cells.push_back(cell_of<dim>({v[0], v[1], v[2]}));
@@ -115,7 +138,7 @@ namespace tests
             n_cells[d] = model.n_cells_along[d];
         }
 
-      if (model.shape == Shape::box)
+      if (model.shape == Shape::box && !model.has_turned_cells)
         GridGenerator::subdivided_hyper_rectangle(
           mesh, n_cells, Point<dim>(), corner);
       else if (model.shape == Shape::simplices)

@@ -156,6 +156,12 @@ namespace tests
     unsigned int seed       = 1;
     /** For shared and fully distributed meshes. */
     bool first_rank_is_idle = false;
+    /**
+     * Rotate each coarse cell's list of vertices as `seed` decides, so that
+     * edges and faces get all orientations. For a box without `n_cells_along`.
+     * In 2D, deal.II 9.4 cannot refine such a mesh.
+     */
+    bool has_turned_cells = false;
     /** For p4est: the load of a cell. */
     std::function<unsigned int(const Position &)> cell_weight;
     std::vector<Position>                         vertices;

@@ -29,6 +29,12 @@ namespace gosm::compatibility
   /** Whether FE_NedelecSZ is right on a mesh with hanging nodes. */
   constexpr bool nedelec_sz_has_hanging_nodes = DEAL_II_VERSION_GTE(9, 6, 0);
 
+  /**
+   * Whether FE_Nedelec above the lowest order is right on edges and faces in
+   * non-standard orientation (dealii/dealii#17755).
+   */
+  constexpr bool nedelec_has_all_orientations = DEAL_II_VERSION_GTE(9, 7, 0);
+
 
   /**
    * Call this before Tpetra is used. If Tpetra started Kokkos, it would end it
