@@ -16,6 +16,7 @@ endif()
 
 add_executable(benchmark
   arguments.cc
+  ball_in_box.cc
   benchmark.cc
   case.cc
   driver.cc

@@ -34,7 +34,10 @@ namespace benchmark
         return Size::scaling;
       if (text == "targets")
         return Size::targets;
-      throw std::invalid_argument("Give quick, full, scaling or targets.");
+      if (text == "physics")
+        return Size::physics;
+      throw std::invalid_argument(
+        "Give quick, full, scaling, targets or physics.");
     }
 
     void
@@ -157,12 +160,15 @@ namespace benchmark
     return R"(Compares gosm with direct solvers on the same systems and cores.
 
 benchmark [OPTIONS]                      runs a suite; start it without mpirun
-  --size quick|full|scaling|targets
+  --size quick|full|scaling|targets|physics
                    quick (the default) takes about a minute. full needs 24 GB.
                    scaling counts gosm's messages on 2, 4, 8 and 16 ranks.
                    targets compares the largest cases with gosm's goals.
-  --repeat N       report the median of N runs (1; for the targets, 3). A peer's
-                   ordering that is a third slower than another runs only once.
+                   physics does so for Maxwell, elasticity, media and PML, and
+                   forbids gosm a direct solve.
+  --repeat N       report the median of N runs (1; for targets and physics, 3).
+                   A peer's ordering that is a third slower than another runs
+                   only once.
   --peer-repeat N  another number of runs for the peers, which take the longest
   --ranks N        ranks for the parallel solvers (2)
   --only A,B,...   only these entries and solvers; mumps, blr and paper each
@@ -173,7 +179,13 @@ benchmark [OPTIONS]                      runs a suite; start it without mpirun
 
 mpirun -n N benchmark --worker [OPTIONS]     runs one case and prints one line
   --problem NAME   cube-q1 (the default), cube-q2, square-q1, square-q2,
-                   tetrahedra, maxwell, elasticity
+                   tetrahedra, maxwell, elasticity, or
+                   maxwell-pml              with a PML of five cells
+                   maxwell-low              at 2000 nodes a wavelength
+                   maxwell-conductor        the same, with a conducting ball
+                   acoustic-ball, maxwell-ball, elastic-ball
+                                            a ball of another material in a box
+                                            with a PML, on an unstructured mesh
   --solver NAME    gosm (the default)       default options
                    umfpack                  SparseDirectUMFPACK, one process
                    mumps-metis, mumps-amf   MUMPS, complex symmetric
@@ -196,12 +208,12 @@ Both take:
                    for the MUMPS peers; may be repeated
   --verbose        print gosm's statistics and MUMPS's own report
 
-All problems have ten nodes a wavelength and absorbing walls, and are solved to
-a true relative residual of 1e-8. No time includes the mesh or the cell
-matrices. gosm's starts from the cell matrices, a peer's from its assembled
+Unless said above, a problem has ten nodes a wavelength and absorbing walls. All
+are solved to a true relative residual of 1e-8. No time includes the mesh or the
+cell matrices. gosm's starts from the cell matrices, a peer's from its assembled
 matrix. Memory is the resident peak of the whole process, summed over the ranks.
-Each of gosm's rows names the method that ended the solve: schwarz is the
-iteration, and the steps of direct only refine a direct solution.
+Each of gosm's rows names the method that ended the solve: schwarz and balancing
+are iterations, and the steps of direct only refine a direct solution.
 )";
   }
 } // namespace benchmark

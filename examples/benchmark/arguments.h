@@ -10,7 +10,8 @@ namespace benchmark
     quick,
     full,
     scaling,
-    targets
+    targets,
+    physics
   };
 
   /** The command line. */
@@ -28,12 +29,18 @@ namespace benchmark
     /** Replaces the cell count of every entry. */
     std::optional<unsigned int> cells;
     unsigned int                timeout_seconds = 1800;
-    /** The runs of each case. Unset: three for the targets, else one. */
+    /** The runs of each case. Unset: three if there are targets, else one. */
     std::optional<unsigned int> repeat;
     /** Replaces that number for the peers. */
     std::optional<unsigned int> peer_repeat;
     /** The path of the CSV and the SVG file, without the extension. */
     std::string output = "benchmark";
+
+    bool
+    has_targets() const
+    {
+      return size == Size::targets || size == Size::physics;
+    }
   };
 
   /** Throws std::invalid_argument with a message for the user. */

@@ -10,7 +10,38 @@ namespace benchmark
 {
   namespace
   {
-    constexpr std::array<ProblemKind, 7> problems = {{
+    constexpr Material conductor  = {1, {0, 1e5}};
+    constexpr Material dielectric = {1, {4, 0.1}};
+    /** Twice the density and half the speed. */
+    constexpr Material slow_fluid  = {0.5, 2};
+    constexpr Material stiff_solid = {8, 3};
+
+    constexpr ProblemKind
+    hard_maxwell(const char                    *name,
+                 const double                   nodes_per_wavelength,
+                 const Walls                    walls,
+                 const std::optional<Material> &ball = {})
+    {
+      return {name,
+              Equation::maxwell,
+              Shape::cube,
+              1,
+              walls,
+              ball,
+              Load::scattered,
+              nodes_per_wavelength};
+    }
+
+    constexpr ProblemKind
+    scatterer(const char        *name,
+              const Equation     equation,
+              const unsigned int degree,
+              const Material    &ball)
+    {
+      return {name, equation, Shape::ball_in_box, degree, Walls::layer, ball};
+    }
+
+    constexpr std::array<ProblemKind, 13> problems = {{
       {"cube-q1", Equation::helmholtz, Shape::cube, 1},
       {"cube-q2", Equation::helmholtz, Shape::cube, 2},
       {"square-q1", Equation::helmholtz, Shape::square, 1},
@@ -18,6 +49,12 @@ namespace benchmark
       {"tetrahedra", Equation::helmholtz, Shape::obstacle, 1},
       {"maxwell", Equation::maxwell, Shape::cube, 1},
       {"elasticity", Equation::elasticity, Shape::cube, 1},
+      hard_maxwell("maxwell-pml", 10, Walls::layer),
+      hard_maxwell("maxwell-low", 2000, Walls::absorbing),
+      hard_maxwell("maxwell-conductor", 2000, Walls::absorbing, conductor),
+      scatterer("acoustic-ball", Equation::helmholtz, 2, slow_fluid),
+      scatterer("maxwell-ball", Equation::maxwell, 1, dielectric),
+      scatterer("elastic-ball", Equation::elasticity, 1, stiff_solid),
     }};
 
     constexpr std::array<SolverKind, 8> solvers = {{
@@ -113,6 +150,12 @@ namespace benchmark
     for (unsigned int rest = copies, axis = 0; rest > 1; rest /= 2, ++axis)
       counts[axis % dim] *= 2;
     return counts;
+  }
+
+  double
+  Case::layer_depth() const
+  {
+    return problem.walls == Walls::layer ? std::min(5., cells / 5.) : 0;
   }
 
   double

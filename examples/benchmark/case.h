@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <complex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -26,7 +27,31 @@ namespace benchmark
   {
     square,
     cube,
-    obstacle
+    /** Gmsh's tetrahedra in a cube with a hole. */
+    obstacle,
+    /** A cube whose cells follow a ball inside it. */
+    ball_in_box
+  };
+
+  enum class Walls
+  {
+    absorbing,
+    /** The natural condition, behind a perfectly matched layer. */
+    layer
+  };
+
+  enum class Load
+  {
+    gaussian,
+    /** Equal loads on twenty scattered unknowns, which excite every wave. */
+    scattered
+  };
+
+  /** The equation is α stiffness - κ² β mass. */
+  struct Material
+  {
+    std::complex<double> alpha = 1;
+    std::complex<double> beta  = 1;
   };
 
   /** A family of problems, one for each number of cells. */
@@ -36,6 +61,25 @@ namespace benchmark
     Equation     equation;
     Shape        shape;
     unsigned int default_degree;
+    Walls        walls = Walls::absorbing;
+    /** Of a ball in the middle of the cube, if there is one. */
+    std::optional<Material> ball = {};
+    Load                    load = Load::gaussian;
+    /** Outside that ball. */
+    double nodes_per_wavelength = 10;
+
+    bool
+    is_grid() const
+    {
+      return shape == Shape::square || shape == Shape::cube;
+    }
+
+    /** deal.II has no edge elements on them. */
+    bool
+    has_tetrahedra() const
+    {
+      return !is_grid() && equation != Equation::maxwell;
+    }
   };
 
   enum class Method
@@ -117,6 +161,10 @@ namespace benchmark
     /** The copies along each axis; the axes double in turn. */
     std::array<unsigned int, 3>
     copies_by_axis() const;
+
+    /** The depth of the perfectly matched layer, in cells; 0 without one. */
+    double
+    layer_depth() const;
   };
 
   /** The middle one of @p items by @p key; of two, the larger. */

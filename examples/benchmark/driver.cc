@@ -243,8 +243,8 @@ namespace benchmark
           }
       }
     report.finish(rows);
-    if (arguments.size == Size::targets)
-      print_targets(rows, arguments.cells.has_value());
+    if (arguments.has_targets())
+      print_targets(rows, arguments.size, arguments.cells.has_value());
     std::cout << "\nWrote " << arguments.output << ".csv and "
               << arguments.output << ".svg.\n";
     return gosm_succeeded;

@@ -4,15 +4,18 @@
 
 #include <gosm/internal/compatibility.h>
 
+#include "meshes.h"
+
 namespace benchmark
 {
   using namespace dealii;
 
   template <int dim>
-  Forms<dim>::Forms(const Equation            equation,
+  Forms<dim>::Forms(const Case               &job,
                     const FiniteElement<dim> &element,
                     const double              wavenumber)
-    : equation(equation)
+    : job(job)
+    , equation(job.problem.equation)
     , wavenumber(wavenumber)
     , volume(
         element.reference_cell().template get_default_linear_mapping<dim>(),
@@ -30,24 +33,78 @@ namespace benchmark
   {}
 
   template <int dim>
-  double
-  Forms<dim>::volume_term(const unsigned int i,
-                          const unsigned int j,
-                          const unsigned int q) const
+  Tensor<1, dim>
+  Forms<dim>::depth_in_layer(const Point<dim> &point) const
   {
-    const double k_squared = wavenumber * wavenumber;
-    if (equation == Equation::helmholtz)
-      return volume.shape_grad(i, q) * volume.shape_grad(j, q) -
-             k_squared * (volume.shape_value(i, q) * volume.shape_value(j, q));
+    const double   layer = job.layer_depth();
+    Tensor<1, dim> depth;
+    for (unsigned int d = 0; d < dim && layer > 0; ++d)
+      depth[d] =
+        std::max(0., 1 - std::min(point[d], job.cells - point[d]) / layer);
+    return depth;
+  }
 
-    const auto  &u    = volume[field];
-    const double mass = k_squared * (u.value(i, q) * u.value(j, q));
+  template <int dim>
+  typename Forms<dim>::Stretched
+  Forms<dim>::stretched(const unsigned int             i,
+                        const unsigned int             q,
+                        const Tensor<1, dim, Complex> &s) const
+  {
+    Stretched u;
+    for (unsigned int c = 0; c < volume.get_fe().n_components(); ++c)
+      {
+        // An electric field is stretched as a gradient is.
+        const Complex factor = equation == Equation::maxwell ? 1. / s[c] : 1.;
+        const Tensor<1, dim> gradient = volume.shape_grad_component(i, q, c);
+        u.value[c] = factor * volume.shape_value_component(i, q, c);
+        for (unsigned int d = 0; d < dim; ++d)
+          u.gradient[c][d] = factor * gradient[d] / s[d];
+      }
+
+    u.flux = u.gradient;
     if (equation == Equation::maxwell)
-      return u.curl(i, q) * u.curl(j, q) - mass;
+      u.flux -= transpose(u.gradient);
+    else if (equation == Equation::elasticity)
+      {
+        constexpr double lambda = pressure_speed * pressure_speed - 2;
+        u.flux += transpose(u.gradient);
+        for (unsigned int d = 0; d < dim; ++d)
+          u.flux[d][d] += lambda * trace(u.gradient);
+      }
+    return u;
+  }
 
-    const double lambda = pressure_speed * pressure_speed - 2;
-    return lambda * (u.divergence(i, q) * u.divergence(j, q)) +
-           2 * (u.symmetric_gradient(i, q) * u.symmetric_gradient(j, q)) - mass;
+  template <int dim>
+  void
+  Forms<dim>::add_volume(const Material      &material,
+                         FullMatrix<Complex> &result) const
+  {
+    // A wave that crosses the layer twice is damped by exp(-8).
+    const double damping =
+      job.layer_depth() > 0 ? 12 / (wavenumber * job.layer_depth()) : 0;
+    const Complex mass = wavenumber * wavenumber * material.beta;
+
+    std::vector<Stretched> u(volume.dofs_per_cell);
+    for (const unsigned int q : volume.quadrature_point_indices())
+      {
+        const Tensor<1, dim> depth = depth_in_layer(volume.quadrature_point(q));
+        Tensor<1, dim, Complex> s;
+        Complex                 weight = volume.JxW(q);
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            s[d] = Complex(1, damping * depth[d] * depth[d]);
+            weight *= s[d];
+          }
+        for (const unsigned int i : volume.dof_indices())
+          {
+            u[i] = stretched(i, q, s);
+            for (const unsigned int j : volume.dof_indices_ending_at(i))
+              result(i, j) +=
+                weight *
+                (material.alpha * scalar_product(u[i].flux, u[j].gradient) -
+                 mass * (u[i].value * u[j].value));
+          }
+      }
   }
 
   template <int dim>
@@ -70,32 +127,32 @@ namespace benchmark
   }
 
   template <int dim>
+  void
+  Forms<dim>::add_wall(FullMatrix<Complex> &result) const
+  {
+    for (const unsigned int q : wall.quadrature_point_indices())
+      for (const unsigned int i : wall.dof_indices())
+        for (const unsigned int j : wall.dof_indices_ending_at(i))
+          result(i, j) -=
+            Complex(0, wavenumber * wall_term(i, j, q) * wall.JxW(q));
+  }
+
+  template <int dim>
   FullMatrix<Complex>
   Forms<dim>::matrix(const Cell &cell, const unsigned int walls)
   {
     FullMatrix<Complex> result(volume.dofs_per_cell);
-    const auto          integrate = [&](const FEValuesBase<dim> &values,
-                               const Complex            factor,
-                               const auto               term) {
-      for (const unsigned int i : values.dof_indices())
-        for (const unsigned int j : values.dof_indices_ending_at(i))
-          {
-            double integral = 0;
-            for (const unsigned int q : values.quadrature_point_indices())
-              integral += (this->*term)(i, j, q) * values.JxW(q);
-            result(i, j) += factor * integral;
-            result(j, i) = result(i, j);
-          }
-    };
-
     volume.reinit(cell);
-    integrate(volume, 1, &Forms::volume_term);
+    add_volume(material_of(job.problem, cell->material_id()), result);
     for (const unsigned int face : cell->face_indices())
       if ((walls >> face & 1U) != 0)
         {
           wall.reinit(cell, face);
-          integrate(wall, {0, -wavenumber}, &Forms::wall_term);
+          add_wall(result);
         }
+    for (const unsigned int i : volume.dof_indices())
+      for (const unsigned int j : volume.dof_indices_ending_at(i))
+        result(j, i) = result(i, j);
     return result;
   }
 

@@ -13,6 +13,8 @@
 #include <filesystem>
 #include <sstream>
 
+#include "ball_in_box.h"
+
 namespace benchmark
 {
   using namespace dealii;
@@ -41,6 +43,12 @@ namespace benchmark
       GridGenerator::subdivided_hyper_rectangle(
         *mesh, subdivisions, Point<dim>(), corner);
       mesh->refine_global(n_refinements);
+
+      constexpr double ball_radius = 0.3;
+      if (job.problem.ball)
+        for (const auto &cell : mesh->active_cell_iterators())
+          if (cell->center().distance(corner / 2.) < ball_radius * job.cells)
+            cell->set_material_id(ball_id);
       return mesh;
     }
 
@@ -72,9 +80,8 @@ namespace benchmark
       return mesh;
     }
 
-    template <int dim>
-    std::unique_ptr<Triangulation<dim>>
-    make_tetrahedra(const Case &job)
+    gosm_examples::Mesh
+    around_obstacle(const Case &job)
     {
       std::ostringstream script;
       script
@@ -88,14 +95,22 @@ namespace benchmark
         << "Physical Surface(" << obstacle_id
         << ") = Surface In BoundingBox{a, a, a, b, b, b};\n"
         << "Mesh.MeshSizeMin = 1; Mesh.MeshSizeMax = 1;\n";
+      return kept_mesh(script.str(), job.mesh_file);
+    }
 
+    template <int dim>
+    std::unique_ptr<Triangulation<dim>>
+    make_unstructured(const Case &job)
+    {
       using Shared = parallel::shared::Triangulation<dim>;
       auto mesh    = std::make_unique<Shared>(MPI_COMM_WORLD,
                                            Triangulation<dim>::none,
                                            true,
                                            Shared::partition_metis);
-      gosm_examples::fill_triangulation(kept_mesh(script.str(), job.mesh_file),
-                                        *mesh);
+      if (job.problem.shape == Shape::obstacle)
+        gosm_examples::fill_triangulation(around_obstacle(job), *mesh);
+      else if constexpr (dim == 3)
+        fill_ball_in_box(job, *mesh);
       return mesh;
     }
   } // namespace
@@ -104,8 +119,8 @@ namespace benchmark
   std::unique_ptr<Triangulation<dim>>
   make_mesh(const Case &job)
   {
-    return job.problem.shape == Shape::obstacle ? make_tetrahedra<dim>(job) :
-                                                  make_grid<dim>(job);
+    return job.problem.is_grid() ? make_grid<dim>(job) :
+                                   make_unstructured<dim>(job);
   }
 
   template std::unique_ptr<Triangulation<2>>

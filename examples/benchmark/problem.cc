@@ -3,6 +3,7 @@
 #include <deal.II/dofs/dof_tools.h>
 
 #include <deal.II/fe/fe_nedelec.h>
+#include <deal.II/fe/fe_nedelec_sz.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
@@ -12,6 +13,7 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 
 #include <map>
+#include <tuple>
 
 #include "meshes.h"
 
@@ -27,30 +29,45 @@ namespace benchmark
     std::unique_ptr<FiniteElement<dim>>
     make_element(const ProblemKind &kind, const unsigned int degree)
     {
-      if (kind.equation == Equation::maxwell)
+      // FE_Nedelec relies on the orientation that the cells of a grid have.
+      if (kind.equation == Equation::maxwell && kind.is_grid())
         return std::make_unique<FE_Nedelec<dim>>(degree - 1);
+      if (kind.equation == Equation::maxwell)
+        return std::make_unique<FE_NedelecSZ<dim>>(degree - 1);
+      auto scalar = kind.has_tetrahedra() ? FE_SimplexP<dim>(degree).clone() :
+                                            FE_Q<dim>(degree).clone();
       if (kind.equation == Equation::elasticity)
-        return std::make_unique<FESystem<dim>>(FE_Q<dim>(degree), dim);
-      if (kind.shape == Shape::obstacle)
-        return std::make_unique<FE_SimplexP<dim>>(degree);
-      return std::make_unique<FE_Q<dim>>(degree);
+        return std::make_unique<FESystem<dim>>(*scalar, dim);
+      return scalar;
     }
 
-    /** Evenly scattered, on no plane of symmetry, and clear of the obstacle. */
+    /** Points that fill the unit cube evenly, on no plane of symmetry. */
+    template <int dim>
+    Point<dim>
+    scattered_point(const unsigned int n)
+    {
+      constexpr std::array<double, 3> squares = {{2, 3, 7}};
+      Point<dim>                      point;
+      for (unsigned int d = 0; d < dim; ++d)
+        point[d] = std::fmod(n * std::sqrt(squares[d]), 1.);
+      return point;
+    }
+
+    /** Clear of the obstacle or the ball, and of the layer. */
     template <int dim>
     std::vector<Point<dim>>
     source_positions(const Case &job, const unsigned int count)
     {
-      constexpr std::array<double, 3> squares = {{2, 3, 7}};
-      std::vector<Point<dim>>         positions;
+      const double spread =
+        std::min(0.7, 1 - 2 * job.layer_depth() / job.cells);
+      std::vector<Point<dim>> positions;
       for (unsigned int n = 1; positions.size() < count; ++n)
         {
           Point<dim> offset;
           Point<dim> position;
           for (unsigned int d = 0; d < dim; ++d)
             {
-              offset[d] =
-                0.7 * (std::fmod(n * std::sqrt(squares[d]), 1.) - 0.5);
+              offset[d] = spread * (scattered_point<dim>(n)[d] - 0.5);
               position[d] =
                 (0.5 + offset[d]) * job.cells * job.copies_by_axis()[d];
             }
@@ -90,7 +107,7 @@ namespace benchmark
       DoFTools::extract_locally_active_dofs(dofs),
       MPI_COMM_WORLD);
 
-    Forms<dim> forms(job.problem.equation, dofs.get_fe(), wavenumber());
+    Forms<dim> forms(job, dofs.get_fe(), wavenumber());
     compute_cell_matrices(forms);
     compute_loads(forms);
   }
@@ -99,8 +116,7 @@ namespace benchmark
   double
   Problem<dim>::wavenumber() const
   {
-    constexpr double nodes_per_wavelength = 10;
-    return 2 * numbers::PI * degree / nodes_per_wavelength;
+    return 2 * numbers::PI * degree / job.problem.nodes_per_wavelength;
   }
 
   template <int dim>
@@ -128,44 +144,51 @@ namespace benchmark
   void
   Problem<dim>::compute_cell_matrices(Forms<dim> &forms)
   {
-    // The cells of a grid differ only in which of their faces are walls.
-    const bool is_grid = job.problem.shape != Shape::obstacle;
-    std::map<unsigned int, unsigned int> matrix_with_walls;
-    unsigned int                         n_matrices = 0;
+    // The cells of a grid differ only in their walls, their material and, along
+    // each axis, their place in the layer.
+    using Places = std::array<long, dim>;
+    std::map<std::tuple<unsigned int, types::material_id, Places>, unsigned int>
+                 matrix_of_kind;
+    unsigned int n_matrices = 0;
 
     matrix_of_cell.resize(triangulation->n_active_cells());
     for (const auto &cell : owned_cells(dofs))
       {
         unsigned int walls = 0;
         for (const unsigned int face : cell->face_indices())
-          if (cell->at_boundary(face) &&
+          if (job.problem.walls == Walls::absorbing &&
+              cell->at_boundary(face) &&
               cell->face(face)->boundary_id() != obstacle_id)
             walls |= 1U << face;
 
-        if (!is_grid || matrix_with_walls.count(walls) == 0)
+        Places places{};
+        for (unsigned int d = 0; d < dim && job.problem.is_grid(); ++d)
+          if (const double x = cell->center()[d];
+              job.layer_depth() > 0 &&
+              std::min(x, job.cells - x) < job.layer_depth() + 0.5)
+            places[d] = std::lround(x + 0.5);
+
+        const std::tuple kind(walls, cell->material_id(), places);
+        if (!job.problem.is_grid() || matrix_of_kind.count(kind) == 0)
           {
             const FullMatrix<Complex> matrix = forms.matrix(cell, walls);
             const Complex *const      first  = &matrix(0, 0);
             matrix_entries.insert(
               matrix_entries.end(), first, first + matrix.n_elements());
-            matrix_with_walls[walls] = n_matrices++;
+            matrix_of_kind[kind] = n_matrices++;
           }
-        matrix_of_cell[cell->active_cell_index()] = matrix_with_walls[walls];
+        matrix_of_cell[cell->active_cell_index()] = matrix_of_kind[kind];
       }
   }
 
   template <int dim>
   void
-  Problem<dim>::compute_loads(Forms<dim> &forms)
+  Problem<dim>::add_gaussians(Forms<dim> &forms, Vectors &ghosted) const
   {
-    const bool has_further_solve = job.sources == 1 &&
-                                   job.solver.method != Method::paper_exact &&
-                                   job.solver.method != Method::paper_recycled;
-    const unsigned int count = job.sources + (has_further_solve ? 1 : 0);
-    const double       width = 1. / degree;
+    const unsigned int            count     = ghosted.size();
+    const double                  width     = 1. / degree;
     const std::vector<Point<dim>> positions = source_positions<dim>(job, count);
-    Vectors ghosted(count, DistributedVector(ghosted_layout));
-    Indices indices(dofs.get_fe().n_dofs_per_cell());
+    Indices                       indices(dofs.get_fe().n_dofs_per_cell());
     for (const auto &cell : owned_cells(dofs))
       {
         const Point<dim> center = cell->center();
@@ -179,6 +202,44 @@ namespace benchmark
                 ghosted[s](indices[i]) += load[i];
             }
       }
+  }
+
+  template <int dim>
+  void
+  Problem<dim>::add_scattered_loads(Vectors &ghosted) const
+  {
+    constexpr unsigned int per_source = 20;
+    // Places choose the unknowns, since their numbers depend on the ranks.
+    std::vector<Point<dim>> positions(per_source * ghosted.size());
+    for (unsigned int n = 0; n < positions.size(); ++n)
+      positions[n] = scattered_point<dim>(n + 1) * job.cells;
+
+    Indices indices(dofs.get_fe().n_dofs_per_cell());
+    for (const auto &cell : owned_cells(dofs))
+      {
+        const BoundingBox<dim> box = cell->bounding_box();
+        for (unsigned int n = 0; n < positions.size(); ++n)
+          if (box.point_inside(positions[n]))
+            {
+              cell->get_dof_indices(indices);
+              ghosted[n / per_source](indices[n % indices.size()]) += 1;
+            }
+      }
+  }
+
+  template <int dim>
+  void
+  Problem<dim>::compute_loads(Forms<dim> &forms)
+  {
+    const bool has_further_solve = job.sources == 1 &&
+                                   job.solver.method != Method::paper_exact &&
+                                   job.solver.method != Method::paper_recycled;
+    const unsigned int count = job.sources + (has_further_solve ? 1 : 0);
+    Vectors            ghosted(count, DistributedVector(ghosted_layout));
+    if (job.problem.load == Load::scattered)
+      add_scattered_loads(ghosted);
+    else
+      add_gaussians(forms, ghosted);
 
     right_hand_sides.assign(
       count, DistributedVector(dofs.locally_owned_dofs(), MPI_COMM_WORLD));

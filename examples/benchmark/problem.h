@@ -35,8 +35,8 @@ namespace benchmark
   };
 
   /**
-   * A complex symmetric system on MPI_COMM_WORLD: cells of size 1, ten nodes a
-   * wavelength and absorbing outer walls. It has no constraints.
+   * A complex symmetric system on MPI_COMM_WORLD, with cells of size 1 at the
+   * walls. It has no constraints.
    */
   template <int dim>
   class Problem
@@ -53,7 +53,7 @@ namespace benchmark
     const dealii::DoFHandler<dim> &
     dof_handler() const;
 
-    /** Small sources at scattered points, each of norm 1. */
+    /** The right-hand sides, each of norm 1. */
     const Vectors &
     loads() const;
 
@@ -76,6 +76,13 @@ namespace benchmark
   private:
     void
     compute_cell_matrices(Forms<dim> &forms);
+
+    /** These two put one source into each vector. */
+    void
+    add_gaussians(Forms<dim> &forms, Vectors &ghosted) const;
+
+    void
+    add_scattered_loads(Vectors &ghosted) const;
 
     void
     compute_loads(Forms<dim> &forms);

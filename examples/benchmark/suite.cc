@@ -48,6 +48,7 @@ namespace benchmark
     constexpr Rival recycled     = {"paper-recycled"};
     constexpr Rival one_rank     = {"gosm", 1};
     constexpr Rival many_sources = {"gosm", all_ranks, 32};
+    constexpr Rival in_threads   = {"gosm", 1, 1, Threads::all_cores};
 
     std::vector<Plan>
     quick_plans()
@@ -104,7 +105,6 @@ namespace benchmark
     target_plans()
     {
       constexpr Rival one_thread       = {"gosm", 1, 1, Threads::one};
-      constexpr Rival in_threads       = {"gosm", 1, 1, Threads::all_cores};
       constexpr Rival threaded_umfpack = {"umfpack", 1, 1, Threads::all_cores};
       return {
         {"cube-q1", "cube-q1", 64, {in_threads, metis, blr_metis}},
@@ -128,9 +128,29 @@ namespace benchmark
          Threads::all_cores}};
     }
 
+    /** The balls have just over 100,000 unknowns, to keep MUMPS's runs short.
+     */
+    std::vector<Plan>
+    physics_plans()
+    {
+      const auto plan = [](const char *problem, const unsigned int cells) {
+        return Plan{problem, problem, cells, {in_threads, metis}};
+      };
+      return {plan("maxwell", 46),
+              plan("maxwell-pml", 46),
+              plan("maxwell-low", 46),
+              plan("maxwell-conductor", 46),
+              plan("elasticity", 46),
+              plan("acoustic-ball", 20),
+              plan("maxwell-ball", 28),
+              plan("elastic-ball", 27)};
+    }
+
     std::vector<Plan>
     plans_of(const Size size)
     {
+      if (size == Size::physics)
+        return physics_plans();
       if (size == Size::targets)
         return target_plans();
       if (size == Size::scaling)
@@ -150,6 +170,10 @@ namespace benchmark
         job.copies  = plan.copies;
         job.sources = rival.sources;
         job.degree  = plan.degree;
+        // In front, so that --set can overrule it.
+        if (arguments.size == Size::physics)
+          job.settings.insert(job.settings.begin(),
+                              {"Allow direct solve", "false"});
         if (rival.threads != Threads::as_given)
           job.threads =
             rival.threads == Threads::one ? 1 : job.threads * arguments.ranks;
@@ -160,7 +184,7 @@ namespace benchmark
             rival.threads == Threads::all_cores && arguments.ranks == 1)
           return;
         const unsigned int repeat =
-          arguments.repeat.value_or(arguments.size == Size::targets ? 3 : 1);
+          arguments.repeat.value_or(arguments.has_targets() ? 3 : 1);
         entry.runs.push_back({job,
                               ranks,
                               job.solver.is_gosm() ?

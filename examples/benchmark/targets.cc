@@ -3,6 +3,7 @@
 #include <iomanip>
 #include <iostream>
 #include <limits>
+#include <sstream>
 
 namespace benchmark
 {
@@ -17,7 +18,9 @@ namespace benchmark
       /** gosm's time for a further solve over the peer's. */
       further_solve,
       /** The local solves' rate of reading over the memory's. */
-      bandwidth
+      bandwidth,
+      /** gosm's steps, over nothing. */
+      steps
     };
 
     struct Target
@@ -27,33 +30,65 @@ namespace benchmark
       Ratio       ratio;
       /** For Method::gosm, the entry's row of gosm in one thread. */
       std::optional<Method> peer;
-      double                goal;
+      /** Unset for a figure that is only reported. */
+      Figure goal;
 
       bool
       is_upper_bound() const
       {
-        return ratio == Ratio::memory || ratio == Ratio::further_solve;
+        return ratio != Ratio::speed && ratio != Ratio::bandwidth;
       }
     };
 
+    Target
+    mumps(const char *entry, const Figure &goal)
+    {
+      return {entry, "speed against MUMPS", Ratio::speed, Method::mumps, goal};
+    }
+
+    Target
+    memory(const char *entry, const Figure &goal)
+    {
+      return {entry, "memory over MUMPS's", Ratio::memory, Method::mumps, goal};
+    }
+
+    std::vector<Target>
+    physics_targets()
+    {
+      std::vector<Target> all;
+      const auto          add = [&](const char   *entry,
+                           const Figure &speed = {},
+                           const Figure &peak  = {},
+                           const Figure &steps = {}) {
+        all.insert(all.end(),
+                   {mumps(entry, speed),
+                    memory(entry, peak),
+                    {entry, "steps", Ratio::steps, {}, steps}});
+      };
+      add("maxwell", 10, {}, 25);
+      for (const char *entry :
+           {"maxwell-pml", "maxwell-low", "maxwell-conductor"})
+        add(entry, 6, 1. / 3);
+      add("elasticity", 15);
+      for (const char *entry :
+           {"acoustic-ball", "maxwell-ball", "elastic-ball"})
+        add(entry);
+      return all;
+    }
+
     /** They are meant for two cores. */
     std::vector<Target>
-    targets()
+    targets(const Size size)
     {
-      const auto mumps = [](const char *entry, const double goal) {
-        return Target{
-          entry, "speed against MUMPS", Ratio::speed, Method::mumps, goal};
-      };
+      if (size == Size::physics)
+        return physics_targets();
+
       const auto low_rank = [](const char *entry, const double goal) {
         return Target{entry,
                       "speed against low-rank MUMPS",
                       Ratio::speed,
                       Method::mumps_low_rank,
                       goal};
-      };
-      const auto memory = [](const char *entry, const double goal) {
-        return Target{
-          entry, "memory over MUMPS's", Ratio::memory, Method::mumps, goal};
       };
       return {
         mumps("cube-q1", 18),
@@ -109,6 +144,8 @@ namespace benchmark
       };
       if (ratio == Ratio::speed)
         return peer.seconds() / own.seconds();
+      if (ratio == Ratio::steps)
+        return own.steps;
       if (ratio == Ratio::memory)
         return quotient(own.peak_megabytes, peer.peak_megabytes);
       if (ratio == Ratio::further_solve)
@@ -116,25 +153,42 @@ namespace benchmark
       return quotient(own.local_gb_per_second, own.memory_gb_per_second);
     }
 
+    /** The goal's column; with a verdict on the @p value, if there is one. */
+    std::string
+    goal_text(const Target &target, const Figure &value, const bool counts)
+    {
+      if (!target.goal)
+        return "";
+      std::ostringstream text;
+      text << (target.is_upper_bound() ? "  at most  " : "  at least ")
+           << std::setw(4) << formatted("%.2g", target.goal);
+      if (value)
+        {
+          const bool is_met = target.is_upper_bound() ? *value <= *target.goal :
+                                                        *value >= *target.goal;
+          text << (is_met && counts ? "  met" : "  missed");
+        }
+      return text.str();
+    }
+
     void
     print_target(const Target &target,
                  const Row    &own,
                  const Row    &peer,
+                 const Size    size,
                  const bool    has_verdict)
     {
       const Figure value =
         measured_ratio(target.ratio, own.result, peer.result);
-      std::cout << "  " << std::left << std::setw(16) << target.entry
+      // The few steps after a direct solve meet no goal of an iteration.
+      const bool counts = size != Size::physics || !own.result.is_direct();
+      std::cout << "  " << std::left << std::setw(19) << target.entry
                 << std::setw(29) << target.title << std::right << std::setw(7)
-                << formatted("%.2f", value)
-                << (target.is_upper_bound() ? "  at most  " : "  at least ")
-                << std::setw(4) << formatted("%.2g", target.goal);
-      if (value && has_verdict)
-        {
-          const bool is_met = target.is_upper_bound() ? *value <= target.goal :
-                                                        *value >= target.goal;
-          std::cout << (is_met ? "  met   " : "  missed");
-        }
+                << formatted(target.ratio == Ratio::steps ? "%.0f" : "%.2f",
+                             value)
+                << std::left << std::setw(23)
+                << goal_text(target, has_verdict ? value : Figure(), counts)
+                << std::right;
       std::cout << "  " << own.result.method << " on " << own.run.ranks << " x "
                 << own.run.job.threads;
       if (target.peer)
@@ -144,11 +198,13 @@ namespace benchmark
   } // namespace
 
   void
-  print_targets(const std::vector<Row> &rows, const bool other_sizes)
+  print_targets(const std::vector<Row> &rows,
+                const Size              size,
+                const bool              other_sizes)
   {
     std::cout << "\nThe targets, which are for two cores and the suite's own "
                  "sizes, by gosm's faster layout of ranks x threads:\n";
-    for (const Target &target : targets())
+    for (const Target &target : targets(size))
       {
         // gosm runs in ranks and in threads, as a peer does with several
         // orderings.
@@ -160,7 +216,11 @@ namespace benchmark
               *target.peer == Method::gosm ?
                              fastest(rows, target.entry, Method::gosm, 1) :
                              fastest(rows, target.entry, *target.peer))
-          print_target(target, *own, *peer, !other_sizes);
+          print_target(target, *own, *peer, size, !other_sizes);
       }
+    for (const Row &row : rows)
+      if (!row.failure.empty())
+        std::cout << "  " << row.entry << ": no figures for " << row.label()
+                  << ", which failed\n";
   }
 } // namespace benchmark

@@ -6,11 +6,11 @@
 namespace benchmark
 {
   /**
-   * Print each of gosm's goals whose runs are among the @p rows, with the ratio
-   * that was measured. Rows of @p other_sizes get no verdict.
+   * Print each goal of the suite @p size whose runs are among the @p rows, with
+   * what was measured. Rows of @p other_sizes get no verdict.
    */
   void
-  print_targets(const std::vector<Row> &rows, bool other_sizes);
+  print_targets(const std::vector<Row> &rows, Size size, bool other_sizes);
 } // namespace benchmark
 
 #endif

@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "measure.h"
+#include "meshes.h"
 #include "options.h"
 #include "peers.h"
 #include "ranks.h"
@@ -82,7 +83,14 @@ namespace benchmark
     {
       typename gosm::Solver<dim>::AdditionalData data;
       data.wavenumber                = problem.wavenumber();
-      data.callables_are_thread_safe = true; // The callable only copies.
+      data.callables_are_thread_safe = true; // The callables only read.
+      if (job.problem.ball)
+        data.local_wavenumber = [&](const typename Problem<dim>::Cell &cell) {
+          const Material material =
+            material_of(job.problem, cell->material_id());
+          return problem.wavenumber() *
+                 std::sqrt(material.beta / material.alpha).real();
+        };
       choose_options(job, data);
 
       AffineConstraints<Complex> no_constraints;
@@ -173,10 +181,13 @@ namespace benchmark
           "UMFPACK runs in one process. Use mpirun -n 1.");
       if ((job.copies & (job.copies - 1)) != 0)
         throw std::invalid_argument("--copies takes a power of two.");
-      if (job.problem.shape == Shape::obstacle &&
-          (job.copies > 1 || job.degree > 2))
+      if (job.problem.has_tetrahedra() && (job.copies > 1 || job.degree > 2))
         throw std::invalid_argument(
           "The tetrahedra come in one copy, with degree 1 or 2.");
+      if (job.copies > 1 &&
+          (job.problem.ball || job.problem.load == Load::scattered))
+        throw std::invalid_argument(std::string(job.problem.name) +
+                                    " comes in one copy.");
     }
 
     void

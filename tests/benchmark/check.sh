@@ -93,6 +93,27 @@ targets() {
   fi
 }
 
+physics() {
+  local report solvers=$((with_mumps ? 2 : 1))
+  report=$(run --size physics --cells 5 --ranks 1 --repeat 1 --set Subdomains=4)
+  expect_solved $((8 * solvers))
+  expect_rows $((4 * solvers)) 'v["status"] == "ok" && v["unknowns"] == 3 * 5 * 6 * 6'
+  # The ball's hexahedra have 328 vertices and 868 edges, its tetrahedra 1875 edges.
+  expect_rows 1 'v["problem"] == "acoustic-ball" && v["steps"] > 0 && v["unknowns"] == 328 + 1875'
+  expect_rows 1 'v["problem"] == "maxwell-ball" && v["steps"] > 0 && v["unknowns"] == 868'
+  expect_rows 1 'v["problem"] == "elastic-ball" && v["steps"] > 0 && v["unknowns"] == 3 * 328'
+  (($(grep -cE ' steps +[0-9]+ .* on 1 x 1$' <<<"$report") == 8)) || fail "steps are missing: $report"
+  (($(grep -c 'on 1 x 1 against mumps-metis' <<<"$report") == (with_mumps ? 16 : 0))) ||
+    fail "ratios are missing: $report"
+  [[ $report == *'at most    25 '* ]] || fail "the goal for the steps is missing: $report"
+
+  run --size physics --cells 6 --repeat 2 --peer-repeat 1 --only maxwell-conductor,maxwell-ball \
+    --set Subdomains=4
+  expect_solved $((2 + 2 * solvers))
+  expect_rows 2 'v["solver"] == "gosm" && v["ranks"] == 2 && v["runs"] == 2'
+  expect_rows $((with_mumps ? 2 : 0)) 'v["solver"] == "mumps-metis" && v["status"] == "ok" && v["runs"] == 1'
+}
+
 # PROGRAM is hard_benchmark.
 hard_problems() {
   local report
