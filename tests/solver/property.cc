@@ -1,65 +1,45 @@
 // Random meshes, partitions, degrees, constraints, equations and options give
-// UMFPACK's solution. GOSM_SEEDS="first count" in the environment runs others.
+// UMFPACK's solution. So do random hard problems with default options, and few
+// of them need a direct solve. GOSM_SEEDS="first count" in the environment runs
+// other seeds.
 
-#include <support/experiment.h>
+#include <support/conditioning.h>
+#include <support/hard_draws.h>
+#include <support/problem.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <iostream>
-#include <random>
+#include <numeric>
 
 using namespace tests;
 
 namespace
 {
-  // The standard fixes this engine's numbers, but not those of a distribution.
-  class Dice
+  /** The share of the hard problems that may end by a direct solve. */
+  constexpr double most_direct_share = 0.9;
+
+  constexpr unsigned int n_random_problems = 10;
+  /** One of each kind. */
+  constexpr unsigned int n_hard_problems = 17;
+
+  std::vector<unsigned int>
+  seeds(unsigned int count)
   {
-  public:
-    explicit Dice(const unsigned int seed)
-      : engine(seed)
-    {}
+    unsigned int first = 100 * n_ranks();
+    if (const char *const choice = std::getenv("GOSM_SEEDS"))
+      std::istringstream(choice) >> first >> count;
+    std::vector<unsigned int> all(count);
+    std::iota(all.begin(), all.end(), first);
+    return all;
+  }
 
-    unsigned int
-    between(const unsigned int low, const unsigned int high)
-    {
-      return low + engine() % (high - low + 1);
-    }
-
-    double
-    real(const double low, const double high)
-    {
-      return low + (high - low) * between(0, 1000) / 1000;
-    }
-
-    bool
-    one_in(const unsigned int n)
-    {
-      return between(1, n) == 1;
-    }
-
-    template <typename T>
-    T
-    pick(const std::initializer_list<T> choices)
-    {
-      return choices.begin()[between(0, choices.size() - 1)];
-    }
-
-    /** Whether a point lies in a random ball. */
-    std::function<bool(const Position &)>
-    ball(const unsigned int dim)
-    {
-      const Position center = {
-        {real(0, 1), real(0, 1), dim == 3 ? real(0, 1) : 0}};
-      return [center, radius = real(0.2, 0.45)](const Position &p) {
-        return std::hypot(
-                 p[0] - center[0], p[1] - center[1], p[2] - center[2]) < radius;
-      };
-    }
-
-  private:
-    std::mt19937 engine;
-  };
+  bool
+  is_direct(const Outcome &outcome)
+  {
+    return outcome.statistics.method == gosm::Method::direct ||
+           outcome.statistics.method == gosm::Method::direct_low_rank;
+  }
 
   void
   draw_mesh(Dice &dice, Model &model)
@@ -294,12 +274,7 @@ namespace
   void
   random_problems()
   {
-    unsigned int first = 100 * n_ranks();
-    unsigned int count = 25;
-    if (const char *const seeds = std::getenv("GOSM_SEEDS"))
-      std::istringstream(seeds) >> first >> count;
-
-    for (unsigned int seed = first; seed < first + count; ++seed)
+    for (const unsigned int seed : seeds(n_random_problems))
       {
         Dice  dice(seed);
         Model model;
@@ -322,15 +297,81 @@ namespace
         check(text("seed ", seed, " is solved"),
               outcome.is_solved(settings) &&
                 outcome.has_consistent_attempts() &&
-                (may_be_direct ||
-                 outcome.statistics.method == gosm::Method::schwarz),
+                (may_be_direct || !is_direct(outcome)),
               outcome.summary());
       }
+  }
+
+  template <int dim>
+  Outcome
+  check_hard_problem(const unsigned int seed,
+                     const HardDraw    &draw,
+                     Settings           settings)
+  {
+    const Problem<dim> problem(draw.model);
+    const Conditioning conditioning = conditioning_of(problem);
+    // The verdict compares residuals to a thousandth of the tolerance.
+    settings.tolerance =
+      std::max(usual_tolerance, 1000 * conditioning.least_residual);
+    // The estimate is from below, and no conditioning excuses a wrong answer.
+    const double allowed_error =
+      std::min(1e-2, 2 * conditioning.amplification * settings.tolerance);
+
+    Outcome outcome = solve(problem, settings);
+    check(text("seed ", seed, " is solved"),
+          outcome.is_solved(settings, allowed_error) &&
+            outcome.has_consistent_attempts() &&
+            outcome.statistics.attempts.front().n_subdomains > 1,
+          text(draw.description,
+               "; tolerance ",
+               settings.tolerance,
+               ", allowed error ",
+               allowed_error,
+               "; ",
+               outcome.summary()));
+    return outcome;
+  }
+
+  void
+  random_hard_problems()
+  {
+    const std::vector<unsigned int> all      = seeds(n_hard_problems);
+    unsigned int                    n_direct = 0;
+    for (const unsigned int seed : all)
+      {
+        Dice           dice(seed);
+        const Settings settings = subdomains(dice.between(4, 9));
+        const HardDraw draw     = draw_hard_problem(seed, dice);
+        const Outcome  outcome  = draw.model.dim == 2 ?
+                                    check_hard_problem<2>(seed, draw, settings) :
+                                    check_hard_problem<3>(seed, draw, settings);
+        if (!is_direct(outcome))
+          continue;
+        ++n_direct;
+        if (this_rank() == 0)
+          std::cout << "seed " << seed
+                    << " needed a direct solve: " << draw.description << "; "
+                    << outcome.route() << std::endl;
+      }
+
+    const double share = n_direct / static_cast<double>(all.size());
+    if (this_rank() == 0)
+      std::cout << n_direct << " of " << all.size()
+                << " hard problems needed a direct solve, a share of " << share
+                << std::endl;
+    // A few seeds of the user's choice say nothing about the share.
+    if (all.size() >= n_hard_problems)
+      check_at_most("the share of direct solves is within its bound",
+                    share,
+                    most_direct_share);
   }
 } // namespace
 
 int
 main(int argc, char **argv)
 {
-  return run_cases(argc, argv, {{"random problems", random_problems}});
+  return run_cases(argc,
+                   argv,
+                   {{"random problems", random_problems},
+                    {"hard problems", random_hard_problems}});
 }

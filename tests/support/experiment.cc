@@ -4,14 +4,14 @@
 namespace tests
 {
   bool
-  Outcome::is_solved(const Settings &settings) const
+  Outcome::is_solved(const Settings &settings, const double allowed_error) const
   {
     const bool counts_agree = statistics.outer_steps == steps &&
                               statistics.residual_history.size() == steps + 1;
     return message.empty() && meets(residual, settings.tolerance) &&
            std::abs(reported_residual - residual) <=
              0.01 * settings.tolerance &&
-           error <= error_bound && counts_agree;
+           error <= allowed_error && counts_agree;
   }
 
   bool

@@ -104,7 +104,8 @@ namespace tests
 
     /** Whether gosm claimed success, and was right. */
     bool
-    is_solved(const Settings &settings) const;
+    is_solved(const Settings &settings,
+              double          allowed_error = error_bound) const;
 
     /** Whether the attempts share the steps, and the last one converged. */
     bool
