@@ -120,7 +120,8 @@ namespace gosm
     bool symmetric = false;
     /** Whether partition, numbering and orderings were kept from before. */
     bool reused_decomposition = false;
-    /** The convention in use; automatic unless the method is Schwarz's. */
+    /** The convention in use; automatic after a direct solve, which has none.
+     */
     TimeConvention time_convention = TimeConvention::automatic;
     /** The arithmetic of the factors now, after any fall-back. */
     Precision precision = Precision::automatic;

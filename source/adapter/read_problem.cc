@@ -15,6 +15,34 @@ namespace gosm::internal
       std::optional<UserCallables<dim>> callables;
     };
 
+    template <int dim>
+    std::vector<SampledCell>
+    sample_cells(const OwnedCells<dim> &cells, const CellMaterials &materials)
+    {
+      // Steps of the golden ratio follow no period of a grid.
+      std::vector<SampledCell> sample(std::min<Index>(cells.size(), 1000));
+      for (Index s = 0; s < sample.size(); ++s)
+        {
+          const auto c =
+            sample.size() == cells.size() ?
+              s :
+              static_cast<Index>(std::fmod(s * 0.6180339887498949, 1.) *
+                                 cells.size());
+          const auto cell      = cells[c];
+          sample[s].wavenumber = materials.wavenumber(c);
+          for (const unsigned int l : cell->line_indices())
+            {
+              const double spacing =
+                cell->line(l)->diameter() / std::max(cell->get_fe().degree, 1U);
+              sample[s].least_spacing =
+                std::min(sample[s].least_spacing, spacing);
+              sample[s].most_spacing =
+                std::max(sample[s].most_spacing, spacing);
+            }
+        }
+      return sample;
+    }
+
     /** The real form has no choice: its real Cᵀ is a complex Cᴴ, unless
      * negated. */
     Condensation
@@ -53,6 +81,7 @@ namespace gosm::internal
     result.n_active_cells    = mesh.n_active_cells;
     CellMaterials materials(data, cells->iterators);
     problem.mean_wavenumber = materials.mean_wavenumber;
+    problem.sample          = sample_cells(cells->iterators, materials);
     problem.forms           = make_element_forms(
       mappings, dof_handler, std::move(materials), mesh, cells->iterators);
     UserCallables<dim> &callables = cells->callables.emplace(

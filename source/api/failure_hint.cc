@@ -39,6 +39,9 @@ namespace gosm::internal
       else if (!allows_fallback(options))
         hint << "The options rule out a change of method; set fallback to on "
                 "to allow it. ";
+      else if (!options.allow_direct_solve)
+        hint << "The options rule out a direct solve; set allow_direct_solve "
+                "to true to allow it. ";
       hint
         << (outcome.ending == Ending::out_of_steps ? "Allow more steps. " :
             outcome.ending == Ending::diverged ? "It stagnates or diverges. " :

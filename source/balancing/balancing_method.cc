@@ -16,7 +16,7 @@ namespace gosm::internal
     {
     public:
       BalancingMethod(const SplitSystem                &system,
-                      const Complex                     scale,
+                      const Scaling                    &scaling,
                       const BalancingSettings          &settings,
                       const MemoryBudget               &budget,
                       GlobalFactors                    &coarse_factors,
@@ -25,7 +25,9 @@ namespace gosm::internal
         , skeleton(*system.decomposition.skeleton)
         , comm(skeleton.communicator())
         , settings(settings)
-        , inverse_scale(1. / scale)
+        , inverse_scale(1. / scaling.factor)
+        , convention(scaling.conjugate ? TimeConvention::plus_i_omega_t :
+                                         TimeConvention::minus_i_omega_t)
         , symmetric(is_symmetric(system))
         , n_copies(skeleton.totals(std::vector<double>(skeleton.n_traces(), 1)))
         , locals(system.blocks.size())
@@ -37,8 +39,11 @@ namespace gosm::internal
           traces.push_back(&(locals[traces.size()].traces = std::move(sorted)));
         {
           const ThreadLimit limit(thread_limit());
-          interiors.emplace(
-            system, scale, settings.interiors, budget, expected_bytes());
+          interiors.emplace(system,
+                            scaling.factor,
+                            settings.interiors,
+                            budget,
+                            expected_bytes());
         }
         for_locals([&](const Index j) {
           locals[j].factorize(
@@ -142,7 +147,7 @@ namespace gosm::internal
         statistics.n_skeleton_unknowns = skeleton.layout().n_global();
         statistics.coarse_size         = coarse->numbering.layout().n_global();
         statistics.exchange_condition = statistics.exchange_epsilon = 0;
-        statistics.time_convention = TimeConvention::automatic;
+        statistics.time_convention = convention;
       }
 
     private:
@@ -173,8 +178,10 @@ namespace gosm::internal
       find_modes(FacePairs<Number> &&pairs)
       {
         pairs.find_shares(symmetric);
-        static const double R1 = getenv("R1") ? atof(getenv("R1")) : 1;
-        for (const double threshold : {R1, settings.threshold})
+        std::vector<double> thresholds = {settings.threshold};
+        if (settings.threshold < 0.8)
+          thresholds.insert(thresholds.begin(), 1);
+        for (const double threshold : thresholds)
           {
             for_locals([&](const Index j) { locals[j].give_green_to_faces(); });
             pairs.find_modes(threshold);
@@ -321,6 +328,7 @@ namespace gosm::internal
       const Communicator     &comm;
       const BalancingSettings settings;
       const Complex           inverse_scale;
+      const TimeConvention    convention;
       const bool              symmetric;
       /** The number of subdomains that have each trace. */
       const std::vector<double> n_copies;
@@ -342,7 +350,7 @@ namespace gosm::internal
 
   std::unique_ptr<ApproximateInverse>
   make_balancing_method(const SplitSystem                &system,
-                        const Complex                     scale,
+                        const Scaling                    &scaling,
                         const BalancingSettings          &settings,
                         const MemoryBudget               &budget,
                         GlobalFactors                    &coarse_factors,
@@ -350,8 +358,8 @@ namespace gosm::internal
   {
     if (settings.coarse.precision == Precision::single_precision)
       return std::make_unique<BalancingMethod<SingleComplex>>(
-        system, scale, settings, budget, coarse_factors, end_phase);
+        system, scaling, settings, budget, coarse_factors, end_phase);
     return std::make_unique<BalancingMethod<Complex>>(
-      system, scale, settings, budget, coarse_factors, end_phase);
+      system, scaling, settings, budget, coarse_factors, end_phase);
   }
 } // namespace gosm::internal

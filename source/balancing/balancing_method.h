@@ -20,12 +20,12 @@ namespace gosm::internal
 
   /**
    * GMRES on the skeleton's own equation Σ RᵀS R u = g, preconditioned by
-   * balancing with constraints (BDDC). It works on the matrix divided by
-   * @p scale. The @p coarse_factors will hold the coarse matrix. Collective.
+   * balancing with constraints (BDDC). The @p coarse_factors will hold the
+   * coarse matrix. Collective.
    */
   std::unique_ptr<ApproximateInverse>
   make_balancing_method(const SplitSystem                &system,
-                        Complex                           scale,
+                        const Scaling                    &scaling,
                         const BalancingSettings          &settings,
                         const MemoryBudget               &budget,
                         GlobalFactors                    &coarse_factors,

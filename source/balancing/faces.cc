@@ -54,10 +54,7 @@ namespace gosm::internal
     dominant_space(const Matrix<Number> &matrix, const double threshold)
     {
       // With more than half of a face, the coarse solve would be a direct one.
-      const Index n = matrix.rows();
-      if (getenv("EXACT"))
-        return dominant_eigenspace(
-          matrix, threshold, std::max(n / 2, std::min<Index>(n, 6)));
+      const Index      n = matrix.rows();
       Matrix<Number>   basis(n, std::max(n / 2, std::min<Index>(n, 6)));
       std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp)
       for (std::size_t e = 0; e < basis.size(); ++e)
@@ -66,18 +63,17 @@ namespace gosm::internal
         return product<Number>(
           Op::plain, matrix.view(), Op::plain, basis.view());
       };
-      static const double L1 = getenv("L1") ? atof(getenv("L1")) : 1,
-                          L2 = getenv("L2") ? atof(getenv("L2")) : .25;
-      static const int NP    = getenv("NP") ? atoi(getenv("NP")) : 3;
-      for (int pass = 0; pass < NP; ++pass)
+      // Double precision is for matrices of many scales, whose modes must be
+      // the more exact.
+      constexpr int n_passes = std::is_same_v<Number, Complex> ? 7 : 4;
+      for (int pass = 0; pass < n_passes; ++pass)
         {
           basis = image();
-          keep_leading_directions(basis, (pass ? L2 : L1) * threshold);
+          keep_leading_directions(basis, (pass == 0 ? 1 : 0.25) * threshold);
         }
       const Matrix<Number> within = dominant_eigenspace(
         product<Number>(Op::adjoint, basis.view(), Op::plain, image().view()),
-        threshold,
-        n);
+        threshold);
       return product<Number>(Op::plain, basis.view(), Op::plain, within.view());
     }
 

@@ -274,7 +274,7 @@ namespace gosm::internal
 
   template <typename T>
   Matrix<T>
-  dominant_eigenspace(Matrix<T> a, const double threshold, const Index most)
+  dominant_eigenspace(Matrix<T> a, const double threshold)
   {
     const auto [gees, trexc] = [] {
       if constexpr (std::is_same_v<T, Complex>)
@@ -314,7 +314,7 @@ namespace gosm::internal
 
     // Move the eigenvalues to the head of the Schur form, the largest first.
     Index count = 0;
-    for (; count < std::min(most, a.rows()); ++count)
+    for (; count < a.rows(); ++count)
       {
         Index largest = count;
         for (Index i = count; i < a.rows(); ++i)
@@ -338,9 +338,9 @@ namespace gosm::internal
   }
 
   template Matrix<SingleComplex>
-  dominant_eigenspace(Matrix<SingleComplex>, double, Index);
+  dominant_eigenspace(Matrix<SingleComplex>, double);
   template Matrix<Complex>
-  dominant_eigenspace(Matrix<Complex>, double, Index);
+  dominant_eigenspace(Matrix<Complex>, double);
 
   void
   multiply_symmetric(const View<Complex>       dst,

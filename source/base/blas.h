@@ -55,11 +55,11 @@ namespace gosm::internal
 
   /**
    * An orthonormal basis of the eigenvectors of a complex matrix whose
-   * eigenvalues exceed @p threshold in modulus; of the @p most largest at most.
+   * eigenvalues exceed @p threshold in modulus.
    */
   template <typename T>
   Matrix<T>
-  dominant_eigenspace(Matrix<T> a, double threshold, Index most);
+  dominant_eigenspace(Matrix<T> a, double threshold);
 
   /** The Euclidean norm of a complex vector. */
   template <typename T>

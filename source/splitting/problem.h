@@ -43,6 +43,15 @@ namespace gosm::internal
     user_index(Index unknown) const = 0;
   };
 
+  /** One of the few cells that stand for all when a method is chosen. */
+  struct SampledCell
+  {
+    double wavenumber = 0;
+    /** The distances between nodes, along its shortest and its longest edge. */
+    double least_spacing = std::numeric_limits<double>::infinity();
+    double most_spacing  = 0;
+  };
+
   /**
    * The user's problem, free of deal.II's types. The forms and the rows call
    * into the user's objects, so a Problem lives only during initialize().
@@ -61,6 +70,8 @@ namespace gosm::internal
     Condensation               condensation = Condensation::transpose;
     /** Of the given wavenumbers, over this rank's cells; 0 if it has none. */
     double mean_wavenumber = 0;
+    /** Evenly spread over this rank's cells. */
+    std::vector<SampledCell> sample;
   };
 } // namespace gosm::internal
 

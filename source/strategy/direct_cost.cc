@@ -136,7 +136,11 @@ namespace gosm::internal
           (system.blocks[j].symmetric ? 1 : 2);
         const double t = subdomain.n_traces;
         cost.matrix_entries += entries;
-        cost.factor_entries += 3 * entries + 22. * subdomain.size() + t * t / 2;
+        const double inside = 3 * entries + 22. * subdomain.size();
+        cost.factor_entries += inside + t * t / 2;
+        cost.interior_entries += inside;
+        cost.squared_traces += t * t;
+        cost.cubed_traces += t * t * t;
         cost.operations += 100 * entries + t * t * t / 12;
       }
 
@@ -150,6 +154,9 @@ namespace gosm::internal
     const double triangles = symmetric ? 1 : 2;
     return {triangles * comm.sum(cost.matrix_entries),
             triangles * comm.sum(cost.factor_entries),
-            triangles * comm.sum(cost.operations)};
+            triangles * comm.sum(cost.operations),
+            triangles * comm.sum(cost.interior_entries),
+            triangles * comm.sum(cost.squared_traces),
+            triangles * comm.sum(cost.cubed_traces)};
   }
 } // namespace gosm::internal

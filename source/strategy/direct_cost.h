@@ -12,6 +12,12 @@ namespace gosm::internal
     double factor_entries = 0;
     /** Complex multiply-adds. */
     double operations = 0;
+
+    /** For balancing: the factors' entries in the subdomains' interiors, and
+     * sums of powers of the subdomains' numbers of traces. */
+    double interior_entries = 0;
+    double squared_traces   = 0;
+    double cubed_traces     = 0;
   };
 
   /**

@@ -66,9 +66,11 @@ namespace gosm::internal
     if (plan.method == Method::balancing)
       {
         BalancingSettings for_plan = balancing;
-        for_plan.coarse.precision = plan.precision;
+        for_plan.coarse.precision  = plan.precision;
+        for_plan.threshold /= plan.is_thorough ? 4 : 1;
         end_phase(Phase::impedance);
-        inverse = make_balancing_method(system, models.scaling.factor, for_plan, budget, factors, end_phase);
+        inverse = make_balancing_method(
+          system, models.scaling, for_plan, budget, factors, end_phase);
       }
     else if (plan.is_direct())
       {

@@ -71,8 +71,10 @@ namespace gosm::internal
   Plan
   Resorts::first() const
   {
-    if (!is_direct && choose_method(options, problem) == Method::balancing)
-      return {Method::balancing, choose_balancing(options, problem).coarse.precision, DirectSolver::automatic, 0};
+    if (!is_direct &&
+        choose_method(options, problem, system.decomposition.offsets.back()) ==
+          Method::balancing)
+      return balancing_plan({});
     if (!is_direct)
       return {
         Method::schwarz, choose_precision(options), DirectSolver::automatic, 0};
@@ -90,9 +92,58 @@ namespace gosm::internal
       Method::direct, precision, choose_direct_solver(options, problem), 0};
   }
 
+  Plan
+  Resorts::balancing_plan(const Plan &plan) const
+  {
+    Plan next{Method::balancing,
+              choose_balancing(options, problem).coarse.precision,
+              DirectSolver::automatic,
+              0};
+    // Nothing tells whether the first has lacked digits or modes.
+    if (next == plan || ending_of(next))
+      {
+        next.precision   = allows(Precision::double_precision) ?
+                             Precision::double_precision :
+                             next.precision;
+        next.is_thorough = changes_method() && !options.balancing.threshold;
+      }
+    return next;
+  }
+
+  std::vector<Plan>
+  Resorts::schwarz_plans(const Plan &plan) const
+  {
+    const auto has_joined = [&](const Plan &tried) {
+      return tried.n_merges > 0 && ending_of(tried) != Ending::out_of_memory;
+    };
+    if (has_joined(plan) ||
+        std::any_of(left.begin(), left.end(), [&](const auto &entry) {
+          return has_joined(entry.first);
+        }))
+      return {};
+    // Balancing's subdomains are about a quarter of the best size.
+    const bool has_surface_traces =
+      options.impedance.kind != ImpedanceKind::layer &&
+      !options.impedance.include_physical_boundary;
+    const unsigned int most =
+      !has_surface_traces ?
+        0 :
+        std::min(most_merges(system.decomposition),
+                 first().method == Method::balancing ? 2U : 3U);
+    std::vector<Plan> plans;
+    for (unsigned int fewer = 0; fewer <= most; ++fewer)
+      plans.push_back({Method::schwarz,
+                       choose_precision(options),
+                       DirectSolver::automatic,
+                       most - fewer});
+    return plans;
+  }
+
   std::vector<Plan>
   Resorts::direct_plans(const Plan &plan, const bool prefers_double)
   {
+    if (!options.allow_direct_solve)
+      return {};
     const Plan in_single  = direct_plan(Precision::single_precision);
     const Plan in_double  = direct_plan(Precision::double_precision);
     const bool may_choose = options.local.solver == DirectSolver::automatic;
@@ -144,9 +195,6 @@ namespace gosm::internal
         plans = direct_plans(plan,
                              verdict.ending == Ending::diverged ||
                                steps_allowed < most_direct_steps);
-        const bool has_surface_traces =
-          options.impedance.kind != ImpedanceKind::layer &&
-          !options.impedance.include_physical_boundary;
         // Less precision does not help where double precision has failed.
         if (is_hopeless())
           plans.erase(std::remove_if(plans.begin(),
@@ -156,18 +204,28 @@ namespace gosm::internal
                                               Precision::single_precision;
                                      }),
                       plans.end());
-        else if (plan.n_merges == 0 && !is_direct && has_surface_traces &&
-                 std::none_of(left.begin(), left.end(), [](const auto &entry) {
-                   return entry.first.n_merges > 0 &&
-                          entry.second != Ending::out_of_memory;
-                 }))
-          for (unsigned int n_merges = most_merges(system.decomposition);
-               n_merges > 0;
-               --n_merges)
-            plans.push_back({Method::schwarz,
-                             first().precision,
-                             DirectSolver::automatic,
-                             n_merges});
+        else if (!is_direct)
+          for (const Plan &next : schwarz_plans(plan))
+            plans.push_back(next);
+      }
+
+    if (const Plan next = balancing_plan(plan);
+        !is_direct && !is_hopeless() &&
+        !options.impedance.include_physical_boundary &&
+        (changes_method() || plan.method == Method::balancing))
+      {
+        // A direct solve is surer, so it may cost more.
+        const auto is_better = [&](const Plan &other) {
+          return other.is_direct() &&
+                 direct_operations(other) < 1.5 * balancing_operations(next);
+        };
+        plans.insert(std::find_if(plans.begin(),
+                                  plans.end(),
+                                  [&](const Plan &other) {
+                                    return other.method == Method::schwarz ||
+                                           !is_better(plans.front());
+                                  }),
+                     next);
       }
 
     if (plan.method == Method::schwarz && verdict.lacks_precision &&
@@ -262,6 +320,11 @@ namespace gosm::internal
                 std::pow(problem.dim == 2 ? 1.1 : 1.35, plan.n_merges) :
                 0);
 
+    if (plan.method == Method::balancing)
+      return (plan.is_thorough ? 1.3 : 1) *
+             (sizeof(Complex) * direct_cost().interior_entries +
+              8 * words_of(plan.precision) * direct_cost().squared_traces);
+
     const double entry_bytes = words_of(plan.precision) * sizeof(SingleComplex);
     const double compression =
       plan.method == Method::direct_low_rank ? 0.6 : 1.;
@@ -276,7 +339,24 @@ namespace gosm::internal
     if (plan.method == Method::schwarz)
       return steps_of_a_fresh_start * operations_of_step(now, 1) *
              std::pow(1.6, plan.n_merges);
+    return plan.is_direct() ? direct_operations(plan) :
+                              balancing_operations(plan);
+  }
 
+  double
+  Resorts::balancing_operations(const Plan &plan)
+  {
+    constexpr double  usual_steps = 20;
+    const DirectCost &cost        = direct_cost();
+    return 2 * per_matrix_entry * cost.matrix_entries +
+           (plan.is_thorough ? 1.5 : 1.1) * words_of(plan.precision) *
+             cost.cubed_traces +
+           usual_steps * per_streamed_byte * bytes_of(plan, {});
+  }
+
+  double
+  Resorts::direct_operations(const Plan &plan)
+  {
     // MUMPS takes about twice as long; gosm's own leaves all ranks but one
     // idle.
     const double      slowness = plan.solver == DirectSolver::multifrontal ?
@@ -295,9 +375,8 @@ namespace gosm::internal
                       const Statistics &now,
                       const Outlook    &outlook)
   {
-    const double reserve = plan.method == Method::schwarz ?
-                             outlook.steps_taken * 4 :
-                             most_direct_steps + 5;
+    const double reserve =
+      !plan.is_direct() ? outlook.steps_taken * 4 : most_direct_steps + 5;
     if (outlook.steps_needed > outlook.steps_allowed &&
         outlook.steps_allowed <= reserve)
       return true;

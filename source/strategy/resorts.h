@@ -18,6 +18,8 @@ namespace gosm::internal
     DirectSolver solver = DirectSolver::automatic;
     /** How often the Schwarz method's subdomains are joined in pairs. */
     unsigned int n_merges = 0;
+    /** Whether balancing takes more modes than at first. */
+    bool is_thorough = false;
 
     bool
     is_direct() const
@@ -29,7 +31,8 @@ namespace gosm::internal
     operator==(const Plan &other) const
     {
       return method == other.method && precision == other.precision &&
-             solver == other.solver && n_merges == other.n_merges;
+             solver == other.solver && n_merges == other.n_merges &&
+             is_thorough == other.is_thorough;
     }
   };
 
@@ -101,12 +104,26 @@ namespace gosm::internal
     Plan
     direct_plan(Precision precision);
 
+    /** The balancing method that may follow. */
+    Plan
+    balancing_plan(const Plan &plan) const;
+
+    /** The Schwarz methods that may follow, best first. */
+    std::vector<Plan>
+    schwarz_plans(const Plan &plan) const;
+
     /** The direct methods that may follow, best first. */
     std::vector<Plan>
     direct_plans(const Plan &plan, bool prefers_double);
 
     double
     operations_of(const Plan &plan, const Statistics &now);
+
+    double
+    balancing_operations(const Plan &plan);
+
+    double
+    direct_operations(const Plan &plan);
 
     bool
     allows(const Precision precision) const

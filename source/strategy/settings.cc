@@ -30,23 +30,30 @@ namespace gosm::internal
       return problem.dim == 2 ? 3000 : std::max(500., 1.8 * std::sqrt(n));
     }
 
+    /** Errors in the coarse problem add up along a wave's way. */
+    double
+    best_threshold(const ProblemSummary &problem)
+    {
+      return problem.dim == 2 ? 0.03 : problem.n_wavelengths < 1 ? 1 : 0.2;
+    }
+
     /** Whether an option is set that only the Schwarz method has. */
     bool
     has_schwarz_options(const Options &options)
     {
-    const auto choices = [](const Options &o) {
-      return std::tie(o.impedance.kind,
-                      o.impedance.include_physical_boundary,
-                      o.impedance.phase,
-                      o.exchange.max_steps,
-                      o.exchange.tolerance,
-                      o.exchange.preconditioner,
-                      o.iteration.method,
-                      o.coarse.enabled,
-                      o.coarse.bound);
-    };
-    const Options defaults;
-    return choices(options) != choices(defaults);
+      const auto choices = [](const Options &o) {
+        return std::tie(o.impedance.kind,
+                        o.impedance.include_physical_boundary,
+                        o.impedance.phase,
+                        o.exchange.max_steps,
+                        o.exchange.tolerance,
+                        o.exchange.preconditioner,
+                        o.iteration.method,
+                        o.coarse.enabled,
+                        o.coarse.bound);
+      };
+      const Options defaults;
+      return choices(options) != choices(defaults);
     }
 
     /**
@@ -155,11 +162,15 @@ namespace gosm::internal
     if (options.n_subdomains > 0)
       return options.n_subdomains;
     constexpr GlobalIndex most_for_direct_solve = 6500;
-    if (options.allow_direct_solve && problem.n_unknowns <= most_for_direct_solve)
+    if (options.allow_direct_solve &&
+        problem.n_unknowns <= most_for_direct_solve)
       return 1;
-    const double of_rank = static_cast<double>(problem.n_unknowns) /
-                           (choose_method(options, problem) == Method::schwarz ? best_subdomain_size(problem) : balancing_subdomain_size(problem)) /
-                           static_cast<double>(problem.n_ranks);
+    const double of_rank =
+      static_cast<double>(problem.n_unknowns) /
+      (choose_method(options, problem, 0) == Method::schwarz ?
+         best_subdomain_size(problem) :
+         balancing_subdomain_size(problem)) /
+      static_cast<double>(problem.n_ranks);
     const GlobalIndex rounded = problem.is_cartesian ?
                                   nearest_grid_count(of_rank) :
                                   std::llround(of_rank);
@@ -193,22 +204,35 @@ namespace gosm::internal
   {
     if (options.fallback != Toggle::automatic)
       return options.fallback == Toggle::on;
-    return options.method == IterativeMethod::automatic && !has_schwarz_options(options);
+    return options.method == IterativeMethod::automatic &&
+           !has_schwarz_options(options);
   }
 
   Method
-  choose_method(const Options &options, const ProblemSummary &problem)
+  choose_method(const Options        &options,
+                const ProblemSummary &problem,
+                const GlobalIndex     n_subdomains)
   {
-    if (options.method != IterativeMethod::automatic || has_schwarz_options(options))
-      return options.method == IterativeMethod::balancing ? Method::balancing : Method::schwarz;
-    return problem.equation == Equation::helmholtz ? Method::schwarz : Method::balancing;
+    if (options.method != IterativeMethod::automatic ||
+        has_schwarz_options(options))
+      return options.method == IterativeMethod::balancing ? Method::balancing :
+                                                            Method::schwarz;
+    // The dense blocks grow with the square of a subdomain's surface.
+    const GlobalIndex most_unknowns = problem.dim == 2 ? 100000 : 10000;
+    if (problem.has_user_impedance ||
+        (n_subdomains > 0 && problem.n_unknowns / n_subdomains > most_unknowns))
+      return Method::schwarz;
+    return problem.equation != Equation::helmholtz ||
+               problem.stretched_share > 0.05 ?
+             Method::balancing :
+             Method::schwarz;
   }
 
   BalancingSettings
   choose_balancing(const Options &options, const ProblemSummary &problem)
   {
     BalancingSettings s;
-    s.threshold = options.balancing.threshold.value_or(0.25);
+    s.threshold = options.balancing.threshold.value_or(best_threshold(problem));
     s.iteration = options.iteration;
     s.interiors = s.coarse = options.local;
     if (s.interiors.solver == DirectSolver::automatic)
@@ -217,7 +241,10 @@ namespace gosm::internal
     if (options.local.precision == Precision::automatic)
       {
         s.interiors.precision = Precision::double_precision;
-        s.coarse.precision = options.local.solver == DirectSolver::umfpack ? Precision::double_precision : Precision::single_precision;
+        s.coarse.precision    = options.local.solver == DirectSolver::umfpack ||
+                                 problem.dim == 2 || problem.fine_share > 0.01 ?
+                                  Precision::double_precision :
+                                  Precision::single_precision;
       }
     return s;
   }

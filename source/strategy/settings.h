@@ -20,11 +20,23 @@ namespace gosm::internal
     GlobalIndex  n_unknowns      = 0;
     /** The number of ranks that own cells. */
     GlobalIndex n_ranks = 1;
+
+    bool has_user_impedance = false;
+    /** Roughly, across a square or a cube of the same volume. */
+    double n_wavelengths = 0;
+    /** The shares of the cells that are far longer than wide, that have very
+     * many points a wavelength, and whose wavenumber is far from the mean. */
+    double stretched_share = 0;
+    double fine_share      = 0;
+    double contrast_share  = 0;
   };
 
-  /** The iterative method that should be fastest. */
+  /** The iterative method that should be fastest on @p n_subdomains, or on as
+   * many as suit it if that is 0. */
   Method
-  choose_method(const Options &options, const ProblemSummary &problem);
+  choose_method(const Options        &options,
+                const ProblemSummary &problem,
+                GlobalIndex           n_subdomains);
 
   /** The number of subdomains, over all ranks, that suits that method. */
   GlobalIndex

@@ -89,14 +89,20 @@ namespace gosm::internal
       {
         if (!lesson)
           {
-            first_error = first_error ? first_error : failure->error;
-            // The first method is the leanest.
-            plans = failure->ending == Ending::out_of_memory &&
-                        plans.front() == resorts->first() ?
-                      std::vector<Plan>() :
-                      resorts->after(plans.front(),
-                                     {Ending::broke_down, true},
-                                     no_step_limit);
+            first_error       = first_error ? first_error : failure->error;
+            const Plan failed = plans.front();
+            plans =
+              resorts->after(failed, {Ending::broke_down, true}, no_step_limit);
+            // Of first methods, only balancing has a leaner one.
+            const auto is_no_leaner = [&](const Plan &next) {
+              return failed.method != Method::balancing ||
+                     next.method != Method::schwarz;
+            };
+            if (failure->ending == Ending::out_of_memory &&
+                failed == resorts->first())
+              plans.erase(
+                std::remove_if(plans.begin(), plans.end(), is_no_leaner),
+                plans.end());
           }
         else
           plans.erase(plans.begin());
@@ -190,7 +196,7 @@ namespace gosm::internal
   Strategy::fits(const Plan &next)
   {
     const bool is_gathered =
-      next.method != Method::schwarz && next.solver != DirectSolver::mumps;
+      next.is_direct() && next.solver != DirectSolver::mumps;
     // In doubt it is tried: its own estimate, which is exact, then decides.
     const double total = 0.7 * resorts->bytes_of(next, statistics);
     const double own =

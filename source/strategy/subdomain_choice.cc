@@ -55,12 +55,44 @@ namespace gosm::internal
   {
     const Communicator &comm = problem.layout->communicator();
     const MeshTables   &mesh = problem.mesh;
-    return {mesh.dim,
-            mesh.equation,
-            mesh.n_polarizations,
-            !comm.any(!mesh.is_cartesian),
-            problem.layout->n_global(),
-            comm.sum<std::uint64_t>(mesh.n_cells() > 0 ? 1 : 0)};
+    ProblemSummary      summary{
+      mesh.dim,
+      mesh.equation,
+      mesh.n_polarizations,
+      !comm.any(!mesh.is_cartesian),
+      problem.layout->n_global(),
+      comm.sum<std::uint64_t>(mesh.n_cells() > 0 ? 1 : 0),
+      comm.any(problem.user.cell_impedance || problem.user.face_impedance)};
+
+    const auto   n_own   = static_cast<double>(mesh.n_cells());
+    const double n_cells = comm.sum(n_own);
+    const auto   mean_of = [&](const auto &f) {
+      double sum = 0;
+      for (const SampledCell &cell : problem.sample)
+        sum += f(cell) * n_own / static_cast<double>(problem.sample.size());
+      return comm.sum(sum) / n_cells;
+    };
+    const double wavenumber = std::exp(mean_of(
+      [](const SampledCell &cell) { return std::log(cell.wavenumber); }));
+    const double n_nodes =
+      static_cast<double>(summary.n_unknowns) /
+      (mesh.equation == Equation::maxwell ? mesh.dim : mesh.n_polarizations);
+    summary.n_wavelengths =
+      std::pow(n_nodes, 1. / mesh.dim) / (2 * pi) *
+      mean_of([](const SampledCell &cell) {
+        return cell.wavenumber *
+               std::sqrt(cell.least_spacing * cell.most_spacing);
+      });
+    summary.stretched_share = mean_of([](const SampledCell &cell) {
+      return cell.most_spacing > 6 * cell.least_spacing;
+    });
+    summary.fine_share      = mean_of([](const SampledCell &cell) {
+      return cell.wavenumber * cell.least_spacing < 2 * pi / 80;
+    });
+    summary.contrast_share  = mean_of([&](const SampledCell &cell) {
+      return std::abs(std::log(cell.wavenumber / wavenumber)) > std::log(2.);
+    });
+    return summary;
   }
 
   bool
