@@ -28,8 +28,9 @@ namespace gosm::internal
               s :
               static_cast<Index>(std::fmod(s * 0.6180339887498949, 1.) *
                                  cells.size());
-          const auto cell      = cells[c];
-          sample[s].wavenumber = materials.wavenumber(c);
+          const auto cell       = cells[c];
+          sample[s].wavenumber  = materials.wavenumber(c);
+          sample[s].speed_ratio = materials.speed_ratio(c);
           for (const unsigned int l : cell->line_indices())
             {
               const double spacing =

@@ -46,7 +46,8 @@ namespace gosm::internal
   /** One of the few cells that stand for all when a method is chosen. */
   struct SampledCell
   {
-    double wavenumber = 0;
+    double wavenumber  = 0;
+    double speed_ratio = 1;
     /** The distances between nodes, along its shortest and its longest edge. */
     double least_spacing = std::numeric_limits<double>::infinity();
     double most_spacing  = 0;

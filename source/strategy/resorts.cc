@@ -346,10 +346,12 @@ namespace gosm::internal
   double
   Resorts::balancing_operations(const Plan &plan)
   {
+    // The thorough one counts double, as it follows a balancing method that
+    // tends to speed up.
     constexpr double  usual_steps = 20;
     const DirectCost &cost        = direct_cost();
     return 2 * per_matrix_entry * cost.matrix_entries +
-           (plan.is_thorough ? 1.5 : 1.1) * words_of(plan.precision) *
+           (plan.is_thorough ? 3 : 1.1) * words_of(plan.precision) *
              cost.cubed_traces +
            usual_steps * per_streamed_byte * bytes_of(plan, {});
   }

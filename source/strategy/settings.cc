@@ -19,22 +19,50 @@ namespace gosm::internal
       return problem.dim == 2 ? 7000 : (problem.is_cartesian ? 4500 : 3500);
     }
 
+    /** Whether no wave fits into the domain. A thin solid has slower ones. */
+    bool
+    is_quasistatic(const ProblemSummary &problem)
+    {
+      return problem.n_wavelengths < 1 &&
+             problem.equation != Equation::elasticity;
+    }
+
     /**
-     * The dense blocks cost a subdomain's size for each unknown, and the coarse
-     * factors the problem's size over a power of it.
+     * For each unknown, the dense blocks cost in proportion to a subdomain's
+     * size, and the coarse factors in proportion to the number of subdomains.
      */
     double
     balancing_subdomain_size(const ProblemSummary &problem)
     {
-      const auto n = static_cast<double>(problem.n_unknowns);
-      return problem.dim == 2 ? 3000 : std::max(500., 1.8 * std::sqrt(n));
+      const double root = std::sqrt(static_cast<double>(problem.n_unknowns));
+      return problem.dim == 2 ?
+               3000 :
+               std::max(360., root) * (is_quasistatic(problem) ? 1.2 : 2.5);
     }
 
-    /** Errors in the coarse problem add up along a wave's way. */
+    /**
+     * Errors in the coarse problem add up along a wave's way. In 2D a few modes
+     * more make them far smaller.
+     */
     double
     best_threshold(const ProblemSummary &problem)
     {
-      return problem.dim == 2 ? 0.03 : problem.n_wavelengths < 1 ? 1 : 0.2;
+      if (problem.dim == 2)
+        return 0.01;
+      if (is_quasistatic(problem))
+        return 1;
+      return problem.equation == Equation::elasticity ? 0.1 : 0.15;
+    }
+
+    /** Whether the impedance's model of the problem is a poor one. */
+    bool
+    is_beyond_schwarz(const ProblemSummary &problem)
+    {
+      constexpr double some = 0.05;
+      return problem.stretched_share > some ||
+             problem.incompressible_share > some ||
+             (problem.equation == Equation::maxwell &&
+              (problem.dim == 3 || problem.fine_share > some));
     }
 
     /** Whether an option is set that only the Schwarz method has. */
@@ -222,10 +250,7 @@ namespace gosm::internal
     if (problem.has_user_impedance ||
         (n_subdomains > 0 && problem.n_unknowns / n_subdomains > most_unknowns))
       return Method::schwarz;
-    return problem.equation != Equation::helmholtz ||
-               problem.stretched_share > 0.05 ?
-             Method::balancing :
-             Method::schwarz;
+    return is_beyond_schwarz(problem) ? Method::balancing : Method::schwarz;
   }
 
   BalancingSettings

@@ -25,10 +25,10 @@ namespace gosm::internal
     /** Roughly, across a square or a cube of the same volume. */
     double n_wavelengths = 0;
     /** The shares of the cells that are far longer than wide, that have very
-     * many points a wavelength, and whose wavenumber is far from the mean. */
-    double stretched_share = 0;
-    double fine_share      = 0;
-    double contrast_share  = 0;
+     * many points a wavelength, and whose solid is nearly incompressible. */
+    double stretched_share      = 0;
+    double fine_share           = 0;
+    double incompressible_share = 0;
   };
 
   /** The iterative method that should be fastest on @p n_subdomains, or on as

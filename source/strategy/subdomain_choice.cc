@@ -72,8 +72,6 @@ namespace gosm::internal
         sum += f(cell) * n_own / static_cast<double>(problem.sample.size());
       return comm.sum(sum) / n_cells;
     };
-    const double wavenumber = std::exp(mean_of(
-      [](const SampledCell &cell) { return std::log(cell.wavenumber); }));
     const double n_nodes =
       static_cast<double>(summary.n_unknowns) /
       (mesh.equation == Equation::maxwell ? mesh.dim : mesh.n_polarizations);
@@ -84,14 +82,13 @@ namespace gosm::internal
                std::sqrt(cell.least_spacing * cell.most_spacing);
       });
     summary.stretched_share = mean_of([](const SampledCell &cell) {
-      return cell.most_spacing > 6 * cell.least_spacing;
+      return cell.most_spacing > 4.5 * cell.least_spacing;
     });
     summary.fine_share      = mean_of([](const SampledCell &cell) {
       return cell.wavenumber * cell.least_spacing < 2 * pi / 80;
     });
-    summary.contrast_share  = mean_of([&](const SampledCell &cell) {
-      return std::abs(std::log(cell.wavenumber / wavenumber)) > std::log(2.);
-    });
+    summary.incompressible_share =
+      mean_of([](const SampledCell &cell) { return cell.speed_ratio > 5; });
     return summary;
   }
 
