@@ -51,7 +51,7 @@ namespace gosm::internal
         return 0.01;
       if (is_quasistatic(problem))
         return 1;
-      return problem.equation == Equation::elasticity ? 0.1 : 0.15;
+      return 0.1;
     }
 
     /** Whether the impedance's model of the problem is a poor one. */

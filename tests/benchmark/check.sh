@@ -97,6 +97,7 @@ physics() {
   local report solvers=$((with_mumps ? 2 : 1))
   report=$(run --size physics --cells 5 --ranks 1 --repeat 1 --set Subdomains=4)
   expect_solved $((8 * solvers))
+  expect_rows 0 'v["method"] ~ /direct/'
   expect_rows $((4 * solvers)) 'v["status"] == "ok" && v["unknowns"] == 3 * 5 * 6 * 6'
   # The ball's hexahedra have 328 vertices and 868 edges, its tetrahedra 1875 edges.
   expect_rows 1 'v["problem"] == "acoustic-ball" && v["steps"] > 0 && v["unknowns"] == 328 + 1875'

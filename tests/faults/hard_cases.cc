@@ -14,7 +14,7 @@ namespace
     Settings richardson         = subdomains(4);
     richardson.iteration.method = gosm::OuterIteration::richardson;
     return {{"direct", subdomains(1)},
-            {"GMRES", schwarz_alone(6)},
+            {"GMRES", without_fallback(6)},
             {"Richardson", richardson}};
   }
 
@@ -135,7 +135,7 @@ namespace
   void
   too_few_steps()
   {
-    Settings settings   = schwarz_alone(6);
+    Settings settings   = without_fallback(6);
     settings.step_limit = 5;
     for (const auto method : {gosm::OuterIteration::flexible_gmres,
                               gosm::OuterIteration::richardson})
@@ -180,7 +180,7 @@ namespace
           text("the wavenumber times ", factor), model, settings);
       }
 
-    settings = schwarz_alone(9);
+    settings = without_fallback(9);
     for (const double factor : {0.3, 3.})
       {
         settings.wavenumber = factor * model.wavenumber();
@@ -209,7 +209,7 @@ namespace
             mentions(cut_short.message, {"convention"}),
           cut_short.summary());
 
-    Settings right      = schwarz_alone(9);
+    Settings right      = without_fallback(9);
     right.step_limit    = 5;
     const Outcome other = solve(model, right);
     check("without the wrong option, the message does not name it",
@@ -270,7 +270,7 @@ namespace
           model,
           subdomains(6));
         // The second attempt is in double precision.
-        for (Settings settings : {schwarz_alone(6), subdomains(1)})
+        for (Settings settings : {without_fallback(6), subdomains(1)})
           {
             settings.most_attempts = 2;
             check_solves(

@@ -1,6 +1,6 @@
-// Problems that the Schwarz method alone solves slowly or not at all. Default
-// options must solve them all the same. tests/benchmark/hard_benchmark.cc times
-// them at their full sizes.
+// Problems that a uniform model of the medium does not fit. Default options
+// must solve them, with the direct solve and without.
+// tests/benchmark/hard_benchmark.cc times them at their full sizes.
 
 #include <support/hard_problems.h>
 
@@ -24,10 +24,10 @@ namespace
     if (n_ranks() > 1 && on_ranks.count(problem.name) == 0)
       return;
 
-    const Model    model     = problem.model(problem.small_size);
-    const Settings settings  = problem.settings(model);
-    const Outcome  outcome   = solve(model, settings);
-    const bool     is_solved = outcome.is_solved(settings);
+    const Model   model     = problem.model(problem.small_size);
+    Settings      settings  = problem.settings(model);
+    const Outcome outcome   = solve(model, settings);
+    const bool    is_solved = outcome.is_solved(settings);
     check("the solution agrees with UMFPACK", is_solved, outcome.summary());
 
     const std::vector<gosm::Attempt> &attempts = outcome.statistics.attempts;
@@ -36,6 +36,15 @@ namespace
             attempts.front().n_subdomains > 1);
     if (is_solved)
       check_method_and_steps("the solve", outcome);
+
+    // One that has only iterated would do the same again.
+    settings.allow_direct_solve = false;
+    const Outcome iterated =
+      outcome.is_direct() ? solve(model, settings) : outcome;
+    check("an iteration alone takes at most 40 steps",
+          iterated.is_solved(settings) && !iterated.is_direct() &&
+            iterated.steps <= 40,
+          iterated.summary());
   }
 } // namespace
 

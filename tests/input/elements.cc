@@ -134,9 +134,9 @@ main(int argc, char **argv)
 {
   return run_cases(argc,
                    argv,
-                   {{"degrees", degrees},
-                    {"orders", orders},
-                    {"hp collections", hp_collections},
-                    {"numberings", numberings},
-                    {"discontinuous", discontinuous}});
+                   with_each_method({{"degrees", degrees},
+                                     {"orders", orders},
+                                     {"hp collections", hp_collections},
+                                     {"numberings", numberings},
+                                     {"discontinuous", discontinuous}}));
 }

@@ -174,11 +174,12 @@ namespace
 int
 main(int argc, char **argv)
 {
-  return run_cases(argc,
-                   argv,
-                   {{"hanging nodes", hanging_nodes_and_values},
-                    {"boundary values", boundary_values},
-                    {"periodicity", periodicity},
-                    {"Bloch phases", bloch_phases},
-                    {"several right-hand sides", several_right_hand_sides}});
+  return run_cases(
+    argc,
+    argv,
+    with_each_method({{"hanging nodes", hanging_nodes_and_values},
+                      {"boundary values", boundary_values},
+                      {"periodicity", periodicity},
+                      {"Bloch phases", bloch_phases},
+                      {"several right-hand sides", several_right_hand_sides}}));
 }

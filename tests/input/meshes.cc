@@ -130,7 +130,7 @@ namespace
          const Model                                         &model,
          const std::function<unsigned int(const Position &)> &label,
          const unsigned int                                   n_labels) {
-        Settings settings     = schwarz_alone(0);
+        Settings settings     = without_fallback(0);
         settings.subdomain_at = label;
         const unsigned int count =
           check_solves(name, model, settings).statistics.n_subdomains;
@@ -198,12 +198,12 @@ namespace
             text(dim, is_cut ? "D, two pieces" : "D, one common vertex");
           Model model  = shaped(shape, dim, dim == 2 ? 14 : (is_cut ? 5 : 6));
           model.source = Source::plane_wave;
-          check_solves(name, model, schwarz_alone(5));
+          check_solves(name, model, without_fallback(5));
 
           for (const auto kind :
                {gosm::ImpedanceKind::second_order, gosm::ImpedanceKind::layer})
             {
-              Settings settings       = schwarz_alone(2);
+              Settings settings       = without_fallback(2);
               settings.subdomain_at   = halves;
               settings.impedance.kind = kind;
               check_solves(name + (kind == gosm::ImpedanceKind::layer ?
@@ -221,10 +221,10 @@ main(int argc, char **argv)
 {
   return run_cases(argc,
                    argv,
-                   {{"triangulations", triangulations},
-                    {"curved", curved},
-                    {"idle ranks", idle_ranks},
-                    {"subdomain counts", subdomain_counts},
-                    {"given subdomains", given_subdomains},
-                    {"broken domains", broken_domains}});
+                   with_each_method({{"triangulations", triangulations},
+                                     {"curved", curved},
+                                     {"idle ranks", idle_ranks},
+                                     {"subdomain counts", subdomain_counts},
+                                     {"given subdomains", given_subdomains},
+                                     {"broken domains", broken_domains}}));
 }

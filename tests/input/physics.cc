@@ -159,7 +159,7 @@ namespace
           Model model = dim == 2 ? square : box(3, 8);
           model.walls.fill(wall);
           model.walls[1] = Wall::absorbing;
-          check_solves(name + " cavity", model, schwarz_alone(8));
+          check_solves(name + " cavity", model, without_fallback(8));
         }
   }
 
@@ -207,12 +207,13 @@ namespace
 int
 main(int argc, char **argv)
 {
-  return run_cases(argc,
-                   argv,
-                   {{"conventions and units", conventions_and_units},
-                    {"media", media},
-                    {"perfectly matched layers", perfectly_matched_layers},
-                    {"walls", walls},
-                    {"like step-29", like_step_29},
-                    {"like step-58", like_step_58}});
+  return run_cases(
+    argc,
+    argv,
+    with_each_method({{"conventions and units", conventions_and_units},
+                      {"media", media},
+                      {"perfectly matched layers", perfectly_matched_layers},
+                      {"walls", walls},
+                      {"like step-29", like_step_29},
+                      {"like step-58", like_step_58}}));
 }

@@ -181,7 +181,7 @@ namespace
       check("the iterate is no worse than the start",
             problem.residual(x, problem.rhs) <= problem.rhs.l2_norm());
     };
-    run("the option turns changes off", schwarz_alone(9), false);
+    run("the option turns changes off", without_fallback(9), false);
     Settings paper = subdomains(9);
     paper.use_preset(gosm::Preset::paper);
     run("the paper's method stays", paper, false);
@@ -197,7 +197,7 @@ namespace
     model.source                = Source::scattered;
     const Problem<3>               problem(model);
     dealii::IterationNumberControl control(3, 0);
-    gosm::Solver<3> solver(control, problem.data(schwarz_alone(8)));
+    gosm::Solver<3> solver(control, problem.data(without_fallback(8)));
     problem.initialize(solver);
     Vector x = problem.guess;
     solver.solve(x, problem.rhs);
@@ -215,7 +215,7 @@ namespace
       {
         dealii::SolverControl control = problem.control();
         gosm::Solver<2>       solver(
-          control, problem.data(is_on ? subdomains(9) : schwarz_alone(9)));
+          control, problem.data(is_on ? subdomains(9) : without_fallback(9)));
         problem.initialize(solver);
         solver.solve(x[is_on ? 1 : 0], problem.rhs);
         check("only the Schwarz method ran",

@@ -50,6 +50,8 @@ namespace
   {
     gosm::AdditionalData<3> data = problem.data(subdomains(n_subdomains));
     data.memory_limit            = process_size().resident + 500 * mebibyte;
+    data.method                  = gosm::IterativeMethod::schwarz;
+    data.fallback                = gosm::Toggle::on;
     return data;
   }
 

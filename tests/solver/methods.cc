@@ -33,7 +33,7 @@ namespace
       for (const auto &[impedance, kind] : impedances)
         {
           const std::string name     = text(model.dim, "D, ", impedance);
-          Settings          settings = schwarz_alone(4);
+          Settings          settings = without_fallback(4);
           settings.impedance.kind    = kind;
           check_solves(name + ", two levels", model, settings);
 
@@ -52,7 +52,7 @@ namespace
   void
   layers_and_phases()
   {
-    Settings settings       = schwarz_alone(4);
+    Settings settings       = without_fallback(4);
     settings.impedance.kind = ImpedanceKind::layer;
     for (const unsigned int n_layers : {1, 3, 50})
       {
@@ -62,7 +62,7 @@ namespace
 
     for (const auto &[impedance, kind] : impedances)
       {
-        settings                = schwarz_alone(4);
+        settings                = without_fallback(4);
         settings.impedance.kind = kind;
         const Outcome inner     = solve(triangles(), settings);
         settings.impedance.include_physical_boundary = true;
@@ -73,14 +73,14 @@ namespace
                 inner.statistics.n_skeleton_unknowns);
       }
 
-    settings = schwarz_alone(4);
+    settings = without_fallback(4);
     for (const double phase : {-0.3, 0., 1.4})
       {
         settings.impedance.phase = phase;
         check_solves(text("phase ", phase), triangles(), settings);
       }
 
-    settings = schwarz_alone(4);
+    settings = without_fallback(4);
     settings.use_preset(gosm::Preset::paper);
     check_solves("the paper's preset", triangles(), settings);
   }
@@ -90,7 +90,7 @@ namespace
   {
     for (const Model &model : {triangles(), box(3, 4)})
       {
-        Settings settings       = schwarz_alone(4);
+        Settings settings       = without_fallback(4);
         settings.user_impedance = UserImpedance::cells;
         check_solves(text(model.dim, "D, cell_impedance"), model, settings);
         settings.user_impedance = UserImpedance::faces;
@@ -108,12 +108,12 @@ namespace
       {"RILUK", ExchangePreconditioner::riluk}};
     for (const auto &[name, preconditioner] : preconditioners)
       {
-        Settings settings                = schwarz_alone(6);
+        Settings settings                = without_fallback(6);
         settings.exchange.preconditioner = preconditioner;
         check_solves(name, triangles(), settings);
       }
 
-    Settings settings           = schwarz_alone(6);
+    Settings settings           = without_fallback(6);
     settings.coarse.enabled     = Toggle::off;
     settings.exchange.max_steps = 1;
     const Outcome single        = check_solves("k = 1", triangles(), settings);
@@ -142,7 +142,7 @@ namespace
                      2 * std::pow((root - 1) / (root + 1), 3)) < 1e-12,
           text(both.exchange_condition, ", ", both.exchange_epsilon));
 
-    settings = schwarz_alone(4);
+    settings = without_fallback(4);
     settings.use_preset(gosm::Preset::paper);
     settings.exchange.max_steps = 0;
     settings.exchange.recycle   = false;
@@ -152,14 +152,14 @@ namespace
   void
   restart_and_coarse_space()
   {
-    Settings settings                   = schwarz_alone(6);
+    Settings settings                   = without_fallback(6);
     settings.iteration.restart          = 4;
     settings.iteration.postpone_restart = false;
     const Outcome restarted =
       check_solves("a restart after 4 steps", triangles(), settings);
     check("that needs several cycles", restarted.steps > 8);
 
-    settings              = schwarz_alone(6);
+    settings              = without_fallback(6);
     settings.coarse.bound = 0.5;
     const Outcome small =
       check_solves("a low coarse bound", triangles(), settings);
@@ -181,7 +181,7 @@ namespace
     model.pml_depth             = 0.25;
     model.local_refinements     = {
           [](const Position &p) { return p[0] + p[1] + p[2] < 0.8; }};
-    Settings settings        = schwarz_alone(8);
+    Settings settings        = without_fallback(8);
     settings.local.precision = Precision::double_precision;
     check_solves("with restarts put off, it", model, settings);
     settings.iteration.postpone_restart = false;
@@ -199,7 +199,7 @@ namespace
   {
     for (const Toggle dense : {Toggle::on, Toggle::off})
       {
-        Settings settings               = schwarz_alone(4);
+        Settings settings               = without_fallback(4);
         settings.local.solver           = library;
         settings.local.precision        = precision;
         settings.local.dense_scattering = dense;
@@ -248,12 +248,12 @@ namespace
     check_factorization(
       "MUMPS in single", library, Precision::single_precision);
 
-    Settings settings        = schwarz_alone(4);
+    Settings settings        = without_fallback(4);
     settings.local.precision = Precision::single_precision;
     settings.tolerance       = 1e-13;
     check_solves("1e-13 with single factors", triangles(), settings);
 
-    settings              = schwarz_alone(4);
+    settings              = without_fallback(4);
     settings.local.solver = gosm::DirectSolver::mumps;
     const Outcome outcome = solve(triangles(), settings);
     check("asking for MUMPS works, or says that it is missing",

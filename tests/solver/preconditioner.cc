@@ -28,7 +28,7 @@ namespace
   Data
   data_for(const Discretization<2> &problem)
   {
-    return {problem.data(schwarz_alone(6))};
+    return {problem.data(without_fallback(6))};
   }
 
   /** An operator of which only the product is known. */

@@ -16,10 +16,11 @@ using namespace tests;
 
 namespace
 {
-  /** The share of the hard problems that may end by a direct solve. */
-  constexpr double most_direct_share = 0.9;
+  /** A hard problem needs a direct solve if iterations take more steps. */
+  constexpr unsigned int most_steps        = 150;
+  constexpr double       most_direct_share = 0.01;
 
-  constexpr unsigned int n_random_problems = 10;
+  constexpr unsigned int n_random_problems = 25;
   /** One of each kind. */
   constexpr unsigned int n_hard_problems = 17;
 
@@ -32,13 +33,6 @@ namespace
     std::vector<unsigned int> all(count);
     std::iota(all.begin(), all.end(), first);
     return all;
-  }
-
-  bool
-  is_direct(const Outcome &outcome)
-  {
-    return outcome.statistics.method == gosm::Method::direct ||
-           outcome.statistics.method == gosm::Method::direct_low_rank;
   }
 
   void
@@ -125,7 +119,7 @@ namespace
     using gosm::ExchangePreconditioner;
     using gosm::Toggle;
 
-    Settings settings    = schwarz_alone(dice.between(2, 12));
+    Settings settings    = without_fallback(dice.between(2, 12));
     settings.partitioner = dice.pick({gosm::Partitioner::automatic,
                                       gosm::Partitioner::metis,
                                       gosm::Partitioner::geometric});
@@ -254,6 +248,8 @@ namespace
                         m.pml_depth,
                         ", form ",
                         n(m.form),
+                        ", method ",
+                        n(s.method),
                         ", impedance ",
                         n(s.impedance.kind),
                         ", k ",
@@ -289,6 +285,8 @@ namespace
           }
         if (dice.one_in(3))
           draw_fallback(dice, model, settings);
+        if (!settings.impedance.include_physical_boundary && dice.one_in(2))
+          settings.method = gosm::IterativeMethod::balancing;
         describe(model, settings);
         // No steps are on record for seeds of the user's choice.
         const Outcome outcome = solve(model, settings);
@@ -297,13 +295,14 @@ namespace
         check(text("seed ", seed, " is solved"),
               outcome.is_solved(settings) &&
                 outcome.has_consistent_attempts() &&
-                (may_be_direct || !is_direct(outcome)),
+                (may_be_direct || !outcome.is_direct()),
               outcome.summary());
       }
   }
 
+  /** Returns whether it is solved without a direct solve too. */
   template <int dim>
-  Outcome
+  bool
   check_hard_problem(const unsigned int seed,
                      const HardDraw    &draw,
                      Settings           settings)
@@ -317,7 +316,7 @@ namespace
     const double allowed_error =
       std::min(1e-2, 2 * conditioning.amplification * settings.tolerance);
 
-    Outcome outcome = solve(problem, settings);
+    const Outcome outcome = solve(problem, settings);
     check(text("seed ", seed, " is solved"),
           outcome.is_solved(settings, allowed_error) &&
             outcome.has_consistent_attempts() &&
@@ -329,7 +328,18 @@ namespace
                allowed_error,
                "; ",
                outcome.summary()));
-    return outcome;
+
+    settings.allow_direct_solve = false;
+    settings.step_limit         = most_steps;
+    const Outcome iterated =
+      outcome.is_direct() ? solve(problem, settings) : outcome;
+    const bool is_solved = iterated.is_solved(settings, allowed_error) &&
+                           iterated.steps <= most_steps;
+    if (this_rank() == 0)
+      std::cout << "seed " << seed << (is_solved ? "" : " needs a direct solve")
+                << ": " << draw.description << "; " << iterated.route()
+                << (outcome.is_direct() ? "; by default, direct" : "") << '\n';
+    return is_solved;
   }
 
   void
@@ -342,16 +352,9 @@ namespace
         Dice           dice(seed);
         const Settings settings = subdomains(dice.between(4, 9));
         const HardDraw draw     = draw_hard_problem(seed, dice);
-        const Outcome  outcome  = draw.model.dim == 2 ?
-                                    check_hard_problem<2>(seed, draw, settings) :
-                                    check_hard_problem<3>(seed, draw, settings);
-        if (!is_direct(outcome))
-          continue;
-        ++n_direct;
-        if (this_rank() == 0)
-          std::cout << "seed " << seed
-                    << " needed a direct solve: " << draw.description << "; "
-                    << outcome.route() << std::endl;
+        n_direct +=
+          !(draw.model.dim == 2 ? check_hard_problem<2>(seed, draw, settings) :
+                                  check_hard_problem<3>(seed, draw, settings));
       }
 
     const double share = n_direct / static_cast<double>(all.size());

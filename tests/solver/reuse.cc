@@ -25,7 +25,7 @@ namespace
   {
     const Problem<2> problem(adaptive_square());
     SolverControl    control = problem.control();
-    gosm::Solver<2>  solver(control, problem.data(schwarz_alone(6)));
+    gosm::Solver<2>  solver(control, problem.data(without_fallback(6)));
     problem.initialize(solver);
 
     for (const unsigned int n : {0, 1, 2})
@@ -56,7 +56,7 @@ namespace
     solver.solve(x[0], b[0]);
     problem.check_solution("a distributed solution as the guess", x[0], b[0]);
 
-    Settings many           = schwarz_alone(6);
+    Settings many           = without_fallback(6);
     many.n_right_hand_sides = 33;
     check_solves("33 at once", box(2, 12), many);
   }
@@ -74,7 +74,7 @@ namespace
           {"Chebyshev", ExchangePreconditioner::chebyshev},
           {"RILUK", ExchangePreconditioner::riluk}})
       {
-        auto data                    = problem.data(schwarz_alone(6));
+        auto data                    = problem.data(without_fallback(6));
         data.exchange.preconditioner = preconditioner;
         SolverControl   control      = problem.control();
         gosm::Solver<2> solver(control, data);
@@ -94,7 +94,7 @@ namespace
   {
     const Problem<2> problem(adaptive_square());
     SolverControl    control = problem.control();
-    gosm::Solver<2>  solver(control, problem.data(schwarz_alone(6)));
+    gosm::Solver<2>  solver(control, problem.data(without_fallback(6)));
     problem.initialize(solver);
 
     const IndexSet &owned = problem.contributions.owned;
@@ -119,7 +119,7 @@ namespace
   {
     Problem<2>      problem(adaptive_square());
     SolverControl   control = problem.control();
-    gosm::Solver<2> solver(control, problem.data(schwarz_alone(6)));
+    gosm::Solver<2> solver(control, problem.data(without_fallback(6)));
     problem.initialize(solver);
     check("the first set-up reuses nothing",
           !solver.statistics().reused_decomposition);
@@ -155,11 +155,11 @@ namespace
     check_next("another numbering", false);
     problem.refine(in_band);
     check_next("a refined mesh", false);
-    solver.set_additional_data(problem.data(schwarz_alone(9)));
+    solver.set_additional_data(problem.data(without_fallback(9)));
     check_next("another subdomain count", false);
     check("that count is used", solver.statistics().n_subdomains == 9);
 
-    Settings layers       = schwarz_alone(9);
+    Settings layers       = without_fallback(9);
     layers.impedance.kind = gosm::ImpedanceKind::layer;
     solver.set_additional_data(problem.data(layers));
     problem.initialize(solver);
@@ -171,7 +171,7 @@ namespace
   {
     const Problem<2> problem(adaptive_square());
     SolverControl    control = problem.control();
-    gosm::Solver<2>  solver(control, problem.data(schwarz_alone(6)));
+    gosm::Solver<2>  solver(control, problem.data(without_fallback(6)));
     std::make_unique<Problem<2>>(adaptive_square())->initialize(solver);
     problem.check_solve("a solve after mesh and matrix are gone", solver);
   }
@@ -204,7 +204,7 @@ namespace
   {
     using gosm::Phase;
     const Problem<2>   problem(adaptive_square());
-    auto               data = problem.data(schwarz_alone(6));
+    auto               data = problem.data(without_fallback(6));
     std::vector<Phase> announced;
     data.on_phase = [&](const gosm::PhaseStatistics &phase) {
       announced.push_back(phase.phase);
@@ -260,7 +260,7 @@ namespace
   {
     const Problem<2> problem(box(2, 16));
     ReductionControl reduction(100, 0, 1e-4);
-    gosm::Solver<2>  solver(reduction, problem.data(schwarz_alone(6)));
+    gosm::Solver<2>  solver(reduction, problem.data(without_fallback(6)));
     problem.initialize(solver);
     Vector<Complex> x = problem.guess;
     for (const double expected : {1e-4, 1e-8})
@@ -272,7 +272,7 @@ namespace
       }
 
     IterationNumberControl fixed(3, 0);
-    gosm::Solver<2>        short_solver(fixed, problem.data(schwarz_alone(6)));
+    gosm::Solver<2> short_solver(fixed, problem.data(without_fallback(6)));
     problem.initialize(short_solver);
     x = problem.guess;
     short_solver.solve(x, problem.rhs);

@@ -29,7 +29,7 @@ namespace
 
           dealii::SolverControl control = problem.control();
           gosm::Solver<2>       solver(control,
-                                 problem.data(schwarz_alone(n_subdomains)));
+                                 problem.data(without_fallback(n_subdomains)));
           problem.initialize(solver);
           Vector x = problem.guess;
           solver.solve(x, problem.rhs);
@@ -95,7 +95,7 @@ namespace
   {
     // A coarse space that holds all traces makes one step exact, as far as its
     // own arithmetic goes.
-    Settings settings        = schwarz_alone(4);
+    Settings settings        = without_fallback(4);
     settings.local.precision = gosm::Precision::double_precision;
     settings.tolerance       = 1e-11;
     Model model              = box(2, 4);

@@ -3,6 +3,18 @@
 
 namespace tests
 {
+  std::vector<Case>
+  with_each_method(const std::vector<Case> &cases)
+  {
+    std::vector<Case> all = cases;
+    for (const Case &plain : cases)
+      all.push_back({plain.name + ", by balancing", [plain] {
+                       method_under_test = gosm::IterativeMethod::balancing;
+                       plain.body();
+                     }});
+    return all;
+  }
+
   bool
   Outcome::is_solved(const Settings &settings, const double allowed_error) const
   {
@@ -33,13 +45,16 @@ namespace tests
   bool
   Outcome::took_expected_method(const Settings &settings) const
   {
+    const gosm::Method iterative =
+      settings.method == gosm::IterativeMethod::balancing ?
+        gosm::Method::balancing :
+        gosm::Method::schwarz;
     const gosm::Method usual =
-      settings.n_subdomains == 1 ? gosm::Method::direct : gosm::Method::schwarz;
+      settings.n_subdomains == 1 ? gosm::Method::direct : iterative;
     return has_consistent_attempts() &&
            statistics.method == settings.expected_method.value_or(usual) &&
            statistics.attempts.size() <= settings.most_attempts &&
-           (statistics.method == gosm::Method::schwarz) ==
-             (statistics.attempts.back().n_subdomains > 1);
+           is_direct() == (statistics.attempts.back().n_subdomains == 1);
   }
 
   std::string

@@ -38,7 +38,8 @@ namespace tests
   {
     /** A promise on the steps, which holds besides the recorded bound. */
     std::optional<unsigned int> step_bound;
-    /** What must end the solve. Unset: Schwarz, or direct for one subdomain. */
+    /** What must end the solve. Unset: `method`, which is Schwarz if it is
+     * automatic; or direct for one subdomain. */
     std::optional<gosm::Method> expected_method;
     /** Above 1, the solve may change its method or its precision. */
     unsigned int most_attempts = 1;
@@ -52,6 +53,14 @@ namespace tests
     std::function<unsigned int(const Position &)> subdomain_at;
   };
 
+  /** What subdomains() asks for; with_each_method() changes it. */
+  inline gosm::IterativeMethod method_under_test =
+    gosm::IterativeMethod::automatic;
+
+  /** The @p cases, and then the same with the balancing method. */
+  std::vector<Case>
+  with_each_method(const std::vector<Case> &cases);
+
   inline Settings
   subdomains(const unsigned int                n,
              const std::optional<unsigned int> step_bound = {})
@@ -59,15 +68,18 @@ namespace tests
     Settings settings;
     settings.n_subdomains = n;
     settings.step_bound   = step_bound;
+    settings.method       = method_under_test;
     return settings;
   }
 
-  /** For problems that are meant to take many steps of the Schwarz method. */
+  /** The Schwarz method, unless balancing is under test, however slow it is. */
   inline Settings
-  schwarz_alone(const unsigned int n_subdomains)
+  without_fallback(const unsigned int n_subdomains)
   {
     Settings settings = subdomains(n_subdomains);
     settings.fallback = gosm::Toggle::off;
+    if (settings.method == gosm::IterativeMethod::automatic)
+      settings.method = gosm::IterativeMethod::schwarz;
     return settings;
   }
 
@@ -106,6 +118,13 @@ namespace tests
     bool
     is_solved(const Settings &settings,
               double          allowed_error = error_bound) const;
+
+    bool
+    is_direct() const
+    {
+      return statistics.method == gosm::Method::direct ||
+             statistics.method == gosm::Method::direct_low_rank;
+    }
 
     /** Whether the attempts share the steps, and the last one converged. */
     bool

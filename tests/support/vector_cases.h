@@ -10,7 +10,7 @@ namespace tests
   check_forms_and_impedances(Model model)
   {
     const std::string prefix   = text(model.dim, "D, ");
-    const Settings    defaults = schwarz_alone(4);
+    const Settings    defaults = without_fallback(4);
 
     model.distribution = Distribution::p4est;
     model.form         = Form::complex_cells;
@@ -22,7 +22,16 @@ namespace tests
     model.second_equation = SecondEquation::negated;
     check_solves(prefix + "real cells", model, defaults);
 
-    Settings settings       = defaults;
+    Settings settings           = defaults;
+    settings.n_right_hand_sides = 2;
+    Model serial                = model;
+    serial.form                 = Form::complex_matrix;
+    serial.distribution         = Distribution::serial;
+    check_solves(prefix + "serial, two right-hand sides", serial, settings);
+    if (defaults.method == gosm::IterativeMethod::balancing)
+      return;
+
+    settings                = defaults;
     settings.user_impedance = UserImpedance::cells;
     check_solves(prefix + "real cells, cell_impedance", model, settings);
 
@@ -35,11 +44,6 @@ namespace tests
     settings                = defaults;
     settings.impedance.kind = gosm::ImpedanceKind::layer;
     check_solves(prefix + "layers", model, settings);
-
-    settings                    = defaults;
-    settings.n_right_hand_sides = 2;
-    model.distribution          = Distribution::serial;
-    check_solves(prefix + "serial, two right-hand sides", model, settings);
   }
 } // namespace tests
 

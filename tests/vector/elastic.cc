@@ -23,7 +23,7 @@ namespace
         model.unit_wavenumber = dim == 2 ? 2 * degree : 1.5;
         model.walls[0]        = Wall::driven;
         check_order(
-          text(dim, "D, Q", degree), model, schwarz_alone(4), degree + 1);
+          text(dim, "D, Q", degree), model, without_fallback(4), degree + 1);
       }
   }
 
@@ -37,7 +37,7 @@ namespace
   void
   meshes_and_media()
   {
-    const Settings settings = schwarz_alone(8);
+    const Settings settings = without_fallback(8);
     Model          model    = solid(2, 12);
     model.shape             = Shape::simplices;
     model.numbering         = Numbering::by_component;
@@ -67,7 +67,7 @@ namespace
           check_solves("the real form", real, subdomains(4))
               .statistics.n_unknowns == 13 * 13);
     check("a complex one has two",
-          check_solves("the displacement", solid(2, 12), schwarz_alone(4))
+          check_solves("the displacement", solid(2, 12), without_fallback(4))
               .statistics.n_unknowns == 2 * 13 * 13);
 
     Settings settings   = subdomains(4);
@@ -105,11 +105,12 @@ namespace
 int
 main(int argc, char **argv)
 {
-  return run_cases(argc,
-                   argv,
-                   {{"plane waves", plane_waves},
-                    {"forms and impedances", forms_and_impedances},
-                    {"meshes and media", meshes_and_media},
-                    {"two components", two_components},
-                    {"like step-62", like_step_62}});
+  return run_cases(
+    argc,
+    argv,
+    with_each_method({{"plane waves", plane_waves},
+                      {"forms and impedances", forms_and_impedances},
+                      {"meshes and media", meshes_and_media},
+                      {"two components", two_components},
+                      {"like step-62", like_step_62}}));
 }

@@ -2,8 +2,6 @@
 
 #include <gosm/internal/compatibility.h>
 
-#include <gosm/internal/compatibility.h>
-
 #include <support/vector_cases.h>
 
 using namespace tests;
@@ -31,7 +29,7 @@ namespace
           model.degree          = degree;
           model.distribution    = Distribution::p4est;
           model.unit_wavenumber = dim == 2 ? 4 * degree : 2;
-          check_order(name_of(model), model, schwarz_alone(4), degree);
+          check_order(name_of(model), model, without_fallback(4), degree);
         }
   }
 
@@ -62,7 +60,7 @@ namespace
                                            ", p4est" :
                                            ", shared"),
                        model,
-                       schwarz_alone(6));
+                       without_fallback(6));
         }
   }
 
@@ -76,22 +74,22 @@ namespace
         model.walls.fill(Wall::soft);
         model.walls[0] = model.walls[1] = Wall::absorbing;
         check_solves(
-          text(dim, "D, a conducting waveguide"), model, schwarz_alone(6));
+          text(dim, "D, a conducting waveguide"), model, without_fallback(6));
         model.local_refinements = {in_band};
         check_solves(
-          text(dim, "D, with hanging nodes"), model, schwarz_alone(6));
+          text(dim, "D, with hanging nodes"), model, without_fallback(6));
       }
 
     Model model        = box(2, 12, Element::nedelec);
     model.bloch_angle  = 0.9;
     model.condensation = gosm::Condensation::conjugate_transpose;
-    check_solves("a Bloch phase", model, schwarz_alone(6));
+    check_solves("a Bloch phase", model, without_fallback(6));
 
     model                   = box(2, 6, Element::nedelec_sz);
     model.distribution      = Distribution::p4est;
     model.local_refinements = {
       [](const Position &p) { return p[0] > 0.8 && p[1] > 0.8; }};
-    const Settings settings = schwarz_alone(4);
+    const Settings settings = without_fallback(4);
     const Outcome  outcome  = solve(model, settings);
     check("FE_NedelecSZ with hanging nodes is solved, or refused where deal.II "
           "cannot constrain them",
@@ -114,7 +112,7 @@ namespace
     model.medium       = [](const Position &p) {
       return Medium{p[1] < 0.5 ? Complex(1, 0.05) : 0.25, 1};
     };
-    check_solves("9 subdomains", model, schwarz_alone(9));
+    check_solves("9 subdomains", model, without_fallback(9));
     check_solves("the default", model, defaults_when_small());
   }
 } // namespace
@@ -122,11 +120,12 @@ namespace
 int
 main(int argc, char **argv)
 {
-  return run_cases(argc,
-                   argv,
-                   {{"plane waves", plane_waves},
-                    {"forms and impedances", forms_and_impedances},
-                    {"edge orientations", edge_orientations},
-                    {"constraints", constraints},
-                    {"like step-81", like_step_81}});
+  return run_cases(
+    argc,
+    argv,
+    with_each_method({{"plane waves", plane_waves},
+                      {"forms and impedances", forms_and_impedances},
+                      {"edge orientations", edge_orientations},
+                      {"constraints", constraints},
+                      {"like step-81", like_step_81}}));
 }

@@ -15,7 +15,7 @@ namespace
       {
         Model model                   = box(3, 6 * n, element);
         model.distribution            = Distribution::serial;
-        Settings settings             = schwarz_alone(n * n * n);
+        Settings settings             = without_fallback(n * n * n);
         settings.compare_with_umfpack = false;
         steps.push_back(check_solves(text(name, ", ", n * n * n, " subdomains"),
                                      model,
@@ -48,7 +48,7 @@ namespace
       model.degree          = 2;
       model.distribution    = Distribution::p4est;
       model.unit_wavenumber = 2.5;
-      check_order(name, model, schwarz_alone(8), order);
+      check_order(name, model, without_fallback(8), order);
     };
     check_element("FE_Nedelec(1)", Element::nedelec, 2);
     check_element("FE_NedelecSZ(1)", Element::nedelec_sz, 2);
@@ -61,7 +61,7 @@ main(int argc, char **argv)
 {
   return run_cases(argc,
                    argv,
-                   {{"Maxwell counts", maxwell_counts},
-                    {"elastic counts", elastic_counts},
-                    {"second degree", second_degree}});
+                   with_each_method({{"Maxwell counts", maxwell_counts},
+                                     {"elastic counts", elastic_counts},
+                                     {"second degree", second_degree}}));
 }

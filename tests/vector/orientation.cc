@@ -171,7 +171,7 @@ namespace
   {
     for (Model model : sound_models())
       {
-        check_solves(name_of(model), model, schwarz_alone(6));
+        check_solves(name_of(model), model, without_fallback(6));
         if (model.dim == 2)
           continue;
         // Children inherit the orientations, and ranks number their vertices
@@ -180,14 +180,14 @@ namespace
         model.n_cells       = 2;
         model.n_refinements = 1;
         check_solves(
-          name_of(model) + ", refined on p4est", model, schwarz_alone(6));
+          name_of(model) + ", refined on p4est", model, without_fallback(6));
       }
 
     // The faulty element's matrix may defeat the Schwarz method, but gosm must
     // still solve the system that it is given.
-    const Settings settings =
-      gosm::compatibility::nedelec_has_all_orientations ? schwarz_alone(6) :
-                                                          subdomains(6);
+    Settings settings = without_fallback(6);
+    if (!gosm::compatibility::nedelec_has_all_orientations)
+      settings.fallback = gosm::Toggle::on;
     for (const unsigned int dim : {2, 3})
       {
         const Model   model   = turned_box(dim, Element::nedelec, 2);
@@ -206,5 +206,6 @@ main(int argc, char **argv)
                    argv,
                    {{"meshes", meshes},
                     {"plane waves", plane_waves},
-                    {"iteration", iteration}});
+                    {"iteration", iteration},
+                    with_each_method({{"iteration", iteration}}).back()});
 }
