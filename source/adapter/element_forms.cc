@@ -36,6 +36,32 @@ namespace gosm::internal
               dynamic_cast<const MappingCartesian<dim> *>(&mapping) != nullptr);
     }
 
+    /** The extent of a cell along the normal of one of its faces. */
+    template <int dim, typename Cell>
+    double
+    height_above(const Cell        &cell,
+                 const unsigned int f,
+                 const Shape<dim>  &shape)
+    {
+      const auto face = cell->face(f);
+      const auto side = [&](const unsigned int v) {
+        return face->vertex(v) - face->vertex(0);
+      };
+      Tensor<1, dim> normal;
+      if constexpr (dim == 2)
+        normal = cross_product_2d(side(1));
+      else
+        normal = cross_product_3d(side(1), side(2));
+      double low  = 0;
+      double high = 0;
+      for (unsigned int v = 1; v < shape.n_vertices; ++v)
+        {
+          low  = std::min(low, shape.edges[v] * normal);
+          high = std::max(high, shape.edges[v] * normal);
+        }
+      return high > low ? (high - low) / normal.norm() : 0;
+    }
+
     /** The evaluators of one element, and its latest forms for reuse on grids.
      */
     template <int dim>
@@ -213,6 +239,9 @@ namespace gosm::internal
               (e.fe.reference_cell().is_hyper_cube() ? 1 : 2) * forms.measure;
             forms.spacing =
               (dim == 2 ? forms.measure : std::sqrt(square)) / e.fe.degree;
+            forms.depth = height_above(cells[cell], face, shape) / e.fe.degree;
+            forms.speed_ratio =
+              equation == Equation::elasticity ? shape.speed_ratio : 1;
             if (equation == Equation::elasticity)
               e.absorption.integrate(forms.absorption);
             else
@@ -239,6 +268,12 @@ namespace gosm::internal
             e.edges->constant_field(cells[cell], e.field);
           }
         coefficients = e.field;
+      }
+
+      double
+      wavenumber(const Index cell) const override
+      {
+        return materials.wavenumber(cell);
       }
 
     private:

@@ -29,6 +29,11 @@ namespace gosm::internal
     std::vector<double>      node_mass;
     /** For each function on a line, the nodes (rows) on that line. */
     Ragged<Index> nodes_on_line;
+
+    /** The distance between the cell's nodes in the normal direction. */
+    double depth = 0;
+    /** c_p / c_s in a solid, otherwise 1. */
+    double speed_ratio = 1;
   };
 
   /**
@@ -73,6 +78,10 @@ namespace gosm::internal
     /** Write the coefficients of a constant field, for edge elements. */
     virtual void
     constant_field(Index cell, std::vector<double> &coefficients) = 0;
+
+    /** The wavenumber of a cell, as it was given. */
+    virtual double
+    wavenumber(Index cell) const = 0;
 
     /** False if the forms call a mapping or a manifold that may be the user's
      * own. */

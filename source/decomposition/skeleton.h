@@ -87,6 +87,18 @@ namespace gosm::internal
     std::vector<double>
     totals(const std::vector<double> &values) const;
 
+    /** For each trace, the mean over all its copies. Collective. */
+    std::vector<double>
+    means(const std::vector<double> &values) const
+    {
+      std::vector<double>       result = totals(values);
+      const std::vector<double> n_copies =
+        totals(std::vector<double>(values.size(), 1.));
+      for (std::size_t t = 0; t < result.size(); ++t)
+        result[t] /= n_copies[t];
+      return result;
+    }
+
     /**
      * The interfaces of each subdomain, by ascending neighbour. Collective.
      * This rank's subdomains are numbered from @p first_subdomain.

@@ -80,6 +80,9 @@ namespace gosm::internal
                   part.fraction);
             });
         }
+    for (Index i = 0; i < n_traces && !geometry.user.cell_impedance; ++i)
+      if (geometry.wall_term[i] > 0)
+        builder.add(i, i, geometry.wall_term[i]);
     return builder.finish(numbering.size());
   }
 } // namespace gosm::internal

@@ -55,19 +55,57 @@ namespace gosm::internal
       });
       return first;
     }
+
+    /**
+     * An impedance that is opposite in phase to the matrix resonates with it,
+     * as in a metal or on a nearly soft wall. All copies of a trace get the
+     * same turn, so that the turned blocks still add up to the turned matrix.
+     */
+    std::vector<Complex>
+    find_turns(const SplitSystem &system, const Scaling &scaling)
+    {
+      const Skeleton &skeleton       = *system.decomposition.skeleton;
+      const Complex   inverse_factor = 1. / scaling.factor;
+      Vectors         diagonal(skeleton.n_traces(), 1);
+      for (Index j = 0, t = 0; j < system.blocks.size(); ++j)
+        for (Index i = 0; t < skeleton.first_trace_of(j + 1); ++i, ++t)
+          diagonal(t) = scaling.oriented(
+            times(inverse_factor, system.blocks[j].entries(i, i)));
+      Vectors total;
+      skeleton.sum(total, diagonal);
+      skeleton.spread(diagonal, total);
+
+      // Ordinary losses stay above -free_angle. Positive angles come from a
+      // PML, where turning costs steps, unless they overshoot the negative
+      // axis.
+      constexpr double     free_angle = 0.7;
+      constexpr double     overshoot  = 0.2;
+      std::vector<Complex> turns(skeleton.n_traces(), 1.);
+      for (Index t = 0; t < turns.size(); ++t)
+        {
+          double angle = std::arg(diagonal(t));
+          angle -= angle > pi - overshoot ? 2 * pi : 0;
+          if (angle < -free_angle)
+            turns[t] = std::polar(1., -(angle + free_angle) / 2);
+        }
+      return turns;
+    }
   } // namespace
 
   LocalProblems::LocalProblems(const SplitSystem         &system,
                                const Scaling             &scaling,
                                const Impedance           &impedance,
                                const std::vector<double> &weights,
-                               const Complex              z)
+                               const Complex              z,
+                               const bool                 follows_phase)
     : system(system)
     , skeleton(*system.decomposition.skeleton)
     , scaling(scaling)
     , impedance(impedance)
     , weights(weights)
     , z(z)
+    , turns(follows_phase ? find_turns(system, scaling) :
+                            std::vector<Complex>(skeleton.n_traces(), 1.))
   {}
 
   void
@@ -80,9 +118,15 @@ namespace gosm::internal
     matrix.reset(a.size() + t.n_inner(), a.symmetric, precision);
     matrix.reserve(a.entries.values.size() + t.extended().values.size());
 
-    const Complex inverse_factor = 1. / scaling.factor;
+    const Complex        inverse_factor = 1. / scaling.factor;
+    const Complex *const turn     = turns.data() + skeleton.first_trace_of(j);
+    const Index          n_traces = t.n_traces();
     a.entries.for_each([&](const Index i, const Index k, const Complex value) {
-      matrix.add(i, k, scaling.oriented(times(inverse_factor, value)));
+      Complex entry = scaling.oriented(times(inverse_factor, value));
+      for (const Index unknown : {i, k})
+        if (unknown < n_traces)
+          entry = times(entry, turn[unknown]);
+      matrix.add(i, k, entry);
     });
 
     const Complex minus_i_z = -imaginary_unit * z;
@@ -223,14 +267,17 @@ namespace gosm::internal
   Vectors &
   LocalProblems::gather_load(const Index j, const Vectors &load) const
   {
-    const Subdomain    &subdomain = system.decomposition.subdomains[j];
-    const double *const weight    = weights.data() + skeleton.first_trace_of(j);
-    Vectors            &work      = scratch.get().work;
+    const Subdomain &subdomain = system.decomposition.subdomains[j];
+    const Index      first     = skeleton.first_trace_of(j);
+    Vectors         &work      = scratch.get().work;
     work.resize(subdomain.size(), load.cols());
     for (Index c = 0; c < load.cols(); ++c)
-      for (Index i = 0; i < subdomain.size(); ++i)
-        work(i, c) = (i < subdomain.n_traces ? weight[i] : 1.) *
-                     scaling.oriented(load(subdomain.unknowns[i], c));
+      {
+        for (Index i = 0; i < subdomain.size(); ++i)
+          work(i, c) = scaling.oriented(load(subdomain.unknowns[i], c));
+        for (Index i = 0; i < subdomain.n_traces; ++i)
+          work(i, c) = times(weights[first + i] * turns[first + i], work(i, c));
+      }
     return work;
   }
 
@@ -278,7 +325,7 @@ namespace gosm::internal
       for (Index j = 0, t = 0; j < locals.size(); ++j)
         for (Index i = 0; t < skeleton.first_trace_of(j + 1); ++i, ++t)
           solution(system.decomposition.subdomains[j].unknowns[i], c) +=
-            weights[t] * traces(t, c);
+            times(weights[t] * scaling.oriented(turns[t]), traces(t, c));
     system.layout.add_to_owners(solution);
   }
 
@@ -298,10 +345,9 @@ namespace gosm::internal
         const Vectors &work = gather_load(j, load);
         for (Index i = 0; i < subdomain.n_traces; ++i)
           {
-            u(skeleton.first_trace_of(j) + i) =
-              scaling.oriented(scaling.factor * local_x[i]);
-            q(skeleton.first_trace_of(j) + i) =
-              scaling.oriented(flux[i]) - work(i);
+            const Index t = skeleton.first_trace_of(j) + i;
+            u(t) = scaling.oriented(scaling.factor * local_x[i]) / turns[t];
+            q(t) = scaling.oriented(flux[i]) * turns[t] - work(i);
           }
       }
     Vectors t_u;

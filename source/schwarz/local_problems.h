@@ -13,6 +13,9 @@ namespace gosm::internal
    * subdomains. A layer impedance enters with its inner unknowns appended to
    * the subdomain's.
    *
+   * If the impedance @p follows_phase, A stands for Q A Q and l for Q l, with a
+   * diagonal Q that turns the diagonal of A towards the positive axis.
+   *
    * A load is a residual of the user's system with its ghosts. Each subdomain
    * takes the part D of it, and gives the part D of its solution.
    */
@@ -23,7 +26,8 @@ namespace gosm::internal
                   const Scaling             &scaling,
                   const Impedance           &impedance,
                   const std::vector<double> &weights,
-                  Complex                    z);
+                  Complex                    z,
+                  bool                       follows_phase);
 
     /**
      * Order the unknowns where the subdomains have no order yet, and
@@ -100,7 +104,9 @@ namespace gosm::internal
     const Impedance           &impedance;
     const std::vector<double> &weights;
     const Complex              z;
-    std::vector<Local>         locals;
+    /** Q, for each trace; in the method's time convention. */
+    std::vector<Complex> turns;
+    std::vector<Local>   locals;
 
     struct Scratch
     {

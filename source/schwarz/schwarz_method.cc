@@ -53,8 +53,12 @@ namespace gosm::internal
     , weights(
         partition_of_unity(*decomposition.skeleton, models.scaling.coefficient))
     , impedance(decomposition, models, settings.local, budget)
-    , local_problems(system, models.scaling, impedance, weights, z)
-
+    , local_problems(system,
+                     models.scaling,
+                     impedance,
+                     weights,
+                     z,
+                     settings.phase_follows_matrix)
     , comm(system.layout.communicator())
     , settings(settings)
     , budget(budget)

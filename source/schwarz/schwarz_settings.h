@@ -24,6 +24,8 @@ namespace gosm::internal
     LocalSolverOptions local;
     /** The library for the coarse matrix. */
     DirectSolver coarse_solver = DirectSolver::automatic;
+    /** Whether the phase turns where that of the matrix does. */
+    bool phase_follows_matrix = false;
 
     /**
      * Completes the options of an exchange with the given cond(PL).

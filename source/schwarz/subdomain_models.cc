@@ -10,8 +10,8 @@ namespace gosm::internal
                   Scaling                scaling,
                   const SchwarzSettings &settings)
   {
-    const std::vector<double> diameters =
-      mean_diameters(decomposition, problem.mesh);
+    const std::vector<Surroundings> surroundings = find_surroundings(
+      decomposition, problem.mesh, *problem.forms, scaling.missing_mass);
     SubdomainModels models{std::move(scaling), {}, {}, {}};
     models.layer_unknowns.resize(decomposition.n_local());
     models.impedances.resize(decomposition.n_local());
@@ -34,7 +34,8 @@ namespace gosm::internal
                                        models.scaling.coefficient.data() +
                                          first,
                                        models.scaling.row_size.data() + first,
-                                       diameters.data() + first,
+                                       models.scaling.wall_term.data() + first,
+                                       surroundings.data() + first,
                                        1 / std::abs(models.scaling.factor)};
       problem.forms->start_subdomain();
 

@@ -1,3 +1,4 @@
+#include <parallel/threads.h>
 #include <schwarz/surface.h>
 
 #include <unordered_map>
@@ -104,14 +105,16 @@ namespace gosm::internal
      * steps at ten points a wavelength.
      */
     Weights
-    second_order_weights(const FaceForms &forms,
-                         const double     diameter,
-                         const Equation   equation)
+    second_order_weights(const FaceForms    &forms,
+                         const Surroundings &around,
+                         const Equation      equation)
     {
       // In a subdomain much smaller than the wavelength, its size sets the
       // scale.
       const double lowest =
-        std::max(forms.wavenumber, 3 / std::max(diameter, 2 * forms.spacing));
+        std::max({around.wavenumber,
+                  around.decay,
+                  3 / std::max(around.diameter, 2 * forms.spacing)});
       const double ratio = forms.wavenumber / lowest;
       // The geometric mean of the range of modes, relative to ten points.
       const double range =
@@ -120,7 +123,42 @@ namespace gosm::internal
       // mode.
       if (equation == Equation::maxwell)
         return {0.5 * range * ratio, 0.1 * range * ratio};
-      return {0.8 / ratio, 0.18 * range * ratio};
+      // A mode that dies within one cell meets that cell's own stiffness.
+      const double of_deep_cell =
+        forms.wavenumber * (forms.depth - forms.spacing) / std::sqrt(12.);
+      // Rough modes cannot keep their volume, so they feel the pressure's
+      // modulus.
+      const double locking =
+        std::max(1., forms.speed_ratio * forms.speed_ratio / 9);
+      return {0.8 / ratio,
+              locking * std::max(0.18 * range * ratio, of_deep_cell)};
+    }
+
+    /**
+     * The mean over a face, with a wavenumber that is at least the face's own:
+     * the waves of a slower medium nearby reach the face too.
+     */
+    Surroundings
+    surroundings_of(const SubdomainGeometry &geometry,
+                    const FacePart          &part,
+                    const FaceForms         &forms,
+                    const std::vector<Term> &terms)
+    {
+      Surroundings mean;
+      const auto   n = static_cast<double>(terms.size());
+      for (const Term &term : terms)
+        {
+          mean.diameter += geometry.surroundings[term.local].diameter / n;
+          mean.wavenumber += geometry.surroundings[term.local].wavenumber / n;
+          mean.decay += geometry.surroundings[term.local].decay / n;
+        }
+      const double resolved = pi / forms.spacing;
+      mean.decay            = std::min(resolved, mean.decay);
+      mean.wavenumber =
+        mean.wavenumber > 1.01 * geometry.forms.wavenumber(part.cell) ?
+          std::max(std::min(mean.wavenumber, resolved), forms.wavenumber) :
+          forms.wavenumber;
+      return mean;
     }
 
     Csr<double>
@@ -167,24 +205,22 @@ namespace gosm::internal
           geometry.user.face_impedance ?
             &geometry.user.face_impedance(part.cell, part.face) :
             nullptr;
+        const Surroundings around =
+          surroundings_of(geometry, part, forms, terms);
+        const double slowness = around.wavenumber / forms.wavenumber;
         surface.pencil.mode_density +=
           part.fraction * forms.measure *
-          std::pow(forms.wavenumber, geometry.mesh.dim - 1);
+          std::pow(around.wavenumber, geometry.mesh.dim - 1);
 
         // A node on a jump of the coefficient has that of the stiffer side.
-        double scale    = std::numeric_limits<double>::max();
-        double diameter = 0;
+        double scale = std::numeric_limits<double>::max();
         for (const Term &term : terms)
-          {
-            scale = std::min(scale, geometry.coefficient[term.local]);
-            diameter +=
-              geometry.diameter[term.local] / static_cast<double>(terms.size());
-          }
+          scale = std::min(scale, geometry.coefficient[term.local]);
         const Weights weights =
           kind == ImpedanceKind::despres ?
             Weights{1, 0} :
-            second_order_weights(forms, diameter, geometry.mesh.equation);
-        divergence.add(forms, terms, part.fraction * scale);
+            second_order_weights(forms, around, geometry.mesh.equation);
+        divergence.add(forms, terms, part.fraction * scale / slowness);
 
         for (const Term &row : terms)
           {
@@ -210,8 +246,8 @@ namespace gosm::internal
                              weights.stiffness * forms.stiffness(i, k));
                 builder.add(row.local,
                             column.local,
-                            {weight * scale * forms.mass(i, k),
-                             weight * scale * forms.stiffness(i, k),
+                            {weight * scale * slowness * forms.mass(i, k),
+                             weight * scale / slowness * forms.stiffness(i, k),
                              weight * impedance});
               }
           }
@@ -222,6 +258,13 @@ namespace gosm::internal
     for (Index i = 0; i < n; ++i)
       if (const double size = geometry.row_size[i]; !has_face[i])
         builder.add(i, i, {size / 5, size, size});
+
+    // A large boundary term stiffens the impedance, and holds the modes still.
+    const bool is_tuned =
+      kind != ImpedanceKind::despres && !geometry.user.face_impedance;
+    for (Index i = 0; i < n; ++i)
+      if (const double size = geometry.wall_term[i]; size > 0 && has_face[i])
+        builder.add(i, i, {0, size, is_tuned ? size : 0});
 
     const Csr<Entry> entries = builder.finish(n);
     surface.impedance        = select(entries, &Entry::impedance);
@@ -236,28 +279,41 @@ namespace gosm::internal
     return surface;
   }
 
-  std::vector<double>
-  mean_diameters(const Decomposition &decomposition, const MeshTables &mesh)
+  std::vector<Surroundings>
+  find_surroundings(const Decomposition       &decomposition,
+                    const MeshTables          &mesh,
+                    const CellForms           &forms,
+                    const std::vector<double> &missing_mass)
   {
-    std::vector<double> own;
-    for (const Subdomain &subdomain : decomposition.subdomains)
+    std::vector<Surroundings> of_subdomain(decomposition.n_local());
+    parallel_for(of_subdomain.size(), [&](const Index j) {
+      const std::vector<Index>   &cells = decomposition.subdomains[j].cells;
+      const std::array<double, 3> sides =
+        extents(mesh, {cells.data(), cells.data() + cells.size()});
+      double square = 0;
+      for (const Index cell : cells)
+        square += forms.wavenumber(cell) * forms.wavenumber(cell);
+      square /= std::max(1., static_cast<double>(cells.size()));
+      of_subdomain[j] = {*std::max_element(sides.begin(), sides.end()),
+                         std::sqrt(square),
+                         mesh.is_nodal ? std::sqrt(missing_mass[j] * square) :
+                                         0};
+    });
+
+    std::vector<Surroundings> result(decomposition.skeleton->n_traces());
+    for (const auto member : {&Surroundings::diameter,
+                              &Surroundings::wavenumber,
+                              &Surroundings::decay})
       {
-        const std::array<double, 3> sides =
-          extents(mesh,
-                  {subdomain.cells.data(),
-                   subdomain.cells.data() + subdomain.cells.size()});
-        own.insert(own.end(),
-                   subdomain.n_traces,
-                   *std::max_element(sides.begin(), sides.end()));
+        std::vector<double> values;
+        for (Index j = 0; j < of_subdomain.size(); ++j)
+          values.insert(values.end(),
+                        decomposition.subdomains[j].n_traces,
+                        of_subdomain[j].*member);
+        values = decomposition.skeleton->means(values);
+        for (Index t = 0; t < result.size(); ++t)
+          result[t].*member = values[t];
       }
-    std::vector<double>       means = decomposition.skeleton->totals(own);
-    const std::vector<double> multiplicity =
-      decomposition.skeleton->totals(std::vector<double>(own.size(), 1.));
-    std::transform(means.begin(),
-                   means.end(),
-                   multiplicity.begin(),
-                   means.begin(),
-                   std::divides<>());
-    return means;
+    return result;
   }
 } // namespace gosm::internal

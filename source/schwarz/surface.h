@@ -8,6 +8,18 @@
 
 namespace gosm::internal
 {
+  /** The lengths of a subdomain, or their means over those that share a trace.
+   */
+  struct Surroundings
+  {
+    double diameter = 0;
+    /** The root mean square over the cells. */
+    double wavenumber = 0;
+    /** The size of the wavenumber that the matrix has besides, as in a metal.
+     */
+    double decay = 0;
+  };
+
   /** What the impedances and the coarse space of one subdomain are built from.
    */
   struct SubdomainGeometry
@@ -18,11 +30,11 @@ namespace gosm::internal
     CellForms           &forms;
     const UserForms     &user;
     LocalNumbering      &numbering;
-    /** Per trace: the scale of the model's forms, and its row's size. */
-    const double *coefficient;
-    const double *row_size;
-    /** Per trace: the mean diameter of the subdomains that share it. */
-    const double *diameter;
+    /** Per trace: these entries of the Scaling, and its surroundings. */
+    const double       *coefficient;
+    const double       *row_size;
+    const double       *wall_term;
+    const Surroundings *surroundings;
     /** The scale of the user's own impedance forms. */
     double user_scale;
 
@@ -44,9 +56,12 @@ namespace gosm::internal
   Surface
   assemble_surface(const SubdomainGeometry &geometry, ImpedanceKind kind);
 
-  /** The multi-trace vector for SubdomainGeometry::diameter. Collective. */
-  std::vector<double>
-  mean_diameters(const Decomposition &decomposition, const MeshTables &mesh);
+  /** For SubdomainGeometry, as a multi-trace vector. Collective. */
+  std::vector<Surroundings>
+  find_surroundings(const Decomposition       &decomposition,
+                    const MeshTables          &mesh,
+                    const CellForms           &forms,
+                    const std::vector<double> &missing_mass);
 } // namespace gosm::internal
 
 #endif

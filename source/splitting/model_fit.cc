@@ -4,7 +4,30 @@
 
 namespace gosm::internal
 {
-
+  namespace
+  {
+    /** Note the couplings of the first @p n_traces unknowns that lie within a
+     * boundary face of @p cell. */
+    void
+    add_wall_couplings(CsrBuilder<double> &couplings,
+                       const MeshTables   &mesh,
+                       CellForms          &forms,
+                       LocalNumbering     &numbering,
+                       const Index         cell,
+                       const Index         n_traces)
+    {
+      for (const FaceLink &link : mesh.links[cell])
+        if (link.neighbor == FaceLink::boundary)
+          {
+            const std::vector<Term> &terms =
+              numbering.expand(cell, &forms.face_functions(cell, link.face));
+            for (const Term &row : terms)
+              if (row.local < n_traces)
+                for (const Term &column : terms)
+                  couplings.add(row.local, column.local, 1);
+          }
+    }
+  } // namespace
 
   ModelFit::ModelFit(const Decomposition &decomposition,
                      const MeshTables    &mesh,
@@ -13,6 +36,8 @@ namespace gosm::internal
     : models(decomposition.n_local())
     , coefficients(decomposition.skeleton->n_traces())
     , model_size(coefficients.size(), std::numeric_limits<double>::min())
+    , model_sum(coefficients.size())
+    , is_on_wall(coefficients.size())
     , decomposition(decomposition)
     , mesh(mesh)
     , forms(forms)
@@ -29,15 +54,20 @@ namespace gosm::internal
     if (n == 0)
       return;
     auto &[sum, assembled, user_row] = scratch.get(condensation);
+    CsrBuilder<double> wall_couplings;
     forms.start_subdomain();
     for (const Index &cell : subdomain.cells)
       {
         fetch_ahead(mesh.cell_unknowns, subdomain.cells, cell);
         if (numbering.touches(cell, n))
-          sum.add(forms.volume(cell, -1).view(), numbering.expand(cell), n);
+          {
+            sum.add(forms.volume(cell, -1).view(), numbering.expand(cell), n);
+            add_wall_couplings(wall_couplings, mesh, forms, numbering, cell, n);
+          }
       }
     sum.finish(assembled, n, subdomain.size());
     const Csr<Complex> &model = models[j] = assembled;
+    const Csr<double>   walls             = wall_couplings.finish(n);
 
     // Least squares: α = Σ a conj(m) / Σ |m|², in units of the row's size.
     const Index         first_trace = decomposition.skeleton->first_trace_of(j);
@@ -50,13 +80,19 @@ namespace gosm::internal
       {
         model.for_row(i, [&](Index, const Complex m) {
           size[i] = std::max(size[i], magnitude(m));
+          model_sum[first_trace + i] += m;
         });
-        unit[i] = 1 / size[i];
-        model.for_row(i, [&](const Index k, const Complex m) {
-          denominator[i] += k >= n ? std::norm(m * unit[i]) : 0;
-        });
+        unit[i]                     = 1 / size[i];
+        is_on_wall[first_trace + i] = walls.start[i + 1] > walls.start[i];
+        // Only the couplings that enter the fit stay in the assembled rows.
+        for (std::size_t e = model.start[i]; e < model.start[i + 1]; ++e)
+          if (const Index k = model.columns[e];
+              k < n || (is_on_wall[first_trace + i] && walls(i, k) > 0))
+            assembled.values[e] = 0;
+          else
+            denominator[i] += std::norm(model.values[e] * unit[i]);
       }
-    const Csr<Complex>   by_column = model.transposed(subdomain.size());
+    const Csr<Complex>   by_column = assembled.transposed(subdomain.size());
     std::vector<Complex> of_user(subdomain.size());
     for (Index k = n; k < subdomain.size(); ++k)
       if (by_column.start[k + 1] > by_column.start[k])

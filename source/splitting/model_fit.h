@@ -13,6 +13,7 @@ namespace gosm::internal
    * fit uses the couplings between a trace and the subdomain's interior, which
    * belong to that subdomain alone. So α is the coefficient on that side of the
    * interface, whatever the overall scale, and however the medium jumps.
+   * Couplings along a wall are left out, for the model has no boundary term.
    */
   class ModelFit
   {
@@ -47,6 +48,10 @@ namespace gosm::internal
     std::vector<Complex> coefficients;
     /** The largest entry of each trace's row in the model. */
     std::vector<double> model_size;
+    /** The sum of that row, which for a nodal element is its mass term. */
+    std::vector<Complex> model_sum;
+    /** Whether each trace lies on the boundary. */
+    std::vector<std::uint8_t> is_on_wall;
 
   private:
     const Decomposition &decomposition;

@@ -101,6 +101,57 @@ namespace gosm::internal
     {
       return a < factor * b && b < factor * a;
     }
+
+    /**
+     * Reduce the @p size of each row that a boundary term dominates to that of
+     * its cells. Returns the rest, shared equally among a trace's copies.
+     */
+    std::vector<double>
+    take_out_wall_terms(std::vector<double> &size,
+                        const Skeleton      &skeleton,
+                        const ModelFit      &fit)
+    {
+      std::vector<double> terms(size.size(), 0.);
+      for (Index t = 0; t < size.size(); ++t)
+        if (fit.is_on_wall[t])
+          if (const double of_cells =
+                std::abs(fit.coefficients[t]) * fit.model_size[t];
+              size[t] > 2 * of_cells)
+            {
+              const double term = std::exchange(size[t], of_cells) - of_cells;
+              // A penalty fixes its unknown, and would overflow a float.
+              terms[t] = term < 1e8 * of_cells ? term : 0;
+            }
+      return skeleton.means(terms);
+    }
+
+    /** The row sums of a nodal element hold the mass term alone. */
+    double
+    missing_mass(const SplitSystem &system, const ModelFit &fit, const Index j)
+    {
+      const SquareMatrix  &block = system.blocks[j];
+      const Index          n     = system.decomposition.subdomains[j].n_traces;
+      std::vector<Complex> sums(n);
+      for (Index i = 0; i < n; ++i)
+        block.entries.for_row(i, [&](const Index k, const Complex value) {
+          sums[i] += value;
+          if (block.symmetric && k != i && k < n)
+            sums[k] += value;
+        });
+
+      double missing = 0;
+      double present = 0;
+      for (Index i = 0, t = system.decomposition.skeleton->first_trace_of(j);
+           i < n;
+           ++i, ++t)
+        if (!fit.is_on_wall[t] && fit.coefficients[t] != 0.)
+          {
+            missing +=
+              magnitude(sums[i] / fit.coefficients[t] - fit.model_sum[t]);
+            present += magnitude(fit.model_sum[t]);
+          }
+      return present > 0 ? missing / present : 0;
+    }
   } // namespace
 
   Scaling
@@ -109,6 +160,10 @@ namespace gosm::internal
     const Communicator &comm     = system.layout.communicator();
     const Skeleton     &skeleton = *system.decomposition.skeleton;
     Scaling             scaling;
+    scaling.missing_mass.resize(system.blocks.size());
+    parallel_for(system.blocks.size(), [&](const Index j) {
+      scaling.missing_mass[j] = missing_mass(system, fit, j);
+    });
     if (skeleton.layout().n_global() == 0)
       {
         scaling.factor =
@@ -120,8 +175,9 @@ namespace gosm::internal
 
     // In a PML, α follows the direction across the interface. The size of a row
     // is an average over all directions, which suits the impedance better.
-    const std::vector<double> size = largest_entries(
+    std::vector<double> size = largest_entries(
       system, [](const Subdomain &subdomain) { return subdomain.n_traces; });
+    scaling.wall_term = take_out_wall_terms(size, skeleton, fit);
     const std::vector<double> total_size  = skeleton.totals(size);
     const std::vector<double> total_model = skeleton.totals(fit.model_size);
     std::vector<double>       ratios(size.size());
@@ -154,7 +210,9 @@ namespace gosm::internal
                      1.001);
         scaling.coefficient.push_back((is_typical ? 1 : ratios[t] / typical) /
                                       typical_size);
-        scaling.row_size.push_back(scaling.coefficient[t] * fit.model_size[t]);
+        scaling.wall_term[t] /= typical * typical_size;
+        scaling.row_size.push_back(scaling.coefficient[t] * fit.model_size[t] +
+                                   scaling.wall_term[t]);
       }
     return scaling;
   }

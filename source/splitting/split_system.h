@@ -65,8 +65,12 @@ namespace gosm::internal
     /** For each trace, what turns the model's forms into the method's units. */
     std::vector<double> coefficient;
     /** For each trace, the largest entry of its row in the model, in those
-     * units. */
+     * units, and its wall_term. */
     std::vector<double> row_size;
+    /** For each trace, the size of a boundary term that dominates its row. */
+    std::vector<double> wall_term = {};
+    /** For each subdomain, the mass term that the model lacks, over its own. */
+    std::vector<double> missing_mass = {};
   };
 } // namespace gosm::internal
 

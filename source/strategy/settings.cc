@@ -202,6 +202,9 @@ namespace gosm::internal
       !is_richardson && options.coarse.enabled != Toggle::off;
     s.phase = options.impedance.phase.value_or(
       is_richardson ? 0. : best_phase(problem, s.has_coarse_space));
+    // An edge element's gradients have negative diagonals in any medium.
+    s.phase_follows_matrix = !is_richardson && !options.impedance.phase &&
+                             problem.equation != Equation::maxwell;
     s.modes.bound = options.coarse.bound.value_or(best_coarse_bound(problem));
     s.modes.at_least = problem.n_polarizations * (problem.dim == 2 ? 5 : 9);
     s.modes.largest_share = problem.dim == 2 ? 0.5 : 0.25;

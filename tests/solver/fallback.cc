@@ -12,7 +12,7 @@ namespace
 {
   using Vector = dealii::Vector<Complex>;
 
-  /** A disc of metal, on which the Schwarz method hardly moves. */
+  /** A chessboard of metal, on which the Schwarz method hardly moves. */
   Model
   metal_in_square(const double points_per_wavelength = 30)
   {
@@ -20,8 +20,8 @@ namespace
     model.points_per_wavelength = points_per_wavelength;
     model.source                = Source::scattered;
     model.medium                = [](const Position &p) {
-      const Complex permittivity(-10, 1);
-      return std::hypot(p[0] - 0.5, p[1] - 0.5) < 0.3 ?
+      const Complex permittivity(-2, 0.01);
+      return std::sin(20 * pi * p[0]) * std::sin(20 * pi * p[1]) > 0 ?
                               Medium{permittivity, 1. / permittivity} :
                               Medium();
     };
