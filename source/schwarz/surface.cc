@@ -280,10 +280,10 @@ namespace gosm::internal
   }
 
   std::vector<Surroundings>
-  find_surroundings(const Decomposition       &decomposition,
-                    const MeshTables          &mesh,
-                    const CellForms           &forms,
-                    const std::vector<double> &missing_mass)
+  find_surroundings(const Decomposition            &decomposition,
+                    const MeshTables               &mesh,
+                    const CellForms                &forms,
+                    const std::vector<MissingMass> &missing_mass)
   {
     std::vector<Surroundings> of_subdomain(decomposition.n_local());
     parallel_for(of_subdomain.size(), [&](const Index j) {
@@ -294,10 +294,11 @@ namespace gosm::internal
       for (const Index cell : cells)
         square += forms.wavenumber(cell) * forms.wavenumber(cell);
       square /= std::max(1., static_cast<double>(cells.size()));
+      const MissingMass missing =
+        mesh.is_nodal ? missing_mass[j] : MissingMass();
       of_subdomain[j] = {*std::max_element(sides.begin(), sides.end()),
-                         std::sqrt(square),
-                         mesh.is_nodal ? std::sqrt(missing_mass[j] * square) :
-                                         0};
+                         std::sqrt(square * (1 + missing.propagating)),
+                         std::sqrt(square * missing.total)};
     });
 
     std::vector<Surroundings> result(decomposition.skeleton->n_traces());

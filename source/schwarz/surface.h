@@ -5,6 +5,7 @@
 
 #include <coarse/surface_modes.h>
 #include <decomposition/decomposition.h>
+#include <splitting/split_system.h>
 
 namespace gosm::internal
 {
@@ -13,7 +14,7 @@ namespace gosm::internal
   struct Surroundings
   {
     double diameter = 0;
-    /** The root mean square over the cells. */
+    /** The root mean square over the cells, or more if the matrix says so. */
     double wavenumber = 0;
     /** The size of the wavenumber that the matrix has besides, as in a metal.
      */
@@ -58,10 +59,10 @@ namespace gosm::internal
 
   /** For SubdomainGeometry, as a multi-trace vector. Collective. */
   std::vector<Surroundings>
-  find_surroundings(const Decomposition       &decomposition,
-                    const MeshTables          &mesh,
-                    const CellForms           &forms,
-                    const std::vector<double> &missing_mass);
+  find_surroundings(const Decomposition            &decomposition,
+                    const MeshTables               &mesh,
+                    const CellForms                &forms,
+                    const std::vector<MissingMass> &missing_mass);
 } // namespace gosm::internal
 
 #endif

@@ -126,7 +126,7 @@ namespace gosm::internal
     }
 
     /** The row sums of a nodal element hold the mass term alone. */
-    double
+    MissingMass
     missing_mass(const SplitSystem &system, const ModelFit &fit, const Index j)
     {
       const SquareMatrix  &block = system.blocks[j];
@@ -139,18 +139,24 @@ namespace gosm::internal
             sums[k] += value;
         });
 
-      double missing = 0;
+      double total   = 0;
+      double along   = 0;
       double present = 0;
       for (Index i = 0, t = system.decomposition.skeleton->first_trace_of(j);
            i < n;
            ++i, ++t)
-        if (!fit.is_on_wall[t] && fit.coefficients[t] != 0.)
+        if (!fit.is_on_wall[t] && fit.coefficients[t] != 0. &&
+            fit.model_sum[t] != 0.)
           {
-            missing +=
-              magnitude(sums[i] / fit.coefficients[t] - fit.model_sum[t]);
-            present += magnitude(fit.model_sum[t]);
+            const Complex own     = fit.model_sum[t];
+            const Complex missing = sums[i] / fit.coefficients[t] - own;
+            total += magnitude(missing);
+            along += times(missing, std::conj(own) / magnitude(own)).real();
+            present += magnitude(own);
           }
-      return present > 0 ? missing / present : 0;
+      if (present == 0)
+        return {};
+      return {total / present, std::max(0., along / present)};
     }
   } // namespace
 

@@ -46,6 +46,15 @@ namespace gosm::internal
   bool
   is_symmetric(const SplitSystem &system);
 
+  /** The mass term that a subdomain's model lacks, relative to its own. */
+  struct MissingMass
+  {
+    /** Its size, whatever its phase. */
+    double total = 0;
+    /** The part that makes waves shorter, and not decay. */
+    double propagating = 0;
+  };
+
   /**
    * How the user's matrix relates to the model equation. The method works on
    * A / factor, conjugated for exp(+iωt), whose entries are of order one.
@@ -69,8 +78,8 @@ namespace gosm::internal
     std::vector<double> row_size;
     /** For each trace, the size of a boundary term that dominates its row. */
     std::vector<double> wall_term = {};
-    /** For each subdomain, the mass term that the model lacks, over its own. */
-    std::vector<double> missing_mass = {};
+    /** For each subdomain, as seen on its traces. */
+    std::vector<MissingMass> missing_mass = {};
   };
 } // namespace gosm::internal
 

@@ -63,6 +63,11 @@ namespace
     check_solves("a lattice of rods", hard_model("rods", 144), within(20, 9));
     check_solves(
       "a granular medium", hard_model("grains", 316), within(20, 16));
+
+    const Model model    = hard_model("rods", 144);
+    Settings    settings = within(35, 9);
+    settings.wavenumber  = model.wavenumber();
+    check_solves("rods that only the matrix tells of", model, settings);
   }
 
   void
