@@ -127,7 +127,10 @@ namespace gosm::internal
 
     /** The row sums of a nodal element hold the mass term alone. */
     MissingMass
-    missing_mass(const SplitSystem &system, const ModelFit &fit, const Index j)
+    missing_mass(const SplitSystem &system,
+                 const ModelFit    &fit,
+                 const Complex      phase,
+                 const Index        j)
     {
       const SquareMatrix  &block = system.blocks[j];
       const Index          n     = system.decomposition.subdomains[j].n_traces;
@@ -151,7 +154,11 @@ namespace gosm::internal
             const Complex own     = fit.model_sum[t];
             const Complex missing = sums[i] / fit.coefficients[t] - own;
             total += magnitude(missing);
-            along += times(missing, std::conj(own) / magnitude(own)).real();
+            // In a PML, α depends on the direction, and tells no wavenumber.
+            if (const Complex alpha =
+                  times(fit.coefficients[t], std::conj(phase));
+                std::abs(alpha.imag()) < 0.2 * alpha.real())
+              along += times(missing, std::conj(own) / magnitude(own)).real();
             present += magnitude(own);
           }
       if (present == 0)
@@ -167,9 +174,6 @@ namespace gosm::internal
     const Skeleton     &skeleton = *system.decomposition.skeleton;
     Scaling             scaling;
     scaling.missing_mass.resize(system.blocks.size());
-    parallel_for(system.blocks.size(), [&](const Index j) {
-      scaling.missing_mass[j] = missing_mass(system, fit, j);
-    });
     if (skeleton.layout().n_global() == 0)
       {
         scaling.factor =
@@ -220,6 +224,9 @@ namespace gosm::internal
         scaling.row_size.push_back(scaling.coefficient[t] * fit.model_size[t] +
                                    scaling.wall_term[t]);
       }
+    parallel_for(system.blocks.size(), [&](const Index j) {
+      scaling.missing_mass[j] = missing_mass(system, fit, phase, j);
+    });
     return scaling;
   }
 } // namespace gosm::internal

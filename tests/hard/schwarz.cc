@@ -64,8 +64,8 @@ namespace
     check_solves(
       "a granular medium", hard_model("grains", 316), within(20, 16));
 
-    const Model model    = hard_model("rods", 144);
-    Settings    settings = within(35, 9);
+    const Model model    = hard_model("rods", 300);
+    Settings    settings = within(40, 12);
     settings.wavenumber  = model.wavenumber();
     check_solves("rods that only the matrix tells of", model, settings);
   }
