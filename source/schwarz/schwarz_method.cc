@@ -53,8 +53,12 @@ namespace gosm::internal
     , weights(
         partition_of_unity(*decomposition.skeleton, models.scaling.coefficient))
     , impedance(decomposition, models, settings.local, budget)
-    , local_problems(system, models.scaling, impedance, weights, z)
-
+    , local_problems(system,
+                     models.scaling,
+                     impedance,
+                     weights,
+                     z,
+                     settings.phase_follows_matrix)
     , comm(system.layout.communicator())
     , settings(settings)
     , budget(budget)
@@ -150,7 +154,10 @@ namespace gosm::internal
   }
 
   void
-  SchwarzMethod::vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor, const Start start)
+  SchwarzMethod::vmult(Vectors           &dst,
+                       Vectors           &src,
+                       const StepMonitor &monitor,
+                       const Start        start)
   {
     const ThreadLimit limit(thread_limit());
     system.layout.update_ghosts(src);
@@ -183,7 +190,8 @@ namespace gosm::internal
           },
           q,
           y,
-          monitor, start);
+          monitor,
+          start);
       }
     local_problems.solve(dst, q, src);
   }
