@@ -75,6 +75,8 @@ namespace gosm::internal
         , fe(fe)
         , cell(mapping, fe, gauss<dim>(fe.reference_cell()), flags)
         , is_straight(is_straight_mapping(mapping))
+        , orients_by_vertices(fe.get_name().find("FE_NedelecSZ") !=
+                              std::string::npos)
         , face_functions(fe.reference_cell().n_faces())
         , face_shapes(face_functions.size())
         , face_forms(face_functions.size())
@@ -108,6 +110,7 @@ namespace gosm::internal
       CellValues<dim>                    cell;
       std::unique_ptr<FEFaceValues<dim>> face;
       const bool                         is_straight;
+      const bool                         orients_by_vertices;
       std::optional<AffineForms<dim>>    affine;
 
       std::vector<std::optional<std::vector<Index>>> face_functions;
@@ -341,7 +344,9 @@ namespace gosm::internal
         // flags.
         if (is_simple && !is_nodal)
           {
-            for (unsigned int v = 0; v < iterator->n_vertices(); ++v)
+            for (unsigned int v = 0;
+                 e.orients_by_vertices && v < shape.n_vertices;
+                 ++v)
               for (unsigned int w = 0; w < v; ++w)
                 shape.variant =
                   2 * shape.variant +

@@ -31,6 +31,8 @@ namespace gosm::internal
           const auto cell       = cells[c];
           sample[s].wavenumber  = materials.wavenumber(c);
           sample[s].speed_ratio = materials.speed_ratio(c);
+          for (const unsigned int f : cell->face_indices())
+            sample[s].has_hanging_face |= cell->face(f)->has_children();
           for (const unsigned int l : cell->line_indices())
             {
               const double spacing =

@@ -60,7 +60,7 @@ namespace gosm
     require(!balancing.threshold ||
               (*balancing.threshold > 0 && std::isfinite(*balancing.threshold)),
             "balancing.threshold is not positive and finite. Give a value near "
-            "0.5, or leave it unset.");
+            "0.1, or leave it unset.");
     require(local.workspace_percent > 0,
             "local.workspace_percent is 0. Give a value near 125.");
 

@@ -189,7 +189,7 @@ namespace gosm::internal
           }
       }
 
-      /** Of the dense blocks at their peak, if a tenth of a face is coarse. */
+      /** Of the dense blocks at their peak, if a fifth of a face is coarse. */
       std::size_t
       expected_bytes() const
       {
@@ -197,12 +197,15 @@ namespace gosm::internal
         double largest = 0;
         for (const NeumannProblem<Number> &local : locals)
           {
-            const SortedTraces<Number> &sorted = local.traces;
-            const double                n      = sorted.n_on_faces;
-            kept += (symmetric ? 1 : 2) * n * (0.6 * n + sorted.n_on_wires());
+            const SortedTraces<Number> &sorted   = local.traces;
+            const double                n        = sorted.n_on_faces;
+            const double                all      = n + sorted.n_on_wires();
+            const double                n_coarse = all - 0.8 * n;
+            kept += (symmetric ? 0.6 : 1) * all * all +
+                    (all + 2 * n_coarse) * n_coarse;
             for (const Face<Number> &face : sorted.faces)
               kept += 2. * face.size * face.size;
-            largest = std::max(largest, n + sorted.n_on_wires());
+            largest = std::max(largest, all);
           }
         return sizeof(Number) * static_cast<std::size_t>(
                                   kept + 3 * largest * largest * n_threads());

@@ -61,18 +61,21 @@ namespace gosm::internal
   Matrix<T>
   dominant_eigenspace(Matrix<T> a, double threshold);
 
-  /** The Euclidean norm of a complex vector. */
-  template <typename T>
+  /** The Euclidean norm of a complex vector whose squares do not overflow. */
+  template <typename Real>
   double
-  norm(const Index n, const T *const x)
+  norm(const Index n, const std::complex<Real> *const x)
   {
-    std::array<double, 2> sums = {};
-    for (Index i = 0; i < n; ++i)
-      {
-        sums[0] += double(x[i].real()) * x[i].real();
-        sums[1] += double(x[i].imag()) * x[i].imag();
-      }
-    return std::sqrt(sums[0] + sums[1]);
+    // Independent sums let the processor overlap them.
+    std::array<Real, 8> sums  = {};
+    const auto *const   parts = reinterpret_cast<const Real *>(x);
+    std::size_t         i     = 0;
+    for (; i + sums.size() <= 2 * std::size_t(n); i += sums.size())
+      for (std::size_t k = 0; k < sums.size(); ++k)
+        sums[k] += parts[i + k] * parts[i + k];
+    for (; i < 2 * std::size_t(n); ++i)
+      sums[0] += parts[i] * parts[i];
+    return std::sqrt(std::accumulate(sums.begin(), sums.end(), 0.));
   }
 
   /** dst = a src, for a real symmetric matrix. The two must not overlap. */

@@ -28,16 +28,18 @@ namespace gosm::internal
       return data + j * stride;
     }
 
+    /** An empty part, here and below, points nowhere beyond the storage. */
     View
     row_range(const Index first, const Index count) const
     {
-      return {data + first, count, cols, stride};
+      return {count > 0 && cols > 0 ? data + first : data, count, cols, stride};
     }
 
     View
     column_range(const Index first, const Index count) const
     {
-      return {column(first), rows, count, stride};
+      return {
+        rows > 0 && count > 0 ? column(first) : data, rows, count, stride};
     }
 
     View
@@ -75,7 +77,7 @@ namespace gosm::internal
     {
       values.reserve(size());
       if constexpr (std::is_same_v<const From, const T>)
-        for (Index j = 0; j < n_cols; ++j)
+        for (Index j = 0; n_rows > 0 && j < n_cols; ++j)
           values.insert(
             values.end(), source.column(j), source.column(j) + n_rows);
       else

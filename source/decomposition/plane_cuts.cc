@@ -7,18 +7,13 @@ namespace gosm::internal
   {
     /** How many slabs across the longest side make parts closest to cubes. */
     Index
-    count_slabs(std::array<double, 3> sides, const Index n_parts)
+    count_slabs(const std::array<double, 3> &sides, const Index n_parts)
     {
-      std::sort(sides.begin(), sides.end(), std::greater<>());
-      // A side that is thinner than a part will not be cut, and does not count.
-      double part_side = sides[0] / n_parts;
-      double volume    = sides[0];
-      for (unsigned int d = 1; d < 3 && sides[d] > part_side; ++d)
-        {
-          volume *= sides[d];
-          part_side = std::pow(volume / n_parts, 1. / (d + 1));
-        }
-      const double ideal = part_side > 0 ? sides[0] / part_side : 2.;
+      const double part_side = edge_of_cubes(sides, n_parts);
+      const double ideal =
+        part_side > 0 ?
+          *std::max_element(sides.begin(), sides.end()) / part_side :
+          2.;
 
       // A divisor makes the cuts of neighbouring slabs line up.
       auto   best          = static_cast<Index>(std::lround(ideal));
@@ -86,6 +81,35 @@ namespace gosm::internal
           cut_to_the_end(half, mesh, cutter, sizes);
     }
   } // namespace
+
+  double
+  edge_of_cubes(std::array<double, 3> sides, const Index n_parts)
+  {
+    std::sort(sides.begin(), sides.end(), std::greater<>());
+    // A side that is thinner than a part will not be cut, and does not count.
+    double part_side = sides[0] / n_parts;
+    double volume    = sides[0];
+    for (unsigned int d = 1; d < 3 && sides[d] > part_side; ++d)
+      {
+        volume *= sides[d];
+        part_side = std::pow(volume / n_parts, 1. / (d + 1));
+      }
+    return part_side;
+  }
+
+  Index
+  nearest_count_of_cubes(const MeshTables &mesh, const Index n_parts)
+  {
+    std::vector<Index> all(mesh.n_cells());
+    std::iota(all.begin(), all.end(), 0);
+    const std::array<double, 3> sides =
+      Box(mesh, {all.data(), all.data() + all.size()}).sides();
+    const double edge  = edge_of_cubes(sides, n_parts);
+    double       count = 1;
+    for (const double side : sides)
+      count *= side > edge ? std::round(side / edge) : 1;
+    return std::clamp<Index>(static_cast<Index>(count), 2, mesh.n_cells());
+  }
 
   Box::Box(const MeshTables &mesh, const Span<const Index> cells)
   {

@@ -121,7 +121,8 @@ namespace gosm::internal
           found.rows.insert(
             found.rows.end(), pattern.begin(), pattern.begin() + node.n_rows);
           if (lowest != no_index)
-            node.next_sibling = std::exchange(first_child[std::min(lowest, root)], s);
+            node.next_sibling =
+              std::exchange(first_child[std::min(lowest, root)], s);
           found.nodes.push_back(node);
         }
       return found;
@@ -139,7 +140,8 @@ namespace gosm::internal
                   const std::size_t n_zeros =
                     std::size_t(child.n_pivots) *
                     (node.n_pivots + node.n_rows - child.n_rows);
-                  child.is_merged = node.columns.first != root && n_zeros <= 16 + 2 * std::size_t(child.n_rows);
+                  child.is_merged = node.columns.first != root &&
+                                    n_zeros <= 16 + 2 * std::size_t(child.n_rows);
                   if (child.is_merged)
               node.n_pivots += child.n_pivots;
           }
@@ -208,7 +210,8 @@ namespace gosm::internal
           return postorder;
         }
       const auto is_below = [&](const Index s) {
-        return work[s] <= total / 64;
+        // The last supernode has to stay the last front.
+        return s + 1 < n && work[s] <= total / 64;
       };
       const auto top =
         std::stable_partition(postorder.begin(), postorder.end(), is_below);
@@ -293,13 +296,14 @@ namespace gosm::internal
 
   AssemblyTree::AssemblyTree(const Triplets           &matrix,
                              const std::vector<Index> &order,
-                             AssemblyMaps             &maps, const Index n_in_root)
+                             AssemblyMaps             &maps,
+                             const Index               n_in_root)
     : size(matrix.size)
     , symmetric(matrix.symmetric)
   {
-    maps.entries                       = entries_by_column(matrix, order);
-    Supernodes              supernodes = find_supernodes(maps.entries, size - n_in_root);
-    std::vector<Supernode> &nodes      = supernodes.nodes;
+    maps.entries          = entries_by_column(matrix, order);
+    Supernodes supernodes = find_supernodes(maps.entries, size - n_in_root);
+    std::vector<Supernode> &nodes = supernodes.nodes;
     amalgamate(nodes, size - n_in_root);
     const std::vector<Index> heads = arrange_fronts(nodes, subtrees);
 

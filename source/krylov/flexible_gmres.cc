@@ -99,19 +99,20 @@ namespace gosm::internal
       }
   }
 
-  void
+  bool
   FlexibleGmres::extend_basis(const Operator &f, const Operator &preconditioner)
   {
-    const unsigned int j                        = length;
+    const unsigned int j                      = length;
     auto &[direction, image, triangle, share] = steps[j];
-    Vectors &w                                  = image;
+    Vectors &w                                = image;
     // A residual that has hardly changed would repeat the last direction.
     for (Index c = 0; c < w.cols(); ++c)
       {
         const Vectors &source = stagnates[c] ? steps[j - 1].image : residual;
         const double   factor = stagnates[c] ? 1 : inverse_or_zero(norms[c]);
-        for_each_entry(
-          w.rows(), [&](const std::size_t i) { w(i, c) = factor * source(i, c); });
+        for_each_entry(w.rows(), [&](const std::size_t i) {
+          w(i, c) = factor * source(i, c);
+        });
       }
     preconditioner(direction, w);
     f(w, direction);
@@ -141,6 +142,8 @@ namespace gosm::internal
           }
       }
 
+    bool has_lost_digits = false;
+    bool is_new          = true;
     for (Index c = 0; c < w.cols(); ++c)
       {
         const double  factor = inverse_or_zero(triangle(j, c).real());
@@ -150,11 +153,16 @@ namespace gosm::internal
           residual(i, c) -= times(part, w(i, c));
         });
         const double before = products(j + 2, c).real();
-        const double square = std::max(before - std::norm(part), 1e-15 * before);
+        const double square = before - std::norm(part);
+        has_lost_digits     = has_lost_digits || square < 1e-10 * before;
+        is_new              = is_new && (factor != 0 || before == 0);
         stagnates[c]        = square > 0.8 * before;
-        norms[c]            = std::sqrt(square);
+        norms[c]            = std::sqrt(std::max(square, 0.));
       }
+    if (has_lost_digits)
+      norms = column_norms(residual, comm);
     ++length;
+    return is_new;
   }
 
   void
@@ -211,7 +219,9 @@ namespace gosm::internal
   {
     q.reinit(y.rows(), y.cols());
     residual = y;
-    if (start == Start::afresh)
+    // The kept directions come on top of those up to the next restart.
+    if (start == Start::afresh ||
+        comm.any(!budget.fits(2 * residual.bytes() * length)))
       length = 0;
     if (length > 0)
       deflate();
@@ -221,11 +231,12 @@ namespace gosm::internal
       {
         make_room();
         stagnates.assign(y.cols(), false);
-        const std::vector<double> at_start = norms = column_norms(residual, comm);
-        std::vector<double>       at_stretch       = at_start;
-        const double now = *std::max_element(norms.begin(), norms.end());
-        goes_on          = now > 0 && is_progress(now / before, options.restart);
-        before           = now;
+        const std::vector<double> at_start = norms =
+          column_norms(residual, comm);
+        std::vector<double> at_stretch = at_start;
+        const double        now = *std::max_element(norms.begin(), norms.end());
+        goes_on = now > 0 && is_progress(now / before, options.restart);
+        before  = now;
         for (unsigned int j = 0; goes_on; ++j)
           {
             if (j > 0 && j % options.restart == 0 &&
@@ -240,10 +251,12 @@ namespace gosm::internal
             std::optional<Communicator::WithoutAgreement> without_agreement;
             if (j > 0 && operators_agree)
               without_agreement.emplace(comm);
-            extend_basis(f, preconditioner);
+            const bool is_new = extend_basis(f, preconditioner);
             without_agreement.reset();
             make_room();
             goes_on = monitor(norms);
+            if (!is_new)
+              break;
           }
 
         add_solution(q);
@@ -252,8 +265,9 @@ namespace gosm::internal
         if (goes_on)
           {
             f(residual, q);
-            for_each_entry(
-              y.size(), [&](const std::size_t e) { residual(e) = y(e) - residual(e); });
+            for_each_entry(y.size(), [&](const std::size_t e) {
+              residual(e) = y(e) - residual(e);
+            });
           }
       }
   }

@@ -79,8 +79,9 @@ namespace gosm::internal
     void
     deflate();
 
-    /** Add a step, and update the residual, its norms and `stagnates`. */
-    void
+    /** Add a step, and update the residual, its norms and `stagnates`. Returns
+     * whether every unsolved column has gained a new image. */
+    bool
     extend_basis(const Operator &f, const Operator &preconditioner);
 
     /** q += Z R⁻¹ times the shares. */
@@ -89,8 +90,8 @@ namespace gosm::internal
 
     /** y += Σ coefficients[i] steps[i].*vectors, in one column. */
     void
-    add_combination(Vectors                    &y,
-                    Index                       column,
+    add_combination(Vectors &y,
+                    Index    column,
                     Vectors Step::             *vectors,
                     const std::vector<Complex> &coefficients) const;
 

@@ -49,8 +49,9 @@ namespace gosm::internal
     double wavenumber  = 0;
     double speed_ratio = 1;
     /** The distances between nodes, along its shortest and its longest edge. */
-    double least_spacing = std::numeric_limits<double>::infinity();
-    double most_spacing  = 0;
+    double least_spacing    = std::numeric_limits<double>::infinity();
+    double most_spacing     = 0;
+    bool   has_hanging_face = false;
   };
 
   /**

@@ -43,6 +43,15 @@ namespace gosm::internal
       return n;
     }
 
+    GlobalIndex
+    largest_surface(const SplitSystem &system)
+    {
+      GlobalIndex most = 0;
+      for (const Subdomain &subdomain : system.decomposition.subdomains)
+        most = std::max<GlobalIndex>(most, subdomain.n_traces);
+      return system.layout.communicator().max(most);
+    }
+
     double
     words_of(const Precision precision)
     {
@@ -58,6 +67,7 @@ namespace gosm::internal
     , options(options)
     , problem(problem)
     , is_direct(is_direct)
+    , most_traces(largest_surface(system))
   {}
 
   const DirectCost &
@@ -72,9 +82,8 @@ namespace gosm::internal
   Resorts::first() const
   {
     if (!is_direct &&
-        choose_method(options, problem, system.decomposition.offsets.back()) ==
-          Method::balancing)
-      return balancing_plan({});
+        choose_method(options, problem, most_traces) == Method::balancing)
+      return plain_balancing();
     if (!is_direct)
       return {
         Method::schwarz, choose_precision(options), DirectSolver::automatic, 0};
@@ -93,14 +102,22 @@ namespace gosm::internal
   }
 
   Plan
+  Resorts::plain_balancing() const
+  {
+    return {Method::balancing,
+            choose_balancing(options, problem).coarse.precision,
+            DirectSolver::automatic,
+            0};
+  }
+
+  Plan
   Resorts::balancing_plan(const Plan &plan) const
   {
-    Plan next{Method::balancing,
-              choose_balancing(options, problem).coarse.precision,
-              DirectSolver::automatic,
-              0};
-    // Nothing tells whether the first has lacked digits or modes.
-    if (next == plan || ending_of(next))
+    Plan next = plain_balancing();
+    // Nothing tells whether the plain one has lacked digits or modes.
+    if (plan.method == Method::balancing ||
+        ending_of(next).value_or(Ending::out_of_memory) !=
+          Ending::out_of_memory)
       {
         next.precision   = allows(Precision::double_precision) ?
                              Precision::double_precision :
@@ -132,10 +149,11 @@ namespace gosm::internal
                  first().method == Method::balancing ? 2U : 3U);
     std::vector<Plan> plans;
     for (unsigned int fewer = 0; fewer <= most; ++fewer)
-      plans.push_back({Method::schwarz,
-                       choose_precision(options),
-                       DirectSolver::automatic,
-                       most - fewer});
+      if (fewer < most || plan.method != Method::schwarz)
+        plans.push_back({Method::schwarz,
+                         choose_precision(options),
+                         DirectSolver::automatic,
+                         most - fewer});
     return plans;
   }
 
@@ -217,7 +235,8 @@ namespace gosm::internal
         // A direct solve is surer, so it may cost more.
         const auto is_better = [&](const Plan &other) {
           return other.is_direct() &&
-                 direct_operations(other) < 1.5 * balancing_operations(next);
+                 (steps_allowed < Progress::brisk_steps ||
+                  direct_operations(other) < 1.5 * balancing_operations(next));
         };
         plans.insert(std::find_if(plans.begin(),
                                   plans.end(),
@@ -234,7 +253,7 @@ namespace gosm::internal
         const Plan in_double{
           plan.method, Precision::double_precision, plan.solver, plan.n_merges};
         const bool is_direct_cheap =
-          changes_method() &&
+          changes_method() && options.allow_direct_solve &&
           direct_cost().operations <
             4 * per_matrix_entry * direct_cost().matrix_entries;
         plans.insert(is_direct_cheap ? plans.end() : plans.begin(), in_double);

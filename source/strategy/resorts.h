@@ -104,6 +104,9 @@ namespace gosm::internal
     Plan
     direct_plan(Precision precision);
 
+    Plan
+    plain_balancing() const;
+
     /** The balancing method that may follow. */
     Plan
     balancing_plan(const Plan &plan) const;
@@ -136,7 +139,8 @@ namespace gosm::internal
     const Options        options;
     const ProblemSummary problem;
     const bool           is_direct;
-
+    /** Of any subdomain. */
+    const GlobalIndex most_traces;
 
     std::optional<DirectCost>            forecast;
     std::vector<std::pair<Plan, Ending>> left;

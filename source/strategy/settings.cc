@@ -35,9 +35,9 @@ namespace gosm::internal
     balancing_subdomain_size(const ProblemSummary &problem)
     {
       const double root = std::sqrt(static_cast<double>(problem.n_unknowns));
-      return problem.dim == 2 ?
-               3000 :
-               std::max(360., root) * (is_quasistatic(problem) ? 1.2 : 2.5);
+      return problem.dim == 2 ? 3000 :
+                                std::clamp(root, 360., 2000.) *
+                                  (is_quasistatic(problem) ? 1.2 : 2.5);
     }
 
     /**
@@ -58,11 +58,15 @@ namespace gosm::internal
     bool
     is_beyond_schwarz(const ProblemSummary &problem)
     {
-      constexpr double some = 0.05;
-      return problem.stretched_share > some ||
-             problem.incompressible_share > some ||
-             (problem.equation == Equation::maxwell &&
-              (problem.dim == 3 || problem.fine_share > some));
+      constexpr double some         = 0.05;
+      const bool       is_maxwell   = problem.equation == Equation::maxwell;
+      const bool       is_stretched = problem.stretched_share > some;
+      if (problem.incompressible_share > some)
+        return true;
+      if (problem.dim == 3)
+        return is_maxwell || is_stretched || problem.hanging_share > some;
+      return (is_stretched && problem.equation != Equation::helmholtz) ||
+             (is_maxwell && problem.fine_share > some);
     }
 
     /** Whether an option is set that only the Schwarz method has. */
@@ -193,13 +197,13 @@ namespace gosm::internal
     if (options.allow_direct_solve &&
         problem.n_unknowns <= most_for_direct_solve)
       return 1;
-    const double of_rank =
-      static_cast<double>(problem.n_unknowns) /
-      (choose_method(options, problem, 0) == Method::schwarz ?
-         best_subdomain_size(problem) :
-         balancing_subdomain_size(problem)) /
-      static_cast<double>(problem.n_ranks);
-    const GlobalIndex rounded = problem.is_cartesian ?
+    const bool is_schwarz =
+      choose_method(options, problem, 0) == Method::schwarz;
+    const double of_rank = static_cast<double>(problem.n_unknowns) /
+                           (is_schwarz ? best_subdomain_size(problem) :
+                                         balancing_subdomain_size(problem)) /
+                           static_cast<double>(problem.n_ranks);
+    const GlobalIndex rounded = problem.is_cartesian && is_schwarz ?
                                   nearest_grid_count(of_rank) :
                                   std::llround(of_rank);
     return std::max<GlobalIndex>(
@@ -239,16 +243,14 @@ namespace gosm::internal
   Method
   choose_method(const Options        &options,
                 const ProblemSummary &problem,
-                const GlobalIndex     n_subdomains)
+                const GlobalIndex     most_traces)
   {
     if (options.method != IterativeMethod::automatic ||
         has_schwarz_options(options))
       return options.method == IterativeMethod::balancing ? Method::balancing :
                                                             Method::schwarz;
-    // The dense blocks grow with the square of a subdomain's surface.
-    const GlobalIndex most_unknowns = problem.dim == 2 ? 100000 : 10000;
-    if (problem.has_user_impedance ||
-        (n_subdomains > 0 && problem.n_unknowns / n_subdomains > most_unknowns))
+    // The dense blocks cost the cube of a subdomain's traces.
+    if (problem.has_user_impedance || most_traces > 4000)
       return Method::schwarz;
     return is_beyond_schwarz(problem) ? Method::balancing : Method::schwarz;
   }

@@ -24,19 +24,22 @@ namespace gosm::internal
     bool has_user_impedance = false;
     /** Roughly, across a square or a cube of the same volume. */
     double n_wavelengths = 0;
-    /** The shares of the cells that are far longer than wide, that have very
-     * many points a wavelength, and whose solid is nearly incompressible. */
-    double stretched_share      = 0;
-    double fine_share           = 0;
+    /** The share of the cells that are far longer than wide, */
+    double stretched_share = 0;
+    /** that have very many points a wavelength, */
+    double fine_share = 0;
+    /** whose solid is nearly incompressible, */
     double incompressible_share = 0;
+    /** and that have a face with hanging nodes. */
+    double hanging_share = 0;
   };
 
-  /** The iterative method that should be fastest on @p n_subdomains, or on as
-   * many as suit it if that is 0. */
+  /** The iterative method that should be fastest, if a subdomain has up to @p
+   * most_traces; that is 0 before the mesh is cut. */
   Method
   choose_method(const Options        &options,
                 const ProblemSummary &problem,
-                GlobalIndex           n_subdomains);
+                GlobalIndex           most_traces);
 
   /** The number of subdomains, over all ranks, that suits that method. */
   GlobalIndex

@@ -1,4 +1,5 @@
 #include <base/fingerprint.h>
+#include <decomposition/plane_cuts.h>
 #include <strategy/subdomain_choice.h>
 
 namespace gosm::internal
@@ -29,8 +30,12 @@ namespace gosm::internal
           options.partitioner :
           (problem.is_cartesian ? Partitioner::geometric :
                                   Partitioner::automatic);
-      return partition_cells(
-        mesh, apportion(n_cells, n_parts)[comm.rank()], method);
+      Index n_own = apportion(n_cells, n_parts)[comm.rank()];
+      // Balancing takes far fewer steps on cubes whose faces line up.
+      if (options.n_subdomains == 0 && method == Partitioner::geometric &&
+          n_own > 4 && choose_method(options, problem, 0) == Method::balancing)
+        n_own = nearest_count_of_cubes(mesh, n_own);
+      return partition_cells(mesh, n_own, method);
     }
 
     /** The same for two meshes if they have the same cells and unknowns. */
@@ -89,6 +94,8 @@ namespace gosm::internal
     });
     summary.incompressible_share =
       mean_of([](const SampledCell &cell) { return cell.speed_ratio > 5; });
+    summary.hanging_share =
+      mean_of([](const SampledCell &cell) { return cell.has_hanging_face; });
     return summary;
   }
 

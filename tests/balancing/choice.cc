@@ -47,9 +47,13 @@ namespace
                  scattered(2, 24),
                  ending_by(Method::schwarz, 0));
 
-    Model model      = scattered(2, 24);
+    Model model = scattered(3, 8);
+    check_solves("a cube", model, schwarz);
     model.stretch[1] = 0.1;
     check_solves("stretched cells", model, balanced);
+    model                   = scattered(3, 6);
+    model.local_refinements = {in_band};
+    check_solves("hanging nodes", model, balanced);
 
     model = scattered(2, 16, Element::displacement);
     check_solves("steel", model, schwarz);
@@ -76,11 +80,12 @@ namespace
   void
   changes()
   {
-    Settings settings      = ending_by(Method::balancing, 16);
-    settings.most_attempts = 2;
-    settings.wavenumber    = 1e-3;
-    const Outcome outcome =
-      check_solves("a wrong wavenumber", scattered(2, 64), settings);
+    Settings settings           = ending_by(Method::balancing, 16);
+    settings.most_attempts      = 2;
+    Model sheet                 = scattered(2, 48, Element::nedelec);
+    sheet.points_per_wavelength = 40;
+    sheet.sheet_conductivity    = {0.002, 0.4};
+    const Outcome outcome = check_solves("a conducting sheet", sheet, settings);
     check("the Schwarz method came first",
           outcome.statistics.attempts.front().method == Method::schwarz,
           outcome.route());

@@ -46,7 +46,8 @@ problems() {
     --set Fallback=off
   expect_solved 5
   expect_rows 5 'v["subdomains"] == 4 && v["steps"] > 1'
-  expect_rows 5 'v["method"] == "schwarz" && v["attempts"] == "schwarz:" v["steps"]'
+  expect_rows 5 'v["method"] == (v["problem"] == "maxwell" ? "balancing" : "schwarz")'
+  expect_rows 5 'v["attempts"] == v["method"] ":" v["steps"]'
   expect_rows 1 'v["problem"] == "cube-q2" && v["unknowns"] == 13 * 13 * 13'
   expect_rows 1 'v["problem"] == "square-q2" && v["unknowns"] == 13 * 13'
   expect_rows 1 'v["problem"] == "maxwell" && v["unknowns"] == 3 * 6 * 7 * 7'

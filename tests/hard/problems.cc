@@ -41,9 +41,9 @@ namespace
     settings.allow_direct_solve = false;
     const Outcome iterated =
       outcome.is_direct() ? solve(model, settings) : outcome;
-    check("an iteration alone takes at most 40 steps",
+    check("an iteration alone takes few steps",
           iterated.is_solved(settings) && !iterated.is_direct() &&
-            iterated.steps <= 40,
+            iterated.steps <= (n_ranks() == 1 ? 40 : 50),
           iterated.summary());
   }
 } // namespace

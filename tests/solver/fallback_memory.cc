@@ -117,7 +117,8 @@ namespace
 
     Vector x = problem.guess;
     {
-      const Ballast ballast(data.memory_limit, 55 * mebibyte);
+      const Ballast ballast(data.memory_limit,
+                            (n_ranks() == 1 ? 55 : 32) * mebibyte);
       solver.solve(x, problem.rhs);
     }
     const gosm::Attempt &last = solver.statistics().attempts.back();
@@ -128,13 +129,47 @@ namespace
           meets(problem.residual(x, problem.rhs), control.tolerance()));
     check_steps("both attempts", control.last_step());
   }
+
+  /** Balancing takes more memory than the Schwarz method. */
+  void
+  no_room_for_balancing()
+  {
+    const Problem<3>        problem(box(3, 20, Element::nedelec));
+    dealii::SolverControl   control = problem.control(1000);
+    gosm::AdditionalData<3> data    = limited_data(problem, 8);
+    data.method                     = gosm::IterativeMethod::automatic;
+    // Slabs have many traces for their size.
+    data.subdomain_of_cell = [](const auto &cell) {
+      return static_cast<unsigned int>(5 * cell->center()[0]) % 2;
+    };
+    gosm::Solver<3> solver(control, data);
+    {
+      const Ballast ballast(data.memory_limit, 100 * mebibyte);
+      problem.initialize(solver);
+    }
+    const std::vector<gosm::Attempt> &attempts = solver.statistics().attempts;
+    check("the Schwarz method follows at once",
+          !attempts.empty() && attempts[0].method == Method::balancing &&
+            attempts[0].ending == gosm::Ending::out_of_memory &&
+            std::all_of(attempts.begin() + 1,
+                        attempts.end(),
+                        [](const gosm::Attempt &next) {
+                          return next.method == Method::schwarz;
+                        }) &&
+            solver.statistics().method == Method::schwarz);
+    Vector x = problem.guess;
+    solver.solve(x, problem.rhs);
+    check("the tolerance is met",
+          meets(problem.residual(x, problem.rhs), control.tolerance()));
+  }
 } // namespace
 
 int
 main(int argc, char **argv)
 {
-  return run_cases(
-    argc,
-    argv,
-    {{"nothing fits", nothing_fits}, {"larger subdomains", larger_subdomains}});
+  return run_cases(argc,
+                   argv,
+                   {{"nothing fits", nothing_fits},
+                    {"larger subdomains", larger_subdomains},
+                    {"no room for balancing", no_room_for_balancing}});
 }

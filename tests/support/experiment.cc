@@ -6,12 +6,18 @@ namespace tests
   std::vector<Case>
   with_each_method(const std::vector<Case> &cases)
   {
-    std::vector<Case> all = cases;
-    for (const Case &plain : cases)
-      all.push_back({plain.name + ", by balancing", [plain] {
-                       method_under_test = gosm::IterativeMethod::balancing;
-                       plain.body();
-                     }});
+    using gosm::IterativeMethod;
+    std::vector<Case> all;
+    for (const auto method :
+         {IterativeMethod::schwarz, IterativeMethod::balancing})
+      for (const Case &plain : cases)
+        all.push_back(
+          {plain.name +
+             (method == IterativeMethod::balancing ? ", by balancing" : ""),
+           [plain, method] {
+             method_under_test = method;
+             plain.body();
+           }});
     return all;
   }
 

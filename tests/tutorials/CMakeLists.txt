@@ -30,7 +30,6 @@ endfunction()
 set(here "${CMAKE_CURRENT_SOURCE_DIR}")
 set(under_30_steps "^ *[12]?[0-9] steps on")
 set(under_40_steps "^ *[1-3]?[0-9] steps on")
-set(under_100_steps "^ *[0-9]?[0-9] steps on")
 # gosm solves the tiniest problems directly, which would test little.
 set(several_subdomains "([2-9]|[1-9][0-9]) subdomains")
 
@@ -60,15 +59,15 @@ tutorial_test(step-2 success
          "^  [0-9] steps of SolverFGMRES" "Check passed: the relative residual")
 tutorial_test(step-3 success RANKS 3
   RUN step-3 --wavenumber 1.5 --refinements 2 --cycles 3 --max-error 0.03
-  PRINTS "${under_40_steps} ${several_subdomains}, error 0.01"
+  PRINTS "${under_30_steps} ${several_subdomains}, error 0.01"
          "Check passed" "Wrote sphere.vtu")
-# On a graded mesh, too few steps in the exchange cost many outer steps.
+# Further refinement must not cost many more steps.
 tutorial_test(step-3-graded success
   RUN step-3 --wavenumber 4 --refinements 2 --cycles 3 --max-error 1
-  PRINTS "^  1[0-8] steps on 4 subdomains" "Check passed")
+  PRINTS "^  1[0-7] steps on [0-9]+ subdomains, error 0.1" "Check passed")
 tutorial_test(step-5-maxwell success RANKS 3
   RUN step-5 --length 2 --max-error 0.016
-  PRINTS "${under_100_steps} ${several_subdomains}"
+  PRINTS "${under_30_steps} ${several_subdomains}"
          "Check passed" "Wrote waveguide.vtu")
 
 # The programs' own checks fail on meshes that are too coarse.
