@@ -39,7 +39,8 @@ namespace gosm::internal
     const Layout &layout    = numbering.layout();
     std::size_t   n_entries = 0;
     for (const Matrix<Number> &matrix : matrices)
-      n_entries += symmetric ? (matrix.size() + matrix.rows()) / 2 : matrix.size();
+      n_entries +=
+        symmetric ? (matrix.size() + matrix.rows()) / 2 : matrix.size();
     budget.require(n_entries * (sizeof(Number) + 2 * sizeof(int)),
                    "the coarse matrix");
 

@@ -65,7 +65,8 @@ namespace gosm::internal
      */
     AssemblyTree(const Triplets           &matrix,
                  const std::vector<Index> &order,
-                 AssemblyMaps             &maps, Index n_in_root = 0);
+                 AssemblyMaps             &maps,
+                 Index                     n_in_root = 0);
 
     Index
     n_fronts() const

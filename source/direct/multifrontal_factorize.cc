@@ -35,7 +35,8 @@ namespace gosm::internal
                     const AssemblyMaps                &maps,
                     const Triplets                    &matrix,
                     const char                        *name,
-                    const std::optional<MemoryBudget> &budget, Matrix<Number> *root)
+                    const std::optional<MemoryBudget> &budget,
+                    Matrix<Number>                    *root)
         : factors(factors)
         , tree(*factors.tree)
         , maps(maps)
@@ -56,7 +57,9 @@ namespace gosm::internal
         std::vector<Span<Number>> rooms;
         auto      *first    = static_cast<Number *>(factors.storage.get());
         const auto add_room = [&](const Interval fronts) {
-          rooms.push_back({first, root != nullptr ? first : first + factor_entries(tree, fronts)});
+          rooms.push_back(
+            {first,
+             root != nullptr ? first : first + factor_entries(tree, fronts)});
           first = rooms.back().last;
         };
         std::for_each(tree.subtrees.begin(), tree.subtrees.end(), add_room);
@@ -66,7 +69,7 @@ namespace gosm::internal
                      [&](const Index s) { factorize_subtree(s, rooms[s]); });
         factorize_top(rooms.back());
         if (root == nullptr)
-        record_detours(factors, std::move(detours));
+          record_detours(factors, std::move(detours));
       }
 
     private:
@@ -141,7 +144,7 @@ namespace gosm::internal
       close(const Span<Number> room)
       {
         if (room.first != nullptr)
- std::fill_n(room.first, most_lanes, Number());
+          std::fill_n(room.first, most_lanes, Number());
       }
 
       /** A front's rows are delayed pivots, planned pivots, and the border. */
@@ -353,7 +356,7 @@ namespace gosm::internal
       const Triplets                    &matrix;
       const char *const                  name;
       const std::optional<MemoryBudget> &budget;
-      Matrix<Number> *const root;
+      Matrix<Number> *const              root;
       const Index                        n_sides;
 
       /** Each front's Schur complement on its border, side after side. */
@@ -370,7 +373,8 @@ namespace gosm::internal
     const Triplets                     &matrix,
     const VectorPath                    path,
     const char                         *name,
-    const std::optional<MemoryBudget>  &budget, Matrix<Number> *root)
+    const std::optional<MemoryBudget>  &budget,
+    Matrix<Number>                     *root)
     : tree(std::move(analysis))
     , kernels(DenseKernels<Real>::of(path))
     , scales(matrix, name)
@@ -378,7 +382,7 @@ namespace gosm::internal
   {
     patterns[0] = patterns[1] = {tree, &tree->plan};
     if (root == nullptr)
-    storage = allocate_for_factors(factor_entries(*tree) * sizeof(Number));
+      storage = allocate_for_factors(factor_entries(*tree) * sizeof(Number));
     for (Index side = 0; side < tree->n_sides(); ++side)
       columns[side].resize(tree->n_fronts());
     Factorization<Real>(*this, maps, matrix, name, budget, root).run();

@@ -23,7 +23,8 @@ namespace gosm::internal
                       const Triplets                     &matrix,
                       VectorPath                          path,
                       const char                         *name,
-                      const std::optional<MemoryBudget>  &budget, Matrix<Number> *root = nullptr);
+                      const std::optional<MemoryBudget>  &budget,
+                      Matrix<Number>                     *root = nullptr);
 
     std::size_t
     bytes() const;

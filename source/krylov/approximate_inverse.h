@@ -37,7 +37,10 @@ namespace gosm::internal
     /** dst ≈ A⁻¹ src, for a @p src of unit columns, whose ghosts it may update.
      */
     virtual void
-    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor, Start start) = 0;
+    vmult(Vectors           &dst,
+          Vectors           &src,
+          const StepMonitor &monitor,
+          Start              start) = 0;
 
     /** How far rounding lets one vmult() reduce the residual. */
     virtual double

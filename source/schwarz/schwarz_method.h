@@ -26,7 +26,10 @@ namespace gosm::internal
                   const std::function<void(Phase)> &end_phase);
 
     void
-    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor, Start start) override;
+    vmult(Vectors           &dst,
+          Vectors           &src,
+          const StepMonitor &monitor,
+          Start              start) override;
 
     double
     attainable_reduction() const override

@@ -28,18 +28,20 @@ namespace gosm::internal
     const double goal =
       std::max(0.7 * effort.reduction, inverse.attainable_reduction());
 
-    double       latest   = 1;
-    unsigned int n_steps  = 0;
-    bool         gave_way = false;
-    const bool   is_finite =
-      iterate.correct(inverse, [&](const std::vector<double> &estimates) {
+    double       latest    = 1;
+    unsigned int n_steps   = 0;
+    bool         gave_way  = false;
+    const bool   is_finite = iterate.correct(
+      inverse,
+      [&](const std::vector<double> &estimates) {
         progress.add_step(estimates[0] / latest);
         latest = estimates[0];
         history.push_back(start * latest);
         gave_way = latest > goal && gives_way(alternatives);
         iterate.communicator().agree();
         return ++n_steps < effort.max_steps && latest > goal && !gave_way;
-      }, Start::afresh);
+      },
+      Start::afresh);
     if (!is_finite)
       return {Ending::diverged, true};
     if (n_steps == 0)

@@ -81,7 +81,10 @@ namespace gosm::internal
   }
 
   void
-  DirectMethod::vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor, const Start start)
+  DirectMethod::vmult(Vectors           &dst,
+                      Vectors           &src,
+                      const StepMonitor &monitor,
+                      const Start        start)
   {
     if (precision == Precision::double_precision)
       {
@@ -105,7 +108,8 @@ namespace gosm::internal
       [&](Vectors &x, const Vectors &b) { substitute(x, b); },
       solution,
       load,
-      monitor, start);
+      monitor,
+      start);
     copy(dst.view().row_range(0, n), solution.view());
   }
 

@@ -23,7 +23,10 @@ namespace gosm::internal
                  const MemoryBudget       &budget);
 
     void
-    vmult(Vectors &dst, Vectors &src, const StepMonitor &monitor, Start start) override;
+    vmult(Vectors           &dst,
+          Vectors           &src,
+          const StepMonitor &monitor,
+          Start              start) override;
 
     double
     attainable_reduction() const override

@@ -105,7 +105,9 @@ namespace gosm::internal
   }
 
   bool
-  Iterate::correct(ApproximateInverse &inverse, const StepMonitor &monitor, const Start start)
+  Iterate::correct(ApproximateInverse &inverse,
+                   const StepMonitor  &monitor,
+                   const Start         start)
   {
     const Index n = system.layout.n_owned();
     for (Index c = 0; c < x.cols(); ++c)

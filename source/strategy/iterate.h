@@ -36,7 +36,9 @@ namespace gosm::internal
 
     /** x += A⁻¹ r by the @p inverse. If that is not finite, x stays: false. */
     bool
-    correct(ApproximateInverse &inverse, const StepMonitor &monitor, Start start);
+    correct(ApproximateInverse &inverse,
+            const StepMonitor  &monitor,
+            Start               start);
 
     /** Compute the residual and its norms. */
     void

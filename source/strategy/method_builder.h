@@ -50,12 +50,12 @@ namespace gosm::internal
     SplitSystem                         system;
 
   private:
-    Decomposition        &decomposition;
-    const SchwarzSettings settings;
+    Decomposition          &decomposition;
+    const SchwarzSettings   settings;
     const BalancingSettings balancing;
-    const MemoryBudget   &budget;
-    GlobalFactors        &factors;
-    SubdomainModels       models;
+    const MemoryBudget     &budget;
+    GlobalFactors          &factors;
+    SubdomainModels         models;
 
     std::optional<JoinedSubdomains>     joined;
     std::unique_ptr<ApproximateInverse> inverse;

@@ -111,9 +111,10 @@ namespace gosm::internal
     const unsigned int first_step = n_steps;
 
     Cycle  cycle;
-    double latest = start;
-    cycle.is_finite =
-      iterate.correct(inverse, [&](const std::vector<double> &relative) {
+    double latest   = start;
+    cycle.is_finite = iterate.correct(
+      inverse,
+      [&](const std::vector<double> &relative) {
         std::vector<double> absolute = iterate.norms();
         for (std::size_t c = 0; c < absolute.size(); ++c)
           absolute[c] *= calibration * relative[c];
@@ -133,7 +134,8 @@ namespace gosm::internal
           }
         consult(std::max(latest, std::nextafter(1.0001 * target, start)));
         return state == SolverControl::iterate;
-      }, progress.n_steps() > 0 ? Start::deflated : Start::afresh);
+      },
+      progress.n_steps() > 0 ? Start::deflated : Start::afresh);
 
     ++n_cycles;
     if (n_steps == first_step)
