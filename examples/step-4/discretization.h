@@ -90,6 +90,12 @@ namespace Step4
     void
     constrain_soft_walls();
 
+    // ∇φ·∇ψ / ρ and φ ψ / (ρ c²), for each pair of shape functions j ≤ i.
+    using VolumeForms = std::vector<std::array<double, 2>>;
+
+    const VolumeForms &
+    volume_forms(const Cell &cell);
+
     Complex
     wall_load(double        omega,
               const Source &source,
@@ -100,6 +106,8 @@ namespace Step4
     std::vector<std::pair<Cell, unsigned int>> boundary_faces;
     FEValues<dim>                              fe_values;
     FEFaceValues<dim>                          face_values;
+    // Those of each cell, or only the latest.
+    std::vector<VolumeForms> kept_forms;
   };
 
   template <int dim>
@@ -136,6 +144,14 @@ namespace Step4
           boundary_faces.emplace_back(cell, face);
     constrain_soft_walls();
 
+    // A sweep keeps what is the same at all frequencies, up to a gigabyte.
+    const double bytes = 8. * fe->n_dofs_per_cell() *
+                         (fe->n_dofs_per_cell() + 1) *
+                         triangulation.n_locally_owned_active_cells();
+    kept_forms.resize(model.settings.frequencies.size() > 1 && bytes < 1e9 ?
+                        triangulation.n_active_cells() :
+                        1);
+
     // Points are looked up now, so that a misplaced receiver is refused before
     // the first solve and not after it.
     std::vector<Coordinates> points;
@@ -164,6 +180,38 @@ namespace Step4
     constraints.close();
   }
 
+  template <int dim>
+  const typename Discretization<dim>::VolumeForms &
+  Discretization<dim>::volume_forms(const Cell &cell)
+  {
+    const bool   is_kept = kept_forms.size() > 1;
+    VolumeForms &forms   = kept_forms[is_kept ? cell->active_cell_index() : 0];
+    if (is_kept && !forms.empty())
+      return forms;
+
+    const unsigned int n = fe->n_dofs_per_cell();
+    forms.assign(n * (n + 1) / 2, {});
+    const double density = model.media.at(cell->material_id()).density;
+    fe_values.reinit(cell);
+    for (const unsigned int q : fe_values.quadrature_point_indices())
+      {
+        const double c     = speed(cell, fe_values.quadrature_point(q));
+        const double dx    = fe_values.JxW(q) / density;
+        auto         entry = forms.begin();
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            const Tensor<1, dim> gradient = fe_values.shape_grad(i, q) * dx;
+            const double value = fe_values.shape_value(i, q) * dx / (c * c);
+            for (unsigned int j = 0; j <= i; ++j, ++entry)
+              {
+                (*entry)[0] += gradient * fe_values.shape_grad(j, q);
+                (*entry)[1] += value * fe_values.shape_value(j, q);
+              }
+          }
+      }
+    return forms;
+  }
+
   // The weak form of the introduction: (∇p·∇φ − k² p φ) / ρ in the cell, and
   // −i k p φ / ρ on an absorbing wall, with ω / (c ζ) in place of k on a wall
   // of impedance ζ. No global matrix is ever assembled from these.
@@ -173,22 +221,14 @@ namespace Step4
                                    const Cell          &cell,
                                    FullMatrix<Complex> &matrix)
   {
-    const double density = model.media.at(cell->material_id()).density;
-    fe_values.reinit(cell);
-    for (const unsigned int q : fe_values.quadrature_point_indices())
-      {
-        const Complex k =
-          wavenumber(omega, cell, fe_values.quadrature_point(q));
-        const Complex k_squared = k * k;
-        const double  dx        = fe_values.JxW(q) / density;
-        for (const unsigned int i : fe_values.dof_indices())
-          for (const unsigned int j : fe_values.dof_indices())
-            matrix(i, j) +=
-              (fe_values.shape_grad(i, q) * fe_values.shape_grad(j, q) -
-               k_squared *
-                 (fe_values.shape_value(i, q) * fe_values.shape_value(j, q))) *
-              dx;
-      }
+    const auto   &medium    = model.media.at(cell->material_id());
+    const double  density   = medium.density;
+    const Complex k_times_c = Complex(1, medium.loss) * omega;
+    const Complex squared   = k_times_c * k_times_c;
+    auto          entry     = volume_forms(cell).begin();
+    for (unsigned int i = 0; i < matrix.m(); ++i)
+      for (unsigned int j = 0; j <= i; ++j, ++entry)
+        matrix(i, j) = matrix(j, i) = (*entry)[0] - squared * (*entry)[1];
 
     for (const unsigned int face : cell->face_indices())
       {

@@ -62,15 +62,18 @@ namespace Step4
                          const std::string &header,
                          MPI_Comm           communicator)
     : name(std::move(name))
-    , text(header + "\n")
+    , header(header + "\n")
     , communicator(communicator)
   {}
 
   void
-  SweepTable::append(const std::string &rows)
+  SweepTable::insert(const std::size_t number, const std::string &rows)
   {
-    text += rows;
+    rows_by_number[number] = rows;
     on_first_rank(communicator, [this] {
+      std::string text = header;
+      for (const auto &entry : rows_by_number)
+        text += entry.second;
       replace_file(name + ".partial.csv", text);
       return "";
     });

@@ -3,6 +3,7 @@
 
 #include <mpi.h>
 
+#include <map>
 #include <string>
 
 namespace Step4
@@ -16,7 +17,8 @@ namespace Step4
 
   /**
    * The table NAME.csv of a sweep. It grows in NAME.partial.csv, so that a
-   * sweep that stops keeps its rows, and those of an earlier, complete one.
+   * sweep that stops keeps its rows, and those of an earlier, complete one. The
+   * rows are always in the order of the frequencies' numbers.
    * The functions are collective.
    */
   class SweepTable
@@ -26,18 +28,20 @@ namespace Step4
                const std::string &header,
                MPI_Comm           communicator);
 
-    /** Add the complete @p rows, and write the partial file. */
+    /** Set the @p rows of the frequency with this @p number, and write the
+     * partial file. */
     void
-    append(const std::string &rows);
+    insert(std::size_t number, const std::string &rows);
 
     /** Give the file its final name, which is returned. */
     std::string
     finish() const;
 
   private:
-    std::string name;
-    std::string text;
-    MPI_Comm    communicator;
+    std::string                        name;
+    std::string                        header;
+    std::map<std::size_t, std::string> rows_by_number;
+    MPI_Comm                           communicator;
   };
 
   /** @p frequency as it stands in file names and tables. */

@@ -25,7 +25,8 @@ namespace Step4
                                                  "Pressure speed",
                                                  "Shear speed",
                                                  "Time convention",
-                                                 "Condensation"};
+                                                 "Condensation",
+                                                 "Real form"};
       return std::count(keys.begin(), keys.end(), entry.key) != 0;
     }
 
@@ -119,7 +120,8 @@ namespace Step4
     set_options(
       section, declared_options(prm), {"Tolerance", "Maximum steps"}, prm);
     gosm::Options options;
-    options.wavenumber = 1; // until there is a frequency
+    options.wavenumber            = 1; // until there is a frequency
+    options.sweep.reuse_solutions = true;
     try
       {
         options.parse_parameters(prm);

@@ -57,7 +57,10 @@ namespace
 
   // One solver lives through all frequencies. As mesh and constraints stay the
   // same, each `initialize()` after the first keeps the partition, the
-  // numbering and the orderings of the factorisations.
+  // numbering and the orderings of the factorisations. It also keeps the
+  // solutions: in a closed room a few dozen of them combine to those of all
+  // other frequencies, which then need no factorisation. A short sweep cannot
+  // gain from that.
   template <int dim>
   class Sweep
   {
@@ -97,6 +100,8 @@ namespace
     const Model                 &model;
     const std::string            stem;
     Discretization<dim>          problem;
+    const bool                   reuses_solutions;
+    std::size_t                  number    = 0;
     double                       frequency = 0;
     ProgressControl              control;
     gosm::Solver<dim>            solver;
@@ -110,6 +115,8 @@ namespace
     : model(model)
     , stem(std::filesystem::path(model.settings.path).stem())
     , problem(model)
+    , reuses_solutions(options.sweep.reuse_solutions &&
+                       model.settings.frequencies.size() >= 8)
     , control(model.settings.max_steps, model.settings.tolerance)
     , solver(control, solver_data(options))
     , history(stem + "-convergence", "frequency,step,residual", MPI_COMM_WORLD)
@@ -118,7 +125,7 @@ namespace
                 MPI_COMM_WORLD)
   {}
 
-  // In a uniform medium gosm needs one wavenumber, which `solve()` below sets
+  // In a uniform medium gosm needs one wavenumber, which `run()` below sets
   // for each frequency. Otherwise it asks for that of each cell, during every
   // `initialize()`, so the function reads the frequency of the moment. Nothing
   // need be said about the density: gosm finds it in the cell matrices.
@@ -129,6 +136,7 @@ namespace
     gosm::AdditionalData<dim> data;
     static_cast<gosm::Options &>(data) = options;
     data.time_convention               = gosm::TimeConvention::minus_i_omega_t;
+    data.sweep.reuse_solutions         = reuses_solutions;
     if (model.media.size() > 1 || model.settings.table)
       data.local_wavenumber = [this](const Cell &cell) {
         return 2 * numbers::PI * frequency /
@@ -171,8 +179,6 @@ namespace
       }
     fields.assign(loads.size(), Vector<Complex>(problem.dof_handler.n_dofs()));
 
-    const Cell first = problem.dof_handler.begin_active();
-    solver.set_wavenumber(omega / problem.speed(first, first->center()));
     try
       {
         solver.initialize(problem.mapping,
@@ -212,7 +218,7 @@ namespace
           figures.n_subdomains,
           ", coarse unknowns: ",
           figures.coarse_size);
-    if (figures.attempts.size() > 1)
+    if (figures.attempts.size() > 1 || reuses_solutions)
       for (const gosm::Attempt &attempt : figures.attempts)
         print("    ", gosm::to_string(attempt));
     return true;
@@ -231,7 +237,7 @@ namespace
     for (const double residual : solver.statistics().residual_history)
       rows << frequency_label(frequency) << ',' << step++ << ',' << residual
            << '\n';
-    history.append(rows.str());
+    history.insert(number, rows.str());
   }
 
   template <int dim>
@@ -251,7 +257,7 @@ namespace
                << x[2] << ',' << p.real() << ',' << p.imag() << ','
                << std::abs(p) << '\n';
         }
-    receivers.append(rows.str());
+    receivers.insert(number, rows.str());
   }
 
   template <int dim>
@@ -304,6 +310,9 @@ namespace
 
   // @sect4{The loop over frequencies}
 
+  // `Solver::sweep()` visits the band coarsely first, and calls us with the
+  // number of each frequency; the tables put their rows in order by it.
+  //
   // Each frequency is on disk before the next begins. The tables keep the name
   // `*.partial.csv` until all have been solved, so an interrupted sweep loses
   // neither its own rows nor the complete table of an earlier run. Writing the
@@ -315,26 +324,39 @@ namespace
     const Settings &settings = model.settings;
     print(
       "Unknowns: ", problem.dof_handler.n_dofs(), " of degree ", model.degree);
-    history.append("");
+    history.insert(0, "");
+
+    const Cell          first       = problem.dof_handler.begin_active();
+    std::vector<double> wavenumbers = settings.frequencies;
+    for (double &value : wavenumbers)
+      value = 2 * numbers::PI * value / problem.speed(first, first->center());
 
     std::vector<std::string> failures;
-    for (const double next : settings.frequencies)
-      {
-        frequency = next;
-        print("\n", model.resolution(frequency));
-        if (!solve())
-          {
-            failures.push_back(frequency_label(frequency));
-            continue;
-          }
-        if (settings.write_vtu)
-          write_vtu();
-        if (settings.write_picture)
-          write_pictures();
-        if (!settings.receivers.empty())
-          write_receivers();
-        write_history();
-      }
+    const auto               solve_at = [&](const std::size_t next) {
+      number    = next;
+      frequency = settings.frequencies[number];
+      print("\n", model.resolution(frequency));
+      if (!solve())
+        {
+          failures.push_back(frequency_label(frequency));
+          return;
+        }
+      if (settings.write_vtu)
+        write_vtu();
+      if (settings.write_picture)
+        write_pictures();
+      if (!settings.receivers.empty())
+        write_receivers();
+      write_history();
+    };
+    if (reuses_solutions)
+      solver.sweep(wavenumbers, solve_at);
+    else
+      for (std::size_t next = 0; next < wavenumbers.size(); ++next)
+        {
+          solver.set_wavenumber(wavenumbers[next]);
+          solve_at(next);
+        }
 
     if (!failures.empty())
       gosm_examples::refuse("There is no solution at ",

@@ -129,6 +129,17 @@ namespace gosm
     double_precision
   };
 
+  /** Which matrix a solve inverts. In the real form the last two are alike. */
+  enum class Transposition
+  {
+    /** A, as it was given to initialize(). */
+    none,
+    /** Aᵀ. */
+    transpose,
+    /** Aᴴ. */
+    conjugate_transpose
+  };
+
   /** Named configurations for Options::use_preset(). */
   enum class Preset
   {
@@ -193,6 +204,11 @@ namespace gosm
      * within the memory limit.
      */
     bool postpone_restart = true;
+    /**
+     * The most directions that GMRES keeps from one solve for the next ones on
+     * the same matrix. It keeps only those that have slowed it down.
+     */
+    unsigned int deflation_size = 48;
   };
 
   /** The second level. */
@@ -216,6 +232,19 @@ namespace gosm
      * coarse problem. Unset: chosen by gosm.
      */
     std::optional<double> threshold;
+  };
+
+  /** A sequence of systems on one mesh, such as a sweep of frequencies. */
+  struct SweepOptions
+  {
+    /**
+     * Whether a solve first looks for its solution among the combinations of
+     * earlier ones. initialize() then factorises nothing; a solve does so if no
+     * combination meets its tolerance.
+     */
+    bool reuse_solutions = false;
+    /** The most vectors that are kept for it, within the memory limit. */
+    unsigned int max_vectors = 120;
   };
 
   /** The factorisations. */
@@ -298,6 +327,15 @@ namespace gosm
     IterativeMethod method = IterativeMethod::automatic;
 
     BalancingOptions balancing; ///< The balancing method.
+
+    SweepOptions sweep; ///< What one matrix leaves to the next.
+
+    /**
+     * Whether a real matrix holds the real and the imaginary part of a complex
+     * one, or is to be solved as it is. Automatic: the former if the element
+     * has two equal halves, unless it is a displacement with `dim` components.
+     */
+    Toggle real_form = Toggle::automatic;
 
     /**
      * Replace the partitioner, the method and the six groups of its options by

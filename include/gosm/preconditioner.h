@@ -45,23 +45,26 @@ namespace gosm
     void
     vmult(VectorType &dst, const VectorType &src) const
     {
-      apply(internal::for_writing(dst), internal::for_reading(src));
+      apply(internal::for_writing(dst),
+            internal::for_reading(src),
+            Transposition::none);
     }
 
-    /** Throws an Error. It exists because `linear_operator` asks for it. */
+    /** dst ≈ A⁻ᵀ src, without conjugation, as in deal.II. Collective. */
     template <typename VectorType>
     void
-    Tvmult(VectorType & /*dst*/, const VectorType & /*src*/) const
+    Tvmult(VectorType &dst, const VectorType &src) const
     {
-      throw Error(Cause::unsupported,
-                  "The preconditioner has no transpose. Use a method that "
-                  "needs vmult() only, such as flexible GMRES.");
+      apply(internal::for_writing(dst),
+            internal::for_reading(src),
+            Transposition::transpose);
     }
 
   private:
     void
     apply(const internal::VectorAccess &dst,
-          const internal::VectorAccess &src) const;
+          const internal::VectorAccess &src,
+          Transposition                 transposition) const;
 
     double       reduction;
     unsigned int max_steps;

@@ -46,9 +46,10 @@ namespace gosm
      * - a real `SparseMatrix`, `BlockSparseMatrix`, Trilinos or PETSc matrix of
      *   an `FESystem` whose first half of components is the real part, and
      *   whose second half is the imaginary part;
+     * - a real matrix that has no imaginary part: see Options::real_form;
      * - a callable `void(const active_cell_iterator &, FullMatrix<Number> &)`
      *   that fills the sized and zeroed matrix of a locally owned cell, with
-     *   `Number` either `std::complex<double>` or, in the real form, `double`.
+     *   `Number` either `std::complex<double>` or, for a real matrix, `double`.
      *   It is called once for each cell, in no particular order, and no global
      *   matrix is formed. An `auto` matrix argument counts as complex.
      *
@@ -124,13 +125,15 @@ namespace gosm
     internal::SolverCore &
     core() const;
 
+    /** The options for the next initialize(). */
+    AdditionalData<dim> additional_data;
+
   private:
     void
     set_up(const dealii::hp::MappingCollection<dim> &mappings,
            const dealii::DoFHandler<dim>            &dof_handler,
            const internal::SystemInput<dim>         &input);
 
-    AdditionalData<dim>                   additional_data;
     std::unique_ptr<internal::SolverCore> implementation;
   };
 } // namespace gosm

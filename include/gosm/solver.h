@@ -5,6 +5,7 @@
 
 #include <gosm/schwarz_base.h>
 
+#include <functional>
 #include <vector>
 
 namespace gosm
@@ -40,20 +41,27 @@ namespace gosm
     /**
      * Solve for @p rhs, with @p solution as the initial guess. Collective.
      *
-     * The vectors are complex if the system was, and real in the real form.
+     * The vectors are complex if the system was, and real in the real form. A
+     * real matrix that is solved as it is takes either.
      * Distributed vectors must own the DoFHandler's locally owned indices. A
      * serial vector on a parallel triangulation is a full copy on every rank.
      *
      * Throws NoConvergence, a `SolverControl::NoConvergence`, and leaves the
      * last iterate in @p solution, if the control gives up or the residual
      * stagnates. After any other exception @p solution is unchanged.
+     *
+     * With a @p transposition it solves the adjoint system, on the same
+     * factors.
      */
     template <typename VectorType>
     void
-    solve(VectorType &solution, const VectorType &rhs)
+    solve(VectorType         &solution,
+          const VectorType   &rhs,
+          const Transposition transposition = Transposition::none)
     {
       solve_all({internal::for_writing(solution)},
-                {internal::for_reading(rhs)});
+                {internal::for_reading(rhs)},
+                transposition);
     }
 
     /**
@@ -63,7 +71,8 @@ namespace gosm
     template <typename VectorType>
     void
     solve(std::vector<VectorType>       &solutions,
-          const std::vector<VectorType> &rhs)
+          const std::vector<VectorType> &rhs,
+          const Transposition            transposition = Transposition::none)
     {
       std::vector<internal::VectorAccess> x;
       std::vector<internal::VectorAccess> b;
@@ -73,8 +82,20 @@ namespace gosm
         x.push_back(internal::for_writing(vector));
       for (const VectorType &vector : rhs)
         b.push_back(internal::for_reading(vector));
-      solve_all(x, b);
+      solve_all(x, b, transposition);
     }
+
+    /**
+     * Run a sweep in the order in which it needs the fewest factorisations,
+     * with SweepOptions::reuse_solutions turned on. Collective.
+     *
+     * For each of the @p wavenumbers it calls set_wavenumber(), and then
+     * @p solve_at with that wavenumber's index. This function of yours
+     * assembles, calls initialize() and solve(), and stores what it needs.
+     */
+    void
+    sweep(const std::vector<double>              &wavenumbers,
+          const std::function<void(std::size_t)> &solve_at);
 
     /**
      * Study Richardson's iteration on a system whose solution @p exact is
@@ -96,7 +117,8 @@ namespace gosm
   private:
     void
     solve_all(const std::vector<internal::VectorAccess> &solutions,
-              const std::vector<internal::VectorAccess> &rhs);
+              const std::vector<internal::VectorAccess> &rhs,
+              Transposition                              transposition);
 
     std::vector<double>
     study(const internal::VectorAccess &exact,

@@ -42,7 +42,11 @@ namespace gosm
     /** The same with MUMPS's low-rank compression, in less memory. */
     direct_low_rank,
     /** Balancing domain decomposition by constraints (BDDC). */
-    balancing
+    balancing,
+    /** In a sweep, a combination of the solutions that it has kept. */
+    earlier_solutions,
+    /** In a sweep, GMRES on the factors of the whole of an earlier matrix. */
+    earlier_factors
   };
 
   /** A name for @p method, for printing: one word. */
@@ -167,6 +171,10 @@ namespace gosm
     double local_solve_seconds = 0;
     /** The bytes of factors that those read, over all ranks. */
     std::uint64_t local_solve_bytes = 0;
+    /** The directions of earlier solves that have deflated the last one. */
+    unsigned int deflation_size = 0;
+    /** The vectors that a sweep keeps now. */
+    unsigned int n_sweep_vectors = 0;
 
     /** The wall time of @p phase; 0 if it has not run. */
     double

@@ -45,30 +45,62 @@ namespace gosm::internal
     }
 
     template <int dim>
-    ElementParts
-    split_element(const FiniteElement<dim> &fe, const bool real_form)
+    std::vector<std::vector<unsigned int>>
+    functions_by_component(const FiniteElement<dim> &fe)
     {
-      const unsigned int n_components = fe.n_components() / (real_form ? 2 : 1);
       std::vector<std::vector<unsigned int>> of_component(fe.n_components());
       for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
         of_component[fe.get_nonzero_components(i).first_selected_component()]
           .push_back(i);
+      return of_component;
+    }
 
-      bool has_two_halves = fe.n_components() % 2 == 0;
-      for (unsigned int c = 0; c < n_components && has_two_halves; ++c)
-        has_two_halves =
-          real_form &&
+    template <int dim>
+    bool
+    has_two_halves(const FiniteElement<dim> &fe)
+    {
+      const auto         of_component = functions_by_component(fe);
+      const unsigned int n_components = fe.n_components() / 2;
+      bool               are_equal    = fe.n_components() % 2 == 0;
+      for (unsigned int c = 0; c < n_components && are_equal; ++c)
+        are_equal =
           fe.base_element(fe.component_to_base_index(c).first).get_name() ==
             fe.base_element(fe.component_to_base_index(c + n_components).first)
               .get_name() &&
           of_component[c].size() == of_component[c + n_components].size();
-      if (real_form && !has_two_halves)
+      return are_equal;
+    }
+
+    /** Whether a real matrix stands for a complex one. */
+    template <int dim>
+    bool
+    is_real_form(const dealii::hp::FECollection<dim> &elements,
+                 const AdditionalData<dim>           &data)
+    {
+      if (data.real_form != Toggle::automatic)
+        return data.real_form == Toggle::on;
+      if ((data.elasticity || data.local_elasticity) &&
+          elements.n_components() == dim)
+        return false;
+      for (unsigned int e = 0; e < elements.size(); ++e)
+        if (!has_two_halves(elements[e]))
+          return false;
+      return true;
+    }
+
+    template <int dim>
+    ElementParts
+    split_element(const FiniteElement<dim> &fe, const bool real_form)
+    {
+      const unsigned int n_components = fe.n_components() / (real_form ? 2 : 1);
+      const auto         of_component = functions_by_component(fe);
+      if (real_form && !has_two_halves(fe))
         fail(Cause::invalid_input,
-             "The system is real, but its element ",
+             "real_form is on, but the element ",
              fe.get_name(),
              " does not consist of two equal components or halves for the real "
              "and the imaginary part. Use an FESystem of two copies of one "
-             "element, or pass a complex matrix.");
+             "element, or leave real_form automatic.");
 
       ElementParts              parts;
       std::vector<unsigned int> n_seen(fe.n_components(), 0);
@@ -136,7 +168,7 @@ namespace gosm::internal
                  dim,
                  " nodal components, or ",
                  2 * dim,
-                 " for a real matrix. Change the element, or leave elasticity "
+                 " for the real form. Change the element, or leave elasticity "
                  "unset.");
           tables.equation = Equation::elasticity;
         }
@@ -317,14 +349,15 @@ namespace gosm::internal
   RawMesh
   read_mesh(const dealii::DoFHandler<dim> &dof_handler,
             const AdditionalData<dim>     &data,
-            const bool                     real_form,
+            const bool                     is_real,
             OwnedCells<dim>               &cells)
   {
     RawMesh     mesh;
-    MeshTables &tables  = mesh.tables;
-    tables.dim          = dim;
-    tables.has_labels   = static_cast<bool>(data.subdomain_of_cell);
-    mesh.real_form      = real_form;
+    MeshTables &tables = mesh.tables;
+    tables.dim         = dim;
+    tables.has_labels  = static_cast<bool>(data.subdomain_of_cell);
+    mesh.real_form =
+      is_real && is_real_form(dof_handler.get_fe_collection(), data);
     mesh.n_dofs         = dof_handler.n_dofs();
     mesh.owned_dofs     = dof_handler.locally_owned_dofs();
     mesh.n_active_cells = dof_handler.get_triangulation().n_active_cells();

@@ -57,7 +57,7 @@ namespace gosm::internal
   RawMesh
   read_mesh(const dealii::DoFHandler<dim> &dof_handler,
             const AdditionalData<dim>     &data,
-            bool                           real_form,
+            bool                           is_real,
             OwnedCells<dim>               &cells);
 } // namespace gosm::internal
 

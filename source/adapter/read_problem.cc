@@ -79,7 +79,7 @@ namespace gosm::internal
     const auto  cells   = std::make_shared<UserCells<dim>>();
     problem.cells       = cells;
     RawMesh &mesh       = cells->mesh =
-      read_mesh(dof_handler, data, input.real_form, cells->iterators);
+      read_mesh(dof_handler, data, input.is_real, cells->iterators);
     result.active_cell_index = std::move(mesh.active_cell_index);
     result.n_active_cells    = mesh.n_active_cells;
     CellMaterials materials(data, cells->iterators);
@@ -102,14 +102,23 @@ namespace gosm::internal
                       std::vector<double>(numbered.dofs->imaginary_dofs.size(),
                                           callables.imaginary_row_factor);
     problem.condensation =
-      input.real_form ?
+      mesh.real_form ?
         condensation_of_real_form(communicator, imaginary_row_factors) :
         data.condensation;
-    problem.layout = std::move(numbered.layout);
-    problem.mesh   = std::move(numbered.mesh);
-    problem.rows   = std::move(numbered.rows);
+    problem.layout                      = std::move(numbered.layout);
+    problem.mesh                        = std::move(numbered.mesh);
+    problem.rows                        = std::move(numbered.rows);
+    const std::vector<Complex> &weights = problem.mesh.constraints.values;
+    const bool                  has_complex_weights = communicator.any(
+      !problem.rows &&
+      std::any_of(weights.begin(), weights.end(), [](const Complex weight) {
+        return weight.imag() != 0;
+      }));
     result.vectors = std::make_unique<UserVectors>(
-      communicator, std::move(numbered.dofs), std::move(imaginary_row_factors));
+      communicator,
+      std::move(numbered.dofs),
+      std::move(imaginary_row_factors),
+      input.is_real && !mesh.real_form && !has_complex_weights);
     return result;
   }
 

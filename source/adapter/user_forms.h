@@ -27,10 +27,11 @@ namespace gosm::internal
       : input(input)
       , data(data)
       , parts(mesh.elements)
+      , is_real_form(mesh.real_form)
       , cells(cells)
       , model(forms)
     {
-      if (!input.real_cell)
+      if (!input.real_cell || !is_real_form)
         return;
       for (Index cell = 0; cell < cells.size() && imaginary_row_factor == 0;
            ++cell)
@@ -49,7 +50,11 @@ namespace gosm::internal
         result.transposed_system = [this](const Index cell) {
           return from_complex_form(cell);
         };
-      if (input.real_cell)
+      else if (input.real_cell && !is_real_form)
+        result.transposed_system = [this](const Index cell) {
+          return from_real_matrix(cell);
+        };
+      else if (input.real_cell)
         result.transposed_system = [this](const Index cell) {
           return (cell < probed.size() ? probed[cell] : from_real_form(cell))
             .view();
@@ -141,6 +146,18 @@ namespace gosm::internal
       return {n > 0 ? &matrix(0, 0) : nullptr, n, n, n};
     }
 
+    View<const Complex>
+    from_real_matrix(const Index cell)
+    {
+      auto    &matrix = scratch.get().real_matrix;
+      Vectors &system = scratch.get().system;
+      call("cell matrix", input.real_cell, cell, matrix);
+      system.resize(matrix.m(), matrix.m());
+      if (system.size() > 0)
+        std::copy_n(&matrix(0, 0), system.size(), system.column(0));
+      return system.view();
+    }
+
     const Vectors &
     from_real_form(const Index cell)
     {
@@ -214,6 +231,7 @@ namespace gosm::internal
     const SystemInput<dim>          &input;
     const AdditionalData<dim>       &data;
     const std::vector<ElementParts> &parts;
+    const bool                       is_real_form;
     const OwnedCells<dim>           &cells;
     CellForms                       &model;
 

@@ -18,11 +18,26 @@ namespace gosm::internal
 
   UserVectors::UserVectors(const Communicator     &communicator,
                            std::unique_ptr<DofMap> dofs,
-                           std::vector<double>     imaginary_row_factor)
+                           std::vector<double>     imaginary_row_factor,
+                           const bool              is_real)
     : comm(communicator)
     , dofs(std::move(dofs))
     , imaginary_row_factor(std::move(imaginary_row_factor))
+    , is_real(is_real)
   {}
+
+  double
+  UserVectors::imaginary_scale(const Index unknown, const Role role) const
+  {
+    if (!dofs->real_form)
+      return transposition == Transposition::conjugate_transpose ? -1 : 1;
+    // The transposed real form is that of Aᴴ, with the factors s on its
+    // columns.
+    const double factor = imaginary_row_factor[unknown];
+    if (transposition == Transposition::none)
+      return role == Role::right_hand_side ? factor : 1;
+    return role == Role::right_hand_side ? -1 : -1 / factor;
+  }
 
   std::vector<Dof>
   UserVectors::all_dofs() const
@@ -45,14 +60,15 @@ namespace gosm::internal
            dofs->n_dofs,
            " degrees of freedom. Resize it, or call initialize() again after "
            "refining.");
-    if (vector.is_real != dofs->real_form)
+    if (vector.is_real != dofs->real_form && !is_real)
       fail(Cause::invalid_input,
            "The ",
            name_of(role),
            " is ",
            vector.is_real ? "real" : "complex",
            ", but the system given to initialize() is not. Use real vectors "
-           "with the real form, and complex ones otherwise.");
+           "with the real form, and complex ones with a complex matrix or "
+           "complex constraints.");
     if (!vector.replicated &&
         !(dofs->owned.is_empty() ? vector.owned().is_empty() :
                                    vector.owned() == dofs->owned))
@@ -84,10 +100,11 @@ namespace gosm::internal
         std::vector<Complex> imaginary(n);
         vector.read(dofs->imaginary_dofs, imaginary.data());
         for (Index u = 0; u < n; ++u)
-          values[u].imag(imaginary[u].real() / (role == Role::right_hand_side ?
-                                                  imaginary_row_factor[u] :
-                                                  1.));
+          values[u].imag(imaginary[u].real());
       }
+    if (dofs->real_form || transposition == Transposition::conjugate_transpose)
+      for (Index u = 0; u < n; ++u)
+        values[u].imag(values[u].imag() / imaginary_scale(u, role));
     section.reset();
     for (Index u = 0; u < n; ++u)
       if (!is_finite(values[u]))
@@ -116,8 +133,12 @@ namespace gosm::internal
   }
 
   void
-  UserVectors::write(const Complex *values, const VectorAccess &vector) const
+  UserVectors::write(Complex *values, const VectorAccess &vector) const
   {
+    for (Index u = 0;
+         transposition != Transposition::none && u < dofs->n_owned_unknowns();
+         ++u)
+      values[u].imag(values[u].imag() * imaginary_scale(u, Role::solution));
     if (!dofs->real_form && !is_copy_on_each_rank(vector))
       {
         comm.agree();

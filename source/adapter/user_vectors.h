@@ -16,10 +16,14 @@ namespace gosm::internal
     };
 
     /** @p imaginary_row_factor holds, in the real form, the factor s of each
-     * row. */
+     * row. A system that @p is_real, but not a real form, takes any vector. */
     UserVectors(const Communicator     &communicator,
                 std::unique_ptr<DofMap> dofs,
-                std::vector<double>     imaginary_row_factor);
+                std::vector<double>     imaginary_row_factor,
+                bool                    is_real);
+
+    /** Vectors are conjugated as they pass, so that Aᴴ becomes Aᵀ. */
+    Transposition transposition = Transposition::none;
 
     /** Throw unless the vector has the system's type and layout. */
     void
@@ -29,9 +33,9 @@ namespace gosm::internal
     void
     read(const VectorAccess &vector, Role role, Complex *values) const;
 
-    /** Collective. */
+    /** It may change the @p values. Collective. */
     void
-    write(const Complex *values, const VectorAccess &vector) const;
+    write(Complex *values, const VectorAccess &vector) const;
 
   private:
     bool
@@ -40,12 +44,17 @@ namespace gosm::internal
       return vector.replicated && comm.size() > 1;
     }
 
+    /** The user's imaginary part of an unknown, over ours. */
+    double
+    imaginary_scale(Index unknown, Role role) const;
+
     std::vector<Dof>
     all_dofs() const;
 
     const Communicator     &comm;
     std::unique_ptr<DofMap> dofs;
     std::vector<double>     imaginary_row_factor;
+    const bool              is_real;
   };
 } // namespace gosm::internal
 

@@ -61,6 +61,9 @@ namespace gosm
               (*balancing.threshold > 0 && std::isfinite(*balancing.threshold)),
             "balancing.threshold is not positive and finite. Give a value near "
             "0.1, or leave it unset.");
+    require(sweep.max_vectors > 0,
+            "sweep.max_vectors is 0. Give a value near 120, or turn "
+            "sweep.reuse_solutions off.");
     require(local.workspace_percent > 0,
             "local.workspace_percent is 0. Give a value near 125.");
 

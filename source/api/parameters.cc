@@ -121,6 +121,18 @@ namespace gosm
          "Whether gosm may decide to factorise the whole matrix."},
         o.allow_direct_solve);
       f({"", "Method", "The method that a solve starts with."}, o.method);
+      f({"",
+         "Real form",
+         "Whether a real matrix holds the two parts of a complex one."},
+        o.real_form);
+      f({"Sweep",
+         "Reuse solutions",
+         "Whether earlier solutions are tried before factorising."},
+        o.sweep.reuse_solutions);
+      f({"Sweep",
+         "Maximum vectors",
+         "The most solutions that are kept for that."},
+        o.sweep.max_vectors);
       f({"Balancing",
          "Threshold",
          "The error of a face's mode above which it joins the coarse space."},
@@ -159,6 +171,10 @@ namespace gosm
          "Postpone restart",
          "Whether a restart is put off while convergence is slow."},
         o.iteration.postpone_restart);
+      f({"Iteration",
+         "Deflation size",
+         "The most directions that GMRES keeps for later solves."},
+        o.iteration.deflation_size);
       f({"Iteration", "Relaxation", "Richardson's damping, between 0 and 1."},
         o.iteration.relaxation);
       f({"Coarse space", "Enabled", "Whether there is a second level."},

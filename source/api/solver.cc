@@ -4,6 +4,7 @@
 #include <adapter/read_problem.h>
 #include <api/parameters.h>
 #include <api/solver_core.h>
+#include <api/sweep_order.h>
 #include <base/fail.h>
 #include <base/fingerprint.h>
 
@@ -32,7 +33,7 @@ namespace gosm
       options.validate();
 
       internal::Fingerprint hash;
-      hash.add(internal::fingerprint(options)).add(input.real_form);
+      hash.add(internal::fingerprint(options)).add(input.is_real);
       for (const bool is_set : {bool(data.subdomain_of_cell),
                                 bool(data.local_elasticity),
                                 bool(data.face_impedance),
@@ -122,10 +123,27 @@ namespace gosm
   template <int dim>
   void
   Solver<dim>::solve_all(const std::vector<internal::VectorAccess> &solutions,
-                         const std::vector<internal::VectorAccess> &rhs)
+                         const std::vector<internal::VectorAccess> &rhs,
+                         const Transposition transposition)
   {
     const dealii::LogStream::Prefix prefix("gosm");
-    this->core().solve(solutions, rhs, solver_control);
+    this->core().solve(solutions, rhs, transposition, solver_control);
+  }
+
+  template <int dim>
+  void
+  Solver<dim>::sweep(const std::vector<double>              &wavenumbers,
+                     const std::function<void(std::size_t)> &solve_at)
+  {
+    bool &reuses = this->additional_data.sweep.reuse_solutions;
+    const internal::Communicator::ScopedFlag while_sweeping(reuses);
+    unsigned int                             n_kept = 0;
+    internal::visit_coarsely_first(wavenumbers, [&](const std::size_t index) {
+      this->set_wavenumber(wavenumbers[index]);
+      solve_at(index);
+      const unsigned int n = this->statistics().n_sweep_vectors;
+      return n < std::exchange(n_kept, n);
+    });
   }
 
   template <int dim>
@@ -156,9 +174,10 @@ namespace gosm
   template <int dim>
   void
   Preconditioner<dim>::apply(const internal::VectorAccess &dst,
-                             const internal::VectorAccess &src) const
+                             const internal::VectorAccess &src,
+                             const Transposition           transposition) const
   {
-    this->core().precondition(dst, src, reduction, max_steps);
+    this->core().precondition(dst, src, transposition, reduction, max_steps);
   }
 
   template class SchwarzBase<2>;

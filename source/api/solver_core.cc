@@ -107,10 +107,11 @@ namespace gosm::internal
             state->comm.max<std::uint64_t>(n_threads()));
           Options at_any_frequency    = state->options;
           at_any_frequency.wavenumber = 0;
-          state->strategy.set_up(std::move(user.problem),
-                                 state->options,
-                                 fingerprint(at_any_frequency),
-                                 [&](const Phase phase) { end_phase(phase); });
+          state->strategy.set_up(
+            std::move(user.problem),
+            state->options,
+            fingerprint(at_any_frequency),
+            [this](const Phase phase) { end_phase(phase); });
         });
       }
     catch (...)
@@ -185,7 +186,8 @@ namespace gosm::internal
   }
 
   void
-  SolverCore::run(const std::function<void()> &work)
+  SolverCore::run(const Transposition          transposition,
+                  const std::function<void()> &work)
   {
     require_initialized();
     const CollectiveCall call(state->comm.get(), CollectiveCall::Purpose::work);
@@ -195,7 +197,13 @@ namespace gosm::internal
     state->comm.traffic = {};
     const ThreadLimit limit(cores_of_rank(state->comm.n_ranks_on_machine()));
     state->comm.guard([&] {
-      state->strategy.start_solve();
+      if (!state->comm.is_same_everywhere(
+            static_cast<std::uint64_t>(transposition)))
+        fail(Cause::invalid_input,
+             "The ranks differ in whether they solve with the transpose. Make "
+             "the same call on all.");
+      state->vectors->transposition = transposition;
+      state->strategy.start_solve(transposition != Transposition::none);
       work();
     });
   }
@@ -229,10 +237,11 @@ namespace gosm::internal
   void
   SolverCore::solve(const std::vector<VectorAccess> &solutions,
                     const std::vector<VectorAccess> &rhs,
+                    const Transposition              transposition,
                     dealii::SolverControl           &control)
   {
     Strategy::Outcome outcome;
-    run([&] {
+    run(transposition, [&] {
       State &s = *state;
       if (!s.comm.is_same_everywhere(rhs.size()) ||
           solutions.size() != rhs.size())
@@ -245,7 +254,8 @@ namespace gosm::internal
              "Give equally many everywhere.");
 
       // The factors, if they have to be set up again, come before the vectors.
-      s.strategy.method();
+      if (!s.options.sweep.reuse_solutions)
+        s.strategy.method();
       const auto           n      = static_cast<Index>(rhs.size());
       const Index          width  = batch_size(n);
       const Index          n_rows = s.strategy.system().layout.n_local();
@@ -302,10 +312,11 @@ namespace gosm::internal
   void
   SolverCore::precondition(const VectorAccess &dst,
                            const VectorAccess &src,
+                           const Transposition transposition,
                            const double        reduction,
                            const unsigned int  max_steps)
   {
-    run([&] {
+    run(transposition, [&] {
       State &s = *state;
       if (!(reduction > 0 && reduction < 1) || max_steps == 0 ||
           !s.comm.is_same_everywhere(
@@ -335,9 +346,9 @@ namespace gosm::internal
                     dealii::SolverControl &control)
   {
     std::vector<double> errors;
-    run([&] {
-      State               &s      = *state;
-      SchwarzMethod *const method = schwarz_method();
+    run(Transposition::none, [&] {
+      State      &s      = *state;
+      auto *const method = dynamic_cast<SchwarzMethod *>(&s.strategy.method());
       if (method == nullptr ||
           s.options.iteration.method != OuterIteration::richardson)
         fail(Cause::invalid_option,

@@ -42,11 +42,13 @@ namespace gosm::internal
     void
     solve(const std::vector<VectorAccess> &solutions,
           const std::vector<VectorAccess> &rhs,
+          Transposition                    transposition,
           dealii::SolverControl           &control);
 
     void
     precondition(const VectorAccess &dst,
                  const VectorAccess &src,
+                 Transposition       transposition,
                  double              reduction,
                  unsigned int        max_steps);
 
@@ -81,7 +83,7 @@ namespace gosm::internal
 
     /** Run @p work on the initialised state, collectively and guarded. */
     void
-    run(const std::function<void()> &work);
+    run(Transposition transposition, const std::function<void()> &work);
 
     void
     end_phase(Phase phase);

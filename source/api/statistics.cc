@@ -30,8 +30,12 @@ namespace gosm
   std::string
   to_string(const Method method)
   {
-    constexpr std::array<const char *, 4> names = {
-      {"schwarz", "direct", "direct-low-rank", "balancing"}};
+    constexpr std::array<const char *, 6> names = {{"schwarz",
+                                                    "direct",
+                                                    "direct-low-rank",
+                                                    "balancing",
+                                                    "earlier-solutions",
+                                                    "earlier-factors"}};
     return names.at(static_cast<std::size_t>(method));
   }
 

@@ -12,7 +12,7 @@ namespace gosm::internal
   namespace
   {
     template <typename Number>
-    class BalancingMethod final : public ApproximateInverse
+    class BalancingMethod final : public FactorizedMethod
     {
     public:
       BalancingMethod(const SplitSystem                &system,
@@ -112,6 +112,15 @@ namespace gosm::internal
         system.layout.add_to_owners(dst);
       }
 
+      void
+      transpose() override
+      {
+        gmres.forget();
+        interiors->transpose();
+        coarse->factors.transpose();
+        for_locals([&](const Index j) { locals[j].transpose(); });
+      }
+
       double
       attainable_reduction() const override
       {
@@ -147,6 +156,7 @@ namespace gosm::internal
         statistics.n_skeleton_unknowns = skeleton.layout().n_global();
         statistics.coarse_size         = coarse->numbering.layout().n_global();
         statistics.exchange_condition = statistics.exchange_epsilon = 0;
+        statistics.deflation_size  = gmres.deflation_size();
         statistics.time_convention = convention;
       }
 
@@ -351,7 +361,7 @@ namespace gosm::internal
     };
   } // namespace
 
-  std::unique_ptr<ApproximateInverse>
+  std::unique_ptr<FactorizedMethod>
   make_balancing_method(const SplitSystem                &system,
                         const Scaling                    &scaling,
                         const BalancingSettings          &settings,

@@ -23,7 +23,7 @@ namespace gosm::internal
    * balancing with constraints (BDDC). The @p coarse_factors will hold the
    * coarse matrix. Collective.
    */
-  std::unique_ptr<ApproximateInverse>
+  std::unique_ptr<FactorizedMethod>
   make_balancing_method(const SplitSystem                &system,
                         const Scaling                    &scaling,
                         const BalancingSettings          &settings,

@@ -37,6 +37,15 @@ namespace gosm::internal
           const Vectors *load     = nullptr,
           Vectors       *solution = nullptr) const;
 
+    /** Follow the system, which has been transposed. */
+    void
+    transpose()
+    {
+      for (const std::unique_ptr<SparseFactors> &local : factors)
+        if (local)
+          local->is_transposed = !local->is_transposed;
+    }
+
     std::size_t
     bytes() const;
 

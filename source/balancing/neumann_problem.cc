@@ -60,7 +60,30 @@ namespace gosm::internal
       fail_as_singular("a subdomain's matrix");
     if (symmetric)
       symmetrize(inverse.view());
-    forces = Dense(m, m + p);
+    set_forces(inverse);
+  }
+
+  template <typename Number>
+  void
+  NeumannProblem<Number>::transpose()
+  {
+    swept.transpose();
+    std::swap(responses[0], responses[1]);
+    for (Face<Number> &face : traces.faces)
+      std::swap(face.shares[0], face.shares[1]);
+    Dense inverse(forces.rows(), forces.rows());
+    copy_transposed(inverse.view(), forces.view());
+    set_forces(inverse);
+  }
+
+  template <typename Number>
+  void
+  NeumannProblem<Number>::set_forces(const Dense &inverse)
+  {
+    const Index n = traces.n_on_faces;
+    const Index p = traces.n_on_wires();
+    const Index m = inverse.rows();
+    forces        = Dense(m, m + p);
     copy(forces.view().column_range(0, m), inverse.view());
     multiply(forces.view().column_range(m, p),
              Op::plain,

@@ -25,6 +25,10 @@ namespace gosm::internal
     void
     constrain();
 
+    /** Change between an unsymmetric S and Sᵀ, with the same modes. */
+    void
+    transpose();
+
     /** Their blocks of the inverse of S, while the coarse values are held. */
     void
     give_green_to_faces();
@@ -51,6 +55,10 @@ namespace gosm::internal
     SortedTraces<Number> traces;
 
   private:
+    /** Set the forces from H⁻¹. */
+    void
+    set_forces(const Dense &inverse);
+
     /** Cᵀx. */
     Dense
     modes_of(const Dense &x) const;

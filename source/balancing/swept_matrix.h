@@ -22,6 +22,15 @@ namespace gosm::internal
     [[nodiscard]] bool
     sweep(Dense whole, Index n_leading, bool symmetric);
 
+    /** Transpose a matrix that was not swept as a symmetric one. */
+    void
+    transpose()
+    {
+      for (Index j = 0; j < size; ++j)
+        for (Index i = 0; i < j; ++i)
+          std::swap(panels[0](i, j), panels[0](j, i));
+    }
+
     /** y += op(M) x, for an @p x that has only the rows from @p first on. */
     void
     add_product(View<Number> y, Op op, View<const Number> x, Index first) const;

@@ -46,13 +46,17 @@ namespace gosm::internal
     counts.resize(comm.size());
     for (int rank = 0; rank < comm.size(); ++rank)
       counts[rank] = static_cast<int>(offsets[rank + 1] - offsets[rank]);
+    arithmetic  = options.precision;
+    is_gathered = comm.size() > 1 && options.solver != DirectSolver::mumps;
     if (entries.size == 0)
       return;
 
 #ifdef GOSM_WITH_MUMPS
     if (options.solver == DirectSolver::mumps)
-      factors =
-        make_mumps_factors(options, name, comm.get(), [this] { comm.agree(); });
+      factors = make_mumps_factors(
+        options,
+        name,
+        comm.size() > 1 ? std::make_unique<MumpsRows>(comm, offsets) : nullptr);
 #endif
     if (options.solver != DirectSolver::mumps)
       {
@@ -82,7 +86,7 @@ namespace gosm::internal
     const Index n_rows = starts.back() + counts.back();
     if (n_rows == 0)
       return;
-    if (comm.size() == 1)
+    if (!is_gathered)
       {
         factors->solve(vectors, vectors);
         return;

@@ -38,6 +38,31 @@ namespace gosm::internal
     {
       comm.agree();
       factors.reset();
+      second.reset();
+    }
+
+    /** Room for another matrix, which is cleared with this one. Not collective.
+     */
+    GlobalFactors &
+    companion()
+    {
+      if (!second)
+        second = std::make_unique<GlobalFactors>(comm);
+      return *second;
+    }
+
+    /** Let solve() change between A⁻¹ and A⁻ᵀ. Not collective. */
+    void
+    transpose()
+    {
+      if (factors)
+        factors->is_transposed = !factors->is_transposed;
+    }
+
+    Precision
+    precision() const
+    {
+      return arithmetic;
     }
 
     /** Replace this rank's rows of the right-hand sides by the solutions'. */
@@ -61,6 +86,9 @@ namespace gosm::internal
     std::vector<int>               starts;
     std::vector<int>               counts;
     std::unique_ptr<SparseFactors> factors;
+    std::unique_ptr<GlobalFactors> second;
+    Precision                      arithmetic  = Precision::automatic;
+    bool                           is_gathered = false;
     Vectors                        own_rows;
     Vectors                        all_rows;
     Vectors                        whole;

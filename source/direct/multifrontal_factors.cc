@@ -91,9 +91,9 @@ namespace gosm::internal
         Assert(x.cols == b.cols && std::max(x.rows, b.rows) <= tree->size,
                dealii::ExcInternalError());
         if (in_single)
-          substitute(*in_single, x, b);
+          substitute(*in_single, x, b, is_transposed);
         else
-          substitute(*in_double, x, b);
+          substitute(*in_double, x, b, is_transposed);
       }
 
       std::size_t

@@ -34,8 +34,11 @@ namespace gosm::internal
       using Number = std::complex<Real>;
 
       Substitution(const TriangularFactors<Real> &factors,
-                   const Index                    n_columns)
+                   const Index                    n_columns,
+                   const bool                     transposed)
         : factors(factors)
+        , down(transposed ? 1 : 0)
+        , up(1 - down)
         , tree(*factors.tree)
         , kernels(factors.kernels)
         , block_width(Index(padded(n_columns, kernels.lanes)))
@@ -62,6 +65,15 @@ namespace gosm::internal
         return is_block ? block_width : 1;
       }
 
+      const double *
+      scales_of(const Index side) const
+      {
+        const Equilibration &scales = factors.scales;
+        return scales.is_uniform() ?
+                 nullptr :
+                 (side == 0 ? scales.rows : scales.columns).data();
+      }
+
       static void
       clear(Number *first, const std::size_t count)
       {
@@ -81,8 +93,7 @@ namespace gosm::internal
       void
       read(const View<const Complex> b)
       {
-        const double *const scales =
-          factors.scales.is_uniform() ? nullptr : factors.scales.rows.data();
+        const double *const              scales = scales_of(down);
         std::array<double, most_columns> to_one;
         for (Index c = 0; c < b.cols; ++c)
           {
@@ -97,7 +108,7 @@ namespace gosm::internal
 
         if (b.rows < tree.size || b.cols < width())
           clear(y, tree.size * width());
-        const Index *const step_of = factors.patterns[0]->step_of.data();
+        const Index *const step_of = factors.patterns[down]->step_of.data();
         for (Index i = 0; i < b.rows; ++i)
           for (Index c = 0; c < (is_block ? b.cols : 1); ++c)
             y[step_of[i] * width() + c] =
@@ -107,9 +118,8 @@ namespace gosm::internal
       void
       write(const View<Complex> x) const
       {
-        const double *const scales =
-          factors.scales.is_uniform() ? nullptr : factors.scales.columns.data();
-        const Index *const step_of = factors.patterns[1]->step_of.data();
+        const double *const scales  = scales_of(up);
+        const Index *const  step_of = factors.patterns[up]->step_of.data();
         // A few rows at a time keep both sides in the cache.
         for_tiles(
           {0, x.rows}, 32, false, [&](const Index first, const Index last) {
@@ -124,7 +134,7 @@ namespace gosm::internal
       void
       forward(const Index n_loaded)
       {
-        const Elimination &pattern = *factors.patterns[0];
+        const Elimination &pattern = *factors.patterns[down];
         const Index first_top = pattern.first_step[tree.top_fronts().first];
         const auto  border_of = [&](const Index s) {
           return pattern.border[tree.subtrees[s].last - 1];
@@ -193,7 +203,7 @@ namespace gosm::internal
                     const Index        first_top,
                     Number *const      top) const
       {
-        const Elimination &pattern = *factors.patterns[0];
+        const Elimination &pattern = *factors.patterns[down];
         Number *const      own     = y + pattern.first_step[f] * width();
         const std::size_t  n_own   = pattern.n_pivots(f) * width();
         if (std::all_of(own, own + n_own, [](const Number value) {
@@ -201,7 +211,7 @@ namespace gosm::internal
             }))
           return;
 
-        const Sweep sweep = whole_front(0, f, arrays);
+        const Sweep sweep = whole_front(down, f, arrays);
         clear(sweep.x + n_own, sweep.size * width() - n_own + most_lanes);
         if (is_shared(f, sweep))
           forward_in_tiles(sweep);
@@ -238,8 +248,8 @@ namespace gosm::internal
       void
       backward_front(const Index f, const FrontArrays &arrays) const
       {
-        const Elimination &pattern = *factors.patterns[1];
-        const Sweep        sweep   = whole_front(1, f, arrays);
+        const Elimination &pattern = *factors.patterns[up];
+        const Sweep        sweep   = whole_front(up, f, arrays);
         const std::size_t  n_own   = sweep.columns.last * width();
         Number            *target  = sweep.x + n_own;
         for (const Index step : pattern.border[f])
@@ -344,7 +354,10 @@ namespace gosm::internal
         up_to(tree.size);
       }
 
-      const TriangularFactors<Real>          &factors;
+      const TriangularFactors<Real> &factors;
+      /** The sides of the forward and of the backward sweep. */
+      const Index                             down;
+      const Index                             up;
       const AssemblyTree                     &tree;
       const DenseKernels<Real>               &kernels;
       const Index                             block_width;
@@ -358,7 +371,8 @@ namespace gosm::internal
   void
   substitute(const TriangularFactors<Real> &factors,
              const View<Complex>            x,
-             const View<const Complex>      b)
+             const View<const Complex>      b,
+             const bool                     transposed)
   {
     if (x.rows == 0 || b.cols == 0)
       return;
@@ -372,10 +386,10 @@ namespace gosm::internal
       {0, b.cols}, share, false, [&](const Index first, const Index last) {
         const Index count = last - first;
         if (count == 1)
-          Substitution<Real, false>(factors, 1)
+          Substitution<Real, false>(factors, 1, transposed)
             .run(x.column_range(first, 1), b.column_range(first, 1));
         else
-          Substitution<Real, true>(factors, count)
+          Substitution<Real, true>(factors, count, transposed)
             .run(x.column_range(first, count), b.column_range(first, count));
       });
   }
@@ -383,9 +397,11 @@ namespace gosm::internal
   template void
   substitute(const TriangularFactors<float> &,
              View<Complex>,
-             View<const Complex>);
+             View<const Complex>,
+             bool);
   template void
   substitute(const TriangularFactors<double> &,
              View<Complex>,
-             View<const Complex>);
+             View<const Complex>,
+             bool);
 } // namespace gosm::internal

@@ -75,23 +75,17 @@ namespace gosm::internal
     class MumpsFactors final : public SparseFactors
     {
     public:
-      MumpsFactors(const LocalSolverOptions &options,
-                   const char               *name,
-                   const MPI_Comm            communicator,
-                   std::function<void()>     before_call)
+      MumpsFactors(const LocalSolverOptions  &options,
+                   const char                *name,
+                   std::unique_ptr<MumpsRows> spread_rows)
         : name(name)
-        , before_call(std::move(before_call))
+        , rows(std::move(spread_rows))
+        , is_distributed(rows != nullptr)
         , workspace_percent(options.workspace_percent)
-        , communicator(communicator)
+        , communicator(rows ? rows->comm.get() : MPI_COMM_SELF)
       {
         ensure_mpi();
         const MpiLock lock;
-
-        int rank = 0;
-        MPI_Comm_size(communicator, &n_ranks);
-        MPI_Comm_rank(communicator, &rank);
-        is_distributed  = n_ranks > 1;
-        is_host         = rank == 0;
         id.comm_fortran = static_cast<int>(MPI_Comm_c2f(communicator));
       }
 
@@ -179,6 +173,8 @@ namespace gosm::internal
         });
         id.schur = nullptr;
         discard_workspace();
+        if (rows)
+          rows->solved.resize(info(23));
 
         // The Schur complement is stored by rows, and only below the diagonal
         // if it is symmetric.
@@ -195,13 +191,15 @@ namespace gosm::internal
       solve(const View<Complex> x, const View<const Complex> b) override
       {
         thread_local Matrix<Number> rhs;
+        Matrix<Number>              solution(
+          rows ? std::max<Index>(rows->solved.size(), 1) : 0, b.cols);
+        control(9) = is_transposed ? 0 : 1;
+        id.nrhs    = static_cast<int>(b.cols);
         while (true)
           {
-            rhs.reinit(is_host ? id.n : 0, b.cols);
+            rhs.reinit(rows ? std::max<Index>(b.rows, 1) : id.n, b.cols);
             copy(rhs.view().row_range(0, b.rows), b);
-            id.rhs           = as_mumps(rhs.column(0));
-            id.nrhs          = static_cast<int>(b.cols);
-            id.lrhs          = id.n;
+            set_vectors(rhs, solution);
             const int status = run(Job::solve);
             // The workspace cannot grow now, but fewer columns at a time need
             // less.
@@ -214,7 +212,10 @@ namespace gosm::internal
             control(27) = n_at_a_time / 2;
             ++n_retries;
           }
-        copy(x, rhs.view());
+        if (rows)
+          rows->deliver<Number>(x, solution.view(), is_transposed);
+        else
+          copy(x, rhs.view());
 
         if (b.cols > 1)
           discard_workspace();
@@ -257,11 +258,27 @@ namespace gosm::internal
           const_cast<Number *>(values));
       }
 
+      void
+      set_vectors(const Matrix<Number> &rhs, const Matrix<Number> &solution)
+      {
+        (rows ? id.rhs_loc : id.rhs)   = as_mumps(rhs.column(0));
+        (rows ? id.lrhs_loc : id.lrhs) = static_cast<int>(rhs.rows());
+        if (!rows)
+          return;
+        // MUMPS wants arrays on a rank without rows too.
+        id.nloc_rhs = static_cast<int>(rows->owned.size());
+        id.irhs_loc = rows->owned.empty() ? &no_row : rows->owned.data();
+        id.isol_loc = rows->solved.empty() ? &no_row : rows->solved.data();
+        id.sol_loc  = as_mumps(solution.column(0));
+        id.lsol_loc = static_cast<int>(solution.rows());
+      }
+
       int
       run(const Job job)
       {
         ensure_mpi();
-        before_call();
+        if (rows)
+          rows->comm.agree();
         const LibrarySection section(communicator);
         // The orderings within MUMPS draw from rand(), as METIS does.
         std::optional<MetisSection> ordering;
@@ -316,8 +333,10 @@ namespace gosm::internal
         control(8)  = 0;
         control(12) = 1;
         control(18) = is_distributed ? 3 : 0;
+        control(20) = is_distributed ? 10 : 0; // distributed right-hand sides
+        control(21) = is_distributed ? 1 : 0;  // and solutions
         // On a few ranks, ScaLAPACK is slower than splitting the last front.
-        control(13) = n_ranks <= 4 ? 1 : 0;
+        control(13) = !rows || rows->comm.size() <= 4 ? 1 : 0;
         control(27) = 128; // right-hand sides at a time
         // An OpenMP build gets one thread, and so no threads on subtrees.
         control(16) = 1;
@@ -413,19 +432,18 @@ namespace gosm::internal
                                  sizeof(Number));
       }
 
-      const char           *name;
-      std::function<void()> before_call;
-      unsigned int          workspace_percent;
-      MPI_Comm              communicator;
-      int                   n_ranks        = 1;
-      bool                  is_distributed = false;
-      bool                  is_host        = true;
-      bool                  is_started     = false;
-      bool                  is_low_rank    = false;
-      Index                 n_inverse      = 0;
-      std::vector<int>      border;
-      Pages                 workspace;
-      Instance              id = {};
+      const char                      *name;
+      const std::unique_ptr<MumpsRows> rows;
+      const bool                       is_distributed;
+      unsigned int                     workspace_percent;
+      MPI_Comm                         communicator;
+      int                              no_row      = 0;
+      bool                             is_started  = false;
+      bool                             is_low_rank = false;
+      Index                            n_inverse   = 0;
+      std::vector<int>                 border;
+      Pages                            workspace;
+      Instance                         id = {};
     };
   } // namespace
 
@@ -438,15 +456,14 @@ namespace gosm::internal
   }
 
   std::unique_ptr<SparseFactors>
-  make_mumps_factors(const LocalSolverOptions &options,
-                     const char               *name,
-                     const MPI_Comm            communicator,
-                     std::function<void()>     before_call)
+  make_mumps_factors(const LocalSolverOptions  &options,
+                     const char                *name,
+                     std::unique_ptr<MumpsRows> rows)
   {
     if (options.precision == Precision::single_precision)
       return std::make_unique<MumpsFactors<float>>(
-        options, name, communicator, std::move(before_call));
+        options, name, std::move(rows));
     return std::make_unique<MumpsFactors<double>>(
-      options, name, communicator, std::move(before_call));
+      options, name, std::move(rows));
   }
 } // namespace gosm::internal

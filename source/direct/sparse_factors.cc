@@ -52,7 +52,7 @@ namespace gosm::internal
   {
 #ifdef GOSM_WITH_MUMPS
     if (options.solver == DirectSolver::mumps && has_room_for_mumps())
-      return make_mumps_factors(options, name, MPI_COMM_SELF, [] {});
+      return make_mumps_factors(options, name);
 #endif
     if (options.solver == DirectSolver::umfpack)
       return make_umfpack_factors(name);

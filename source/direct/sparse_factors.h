@@ -122,6 +122,9 @@ namespace gosm::internal
     virtual std::size_t
     bytes() const = 0;
 
+    /** Whether solve() applies A⁻ᵀ instead. */
+    bool is_transposed = false;
+
     unsigned int n_retries = 0;
     /** If set, it is asked before factorize() takes more than was estimated. */
     std::optional<MemoryBudget> budget;

@@ -55,7 +55,8 @@ namespace gosm::internal
   void
   substitute(const TriangularFactors<Real> &factors,
              View<Complex>                  x,
-             View<const Complex>            b);
+             View<const Complex>            b,
+             bool                           transposed);
 } // namespace gosm::internal
 
 #endif

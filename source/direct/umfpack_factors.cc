@@ -87,7 +87,7 @@ namespace gosm::internal
         for (Index c = 0; c < b.cols; ++c)
           {
             std::copy_n(b.column(c), b.rows, rhs.begin());
-            check(umfpack_zl_solve(UMFPACK_A,
+            check(umfpack_zl_solve(is_transposed ? UMFPACK_Aat : UMFPACK_A,
                                    nullptr,
                                    nullptr,
                                    nullptr,

@@ -23,8 +23,7 @@ namespace gosm::internal
     deflated
   };
 
-  /** A method that is set up for the user's matrix. Everything is collective.
-   */
+  /** What corrects an iterate. Everything is collective. */
   class ApproximateInverse
   {
   public:
@@ -45,6 +44,15 @@ namespace gosm::internal
     /** How far rounding lets one vmult() reduce the residual. */
     virtual double
     attainable_reduction() const = 0;
+  };
+
+  /** A method that is set up for the user's matrix, and has its own factors. */
+  class FactorizedMethod : public ApproximateInverse
+  {
+  public:
+    /** Follow an unsymmetric SplitSystem that has just been transposed. */
+    virtual void
+    transpose() = 0;
 
     /** The bytes of this rank's factors. Not collective. */
     virtual std::size_t

@@ -102,9 +102,12 @@ namespace gosm::internal
   bool
   FlexibleGmres::extend_basis(const Operator &f, const Operator &preconditioner)
   {
-    const unsigned int j                      = length;
-    auto &[direction, image, triangle, share] = steps[j];
-    Vectors &w                                = image;
+    const unsigned int j        = length;
+    Step              &step     = steps[j];
+    Vectors           &w        = step.image;
+    Vectors           &triangle = step.triangle;
+    step.cycle_start            = cycle_start;
+    step.source_factor          = stagnates[0] ? 0 : inverse_or_zero(norms[0]);
     // A residual that has hardly changed would repeat the last direction.
     for (Index c = 0; c < w.cols(); ++c)
       {
@@ -114,8 +117,9 @@ namespace gosm::internal
           w(i, c) = factor * source(i, c);
         });
       }
-    preconditioner(direction, w);
-    f(w, direction);
+    preconditioner(step.direction, w);
+    f(w, step.direction);
+    recycled.orthogonalize(step.direction, w);
 
     // Classical Gram-Schmidt, twice if it loses most of some column's length.
     Vectors products;
@@ -147,7 +151,7 @@ namespace gosm::internal
     for (Index c = 0; c < w.cols(); ++c)
       {
         const double  factor = inverse_or_zero(triangle(j, c).real());
-        const Complex part = share(c) = factor * std::conj(products(j, c));
+        const Complex part = step.share(c) = factor * std::conj(products(j, c));
         for_each_entry(w.rows(), [&](const std::size_t i) {
           w(i, c) *= factor;
           residual(i, c) -= times(part, w(i, c));
@@ -159,6 +163,7 @@ namespace gosm::internal
         stagnates[c]        = square > 0.8 * before;
         norms[c]            = std::sqrt(std::max(square, 0.));
       }
+    step.first_share = step.share(0);
     if (has_lost_digits)
       norms = column_norms(residual, comm);
     ++length;
@@ -180,6 +185,36 @@ namespace gosm::internal
           }
         add_combination(q, c, &Step::direction, coefficients);
       }
+  }
+
+  void
+  FlexibleGmres::recycle()
+  {
+    // A failed solve may have left the ranks with different numbers of steps.
+    const unsigned int n = std::exchange(length, 0);
+    if (recycled.size() >= options.deflation_size ||
+        !comm.is_same_everywhere(n) || n == 0 ||
+        comm.any(!budget.fits(4 * sizeof(Complex) * residual.rows() *
+                              options.deflation_size)))
+      return;
+
+    DeflationSpace::Steps last{
+      Vectors(n, n), Vectors(n, n), residual.rows(), {}, {}};
+    for (unsigned int j = 0; j < n; ++j)
+      {
+        const Step &step = steps[j];
+        last.directions.push_back(step.direction.column(0));
+        last.images.push_back(step.image.column(0));
+        std::copy_n(step.triangle.column(0), j + 1, last.triangle.column(j));
+        // A residual consists of the images that later steps take from it.
+        for (unsigned int i = j;
+             i < n && steps[i].cycle_start == step.cycle_start;
+             ++i)
+          last.sources(i, j) = step.source_factor * steps[i].first_share;
+        if (step.source_factor == 0 && j > 0)
+          last.sources(j - 1, j) = 1;
+      }
+    recycled.learn_from(last, options.deflation_size - recycled.size());
   }
 
   void
@@ -217,10 +252,13 @@ namespace gosm::internal
                        const StepMonitor &monitor,
                        const Start        start)
   {
+    if (start == Start::afresh)
+      recycle();
     q.reinit(y.rows(), y.cols());
     residual = y;
+    recycled.correct(q, residual);
     // The kept directions come on top of those up to the next restart.
-    if (start == Start::afresh ||
+    if (start == Start::deflated &&
         comm.any(!budget.fits(2 * residual.bytes() * length)))
       length = 0;
     if (length > 0)
@@ -230,6 +268,7 @@ namespace gosm::internal
     for (bool goes_on = true; goes_on;)
       {
         make_room();
+        cycle_start = length;
         stagnates.assign(y.cols(), false);
         const std::vector<double> at_start = norms =
           column_norms(residual, comm);
@@ -268,6 +307,7 @@ namespace gosm::internal
             for_each_entry(y.size(), [&](const std::size_t e) {
               residual(e) = y(e) - residual(e);
             });
+            recycled.correct(q, residual);
           }
       }
   }

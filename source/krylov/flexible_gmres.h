@@ -5,7 +5,7 @@
 
 #include <base/memory.h>
 #include <krylov/approximate_inverse.h>
-#include <parallel/communicator.h>
+#include <krylov/deflation_space.h>
 
 #include <deque>
 
@@ -15,7 +15,8 @@ namespace gosm::internal
    * Restarted flexible GMRES for F q = y, in the adaptive simpler form of
    * Jiránek and Rozložník: it keeps directions Z with F Z = C R, where C is
    * orthonormal and R triangular. As that holds for any y, the directions of
-   * one solve can deflate the next. The columns are independent systems that
+   * one cycle deflate the next, and the slowest of them all later solves, which
+   * must therefore have the same F. The columns are independent systems that
    * advance together, to share the local solves.
    */
   class FlexibleGmres
@@ -32,6 +33,7 @@ namespace gosm::internal
       , options(options)
       , budget(budget)
       , operators_agree(operators_agree)
+      , recycled(communicator)
     {}
 
     /** From q = 0, until the monitor says so or a restart gains nothing.
@@ -44,6 +46,20 @@ namespace gosm::internal
           const StepMonitor &monitor,
           Start              start);
 
+    /** Drop all directions, as F has changed. */
+    void
+    forget()
+    {
+      length = 0;
+      recycled.clear();
+    }
+
+    Index
+    deflation_size() const
+    {
+      return recycled.size();
+    }
+
   private:
     /** One column each of Z, C and R, and the share of that image in y. */
     struct Step
@@ -52,7 +68,18 @@ namespace gosm::internal
       Vectors image;
       Vectors triangle;
       Vectors share;
+      /**
+       * For the first column: the first step of its cycle, its share then, and
+       * the factor on the residual that it started from, or 0 for an image.
+       */
+      unsigned int cycle_start = 0;
+      Complex      first_share;
+      double       source_factor = 0;
     };
+
+    /** Move what is worth keeping from the last solve's steps to `recycled`. */
+    void
+    recycle();
 
     /** Allocate the next step. An agree() has to follow before any
      * without_agreement. */
@@ -99,6 +126,8 @@ namespace gosm::internal
     const IterationOptions options;
     const MemoryBudget    &budget;
     const bool             operators_agree;
+    DeflationSpace         recycled;
+    unsigned int           cycle_start = 0;
     /** Those beyond `length` are only storage. */
     std::deque<Step>    steps;
     unsigned int        length = 0;

@@ -224,11 +224,22 @@ namespace gosm::internal
   }
 
   void
+  LocalProblems::transpose()
+  {
+    for (Local &local : locals)
+      if (local.factors)
+        local.factors->is_transposed = !local.factors->is_transposed;
+  }
+
+  void
   LocalProblems::respond(const Index               j,
                          const View<Complex>       u,
                          const View<const Complex> q) const
   {
     const Local &local = locals[j];
+    const Op     op    = local.factors && local.factors->is_transposed ?
+                           Op::transposed :
+                           Op::plain;
     if (local.single_response.size() > 0)
       {
         const FlushSubnormals fast_underflow;
@@ -237,14 +248,14 @@ namespace gosm::internal
         single_u.resize(q.rows, q.cols);
         copy(single_q.view(), q);
         multiply(single_u.view(),
-                 Op::plain,
+                 op,
                  local.single_response.view(),
                  Op::plain,
                  single_q.view());
         copy(u, single_u.view());
       }
     else if (local.double_response.size() > 0)
-      multiply(u, Op::plain, local.double_response.view(), Op::plain, q);
+      multiply(u, op, local.double_response.view(), Op::plain, q);
     else if (q.rows > 0 && q.cols > 0)
       local.factors->solve(u, q);
   }

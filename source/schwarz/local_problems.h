@@ -39,6 +39,10 @@ namespace gosm::internal
               const MemoryBudget       &budget,
               std::size_t               other_bytes);
 
+    /** Change between A and Aᵀ, on the same factors. */
+    void
+    transpose();
+
     /** u = B (A - i z BᵀTB)⁻¹ Bᵀ q, for subdomain @p j. */
     void
     respond(Index j, View<Complex> u, View<const Complex> q) const;

@@ -87,9 +87,27 @@ namespace gosm::internal
 
     if (settings.has_coarse_space)
       {
-        set_up_coarse_space(decomposition);
+        set_up_coarse_space(coarse_factors);
         end_phase(Phase::coarse_space);
       }
+    set_up_preconditioner();
+  }
+
+  void
+  SchwarzMethod::transpose()
+  {
+    const ThreadLimit limit(thread_limit());
+    gmres.forget();
+    local_problems.transpose();
+    std::swap(coarse, other_coarse);
+    if (settings.has_coarse_space && !coarse)
+      set_up_coarse_space(coarse_factors.companion());
+    set_up_preconditioner();
+  }
+
+  void
+  SchwarzMethod::set_up_preconditioner()
+  {
     preconditioner.emplace(impedance,
                            settings.n_layers == 0 ? &flux_weights : nullptr,
                            *defect,
@@ -127,9 +145,9 @@ namespace gosm::internal
   }
 
   void
-  SchwarzMethod::set_up_coarse_space(const Decomposition &decomposition)
+  SchwarzMethod::set_up_coarse_space(GlobalFactors &factors)
   {
-    CoarseIngredients ingredients{decomposition, weights, z, {}, {}};
+    CoarseIngredients ingredients{system.decomposition, weights, z, {}, {}};
     ingredients.response = [&](const Index               j,
                                const View<Complex>       dst,
                                const View<const Complex> src) {
@@ -145,12 +163,8 @@ namespace gosm::internal
 
     LocalSolverOptions options = settings.local;
     options.solver             = settings.coarse_solver;
-    coarse                     = make_coarse_space(ingredients,
-                               models.pencils,
-                               settings.modes,
-                               options,
-                               budget,
-                               coarse_factors);
+    coarse                     = make_coarse_space(
+      ingredients, models.pencils, settings.modes, options, budget, factors);
   }
 
   void
@@ -275,6 +289,7 @@ namespace gosm::internal
     statistics.time_convention     = models.scaling.conjugate ?
                                        TimeConvention::plus_i_omega_t :
                                        TimeConvention::minus_i_omega_t;
+    statistics.deflation_size      = gmres.deflation_size();
     statistics.inner_steps += std::exchange(exchange->n_steps, 0);
 
     const unsigned int k          = *settings.exchange.max_steps;

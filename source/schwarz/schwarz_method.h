@@ -13,7 +13,7 @@ namespace gosm::internal
    * The generalized optimized Schwarz method: it owns the operators, and runs
    * the outer iteration on them. Everything is collective.
    */
-  class SchwarzMethod final : public ApproximateInverse
+  class SchwarzMethod final : public FactorizedMethod
   {
   public:
     /** The @p coarse_factors will hold the coarse matrix, if there is one. */
@@ -41,8 +41,13 @@ namespace gosm::internal
     std::size_t
     factor_bytes() const override
     {
-      return local_problems.factor_bytes() + (coarse ? coarse->bytes() : 0);
+      return local_problems.factor_bytes() + (coarse ? coarse->bytes() : 0) +
+             (other_coarse ? other_coarse->bytes() : 0);
     }
+
+    /** The coarse matrix of Aᵀ is not Eᵀ, so the first call sets it up. */
+    void
+    transpose() override;
 
     void
     report(Statistics &statistics) override;
@@ -79,7 +84,10 @@ namespace gosm::internal
     set_up_exchange();
 
     void
-    set_up_coarse_space(const Decomposition &decomposition);
+    set_up_coarse_space(GlobalFactors &factors);
+
+    void
+    set_up_preconditioner();
 
     /** MUMPS cannot run in several threads. */
     unsigned int
@@ -91,6 +99,8 @@ namespace gosm::internal
     GlobalFactors      &coarse_factors;
     double              condition_estimate = 1;
 
+    /** For the transpose of the present matrix. */
+    std::unique_ptr<CoarseSpace>        other_coarse;
     std::vector<double>                 flux_weights;
     std::optional<DefectPreconditioner> preconditioner;
     FlexibleGmres                       gmres;

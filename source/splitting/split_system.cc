@@ -66,6 +66,44 @@ namespace gosm::internal
       }
   }
 
+  void
+  SplitSystem::multiply(Vectors &y, const View<const Complex> x) const
+  {
+    Vectors negated(layout.n_local(), x.cols);
+    transform(negated.view().row_range(0, x.rows), x, std::negate<>());
+    residual(y, negated, Vectors(layout.n_local(), x.cols));
+  }
+
+  void
+  SplitSystem::transpose()
+  {
+    transposes.resize(blocks.size());
+    parallel_for(blocks.size(), [&](const Index j) {
+      if (!blocks[j].symmetric && transposes[j].n_rows() == 0)
+        transposes[j] = blocks[j].entries.transposed(blocks[j].size());
+    });
+    layout.communicator().agree();
+    for (Index j = 0; j < blocks.size(); ++j)
+      if (!blocks[j].symmetric)
+        std::swap(blocks[j].entries, transposes[j]);
+    std::swap(fixed_columns, fixed_rows);
+    is_transposed = !is_transposed;
+  }
+
+  void
+  SplitSystem::complete_fixed_unknowns(Vectors &x) const
+  {
+    if (!is_transposed || !layout.communicator().any(!fixed_rows.empty()))
+      return;
+    Vectors sums(layout.n_local(), x.cols());
+    for (Index c = 0; c < x.cols(); ++c)
+      for (const Entry &entry : fixed_rows)
+        sums(entry.column, c) += entry.value * x(entry.row, c);
+    layout.add_to_owners(sums);
+    for (Index c = 0; c < x.cols(); ++c)
+      for (const Entry &entry : fixed_diagonal)
+        x(entry.row, c) -= sums(entry.row, c) / entry.value;
+  }
 
   bool
   is_symmetric(const SplitSystem &system)

@@ -34,12 +34,34 @@ namespace gosm::internal
     void
     residual(Vectors &r, Vectors &x, const Vectors &b) const;
 
+    /** y = A x, for an @p x that has the owned rows and is zero where they are
+     * fixed. Collective. */
+    void
+    multiply(Vectors &y, View<const Complex> x) const;
+
+    /** Change between A and Aᵀ, on all ranks or on none. Collective. */
+    void
+    transpose();
+
+    /**
+     * In Aᵀ the fixed unknowns depend on the free ones, and nothing on them. So
+     * a solve leaves that part out, and this adds it afterwards. Collective.
+     */
+    void
+    complete_fixed_unknowns(Vectors &x) const;
 
     const Layout             &layout;
     const Decomposition      &decomposition;
     std::vector<SquareMatrix> blocks;
     std::vector<Entry>        fixed_diagonal;
     std::vector<Entry>        fixed_columns;
+    bool                      is_transposed = false;
+
+  private:
+    /** The fixed columns of A, while the system is Aᵀ. */
+    std::vector<Entry> fixed_rows;
+    /** The transposes of the unsymmetric blocks, once they have been needed. */
+    std::vector<Csr<Complex>> transposes;
   };
 
   /** Whether all blocks on all ranks are. Collective. */

@@ -93,23 +93,19 @@ namespace gosm::internal
       }
 
     // GMRES works on the owned rows alone.
-    const Index   n = layout.n_owned();
-    Vectors       load(n, src.cols());
-    const Vectors zero(layout.n_local(), src.cols());
-    Vectors       solution;
-    copy(load.view(), src.view());
-    dst.reinit(layout.n_local(), src.cols());
+    const Index n = layout.n_owned();
+    Vectors     solution;
     gmres.solve(
       [&](Vectors &product, const Vectors &x) {
-        copy(dst.view().row_range(0, n), x.view());
-        system.residual(src, dst, zero);
-        transform(product.view(), src.view(), std::negate<>());
+        system.multiply(dst, x.view());
+        copy(product.view(), dst.view());
       },
       [&](Vectors &x, const Vectors &b) { substitute(x, b); },
       solution,
-      load,
+      Vectors(src.view().row_range(0, n)),
       monitor,
       start);
+    dst.reinit(layout.n_local(), src.cols());
     copy(dst.view().row_range(0, n), solution.view());
   }
 
@@ -119,6 +115,7 @@ namespace gosm::internal
     const Communicator &comm       = layout.communicator();
     statistics.n_skeleton_unknowns = statistics.coarse_size = 0;
     statistics.exchange_condition = statistics.exchange_epsilon = 0;
+    statistics.deflation_size  = gmres.deflation_size();
     statistics.time_convention = TimeConvention::automatic;
     statistics.factor_memory   = statistics.bytes_per_step =
       comm.sum<std::uint64_t>(factors.bytes());

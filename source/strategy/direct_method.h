@@ -11,7 +11,7 @@ namespace gosm::internal
    * The factors of the whole matrix. In double precision they are its inverse;
    * in single precision, compressed or not, they precondition GMRES.
    */
-  class DirectMethod final : public ApproximateInverse
+  class DirectMethod final : public FactorizedMethod
   {
   public:
     /** Collective. The @p factors will hold the matrix, divided by @p scale. */
@@ -32,6 +32,13 @@ namespace gosm::internal
     attainable_reduction() const override
     {
       return 1e-11;
+    }
+
+    void
+    transpose() override
+    {
+      gmres.forget();
+      factors.transpose();
     }
 
     std::size_t

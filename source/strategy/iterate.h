@@ -40,6 +40,15 @@ namespace gosm::internal
             const StepMonitor  &monitor,
             Start               start);
 
+    /** Take those columns of the @p other iterate that are better. */
+    void
+    consider(const Vectors &other)
+    {
+      x = other;
+      measure();
+      restore_best();
+    }
+
     /** Compute the residual and its norms. */
     void
     measure();

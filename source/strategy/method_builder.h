@@ -40,7 +40,7 @@ namespace gosm::internal
     n_subdomains(const Plan &plan) const;
 
     /** Null after release(). */
-    ApproximateInverse *
+    FactorizedMethod *
     method() const
     {
       return inverse.get();
@@ -57,8 +57,8 @@ namespace gosm::internal
     GlobalFactors          &factors;
     SubdomainModels         models;
 
-    std::optional<JoinedSubdomains>     joined;
-    std::unique_ptr<ApproximateInverse> inverse;
+    std::optional<JoinedSubdomains>   joined;
+    std::unique_ptr<FactorizedMethod> inverse;
   };
 } // namespace gosm::internal
 

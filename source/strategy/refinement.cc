@@ -39,10 +39,13 @@ namespace gosm::internal
     }
   } // namespace
 
-  Refinement::Refinement(Iterate &iterate, SolverControl &control)
+  Refinement::Refinement(Iterate       &iterate,
+                         SolverControl &control,
+                         const double   depth)
     : comm(iterate.communicator())
     , iterate(iterate)
     , control(control)
+    , depth(depth)
   {
     const auto *const relative =
       dynamic_cast<const dealii::ReductionControl *>(&control);
@@ -60,6 +63,14 @@ namespace gosm::internal
 
     iterate.weigh_interior(std::max(tolerance, reduction * iterate.norm()));
     target = std::max(tolerance, reduction * iterate.norm());
+    consult_on_iterate();
+  }
+
+  void
+  Refinement::offer(const Vectors &candidate)
+  {
+    iterate.consider(candidate);
+    ++n_steps;
     consult_on_iterate();
   }
 
@@ -105,9 +116,9 @@ namespace gosm::internal
   Refinement::run_cycle(ApproximateInverse &inverse,
                         const Alternatives &alternatives)
   {
-    const double start = iterate.norm();
-    const double goal =
-      start * cycle_reduction(target / start, inverse.attainable_reduction());
+    const double       start = iterate.norm();
+    const double       goal  = start * cycle_reduction(depth * target / start,
+                                                inverse.attainable_reduction());
     const unsigned int first_step = n_steps;
 
     Cycle  cycle;
@@ -209,9 +220,7 @@ namespace gosm::internal
         else if (lacks_precision && alternatives.has_more_precision())
           return {Ending::too_slow, true};
       }
-    return {state == SolverControl::failure ? Ending::out_of_steps :
-                                              Ending::converged,
-            false};
+    return {ending().value_or(Ending::converged), false};
   }
 
   Ending

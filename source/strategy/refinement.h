@@ -6,6 +6,8 @@
 #include <strategy/iterate.h>
 #include <strategy/progress.h>
 
+#include <optional>
+
 namespace gosm::internal
 {
   /** Why a method has stopped working on a solve. */
@@ -32,8 +34,24 @@ namespace gosm::internal
   class Refinement
   {
   public:
-    /** Checks the @p control, and shows it step 0. */
-    Refinement(Iterate &iterate, dealii::SolverControl &control);
+    /**
+     * Checks the @p control, and shows it step 0. Cycles aim at the control's
+     * tolerance times the @p depth.
+     */
+    Refinement(Iterate &iterate, dealii::SolverControl &control, double depth);
+
+    /** Take one step, to the @p candidate where it is better. */
+    void
+    offer(const Vectors &candidate);
+
+    /** Set once the control has ended the solve. */
+    std::optional<Ending>
+    ending() const
+    {
+      if (state == State::iterate)
+        return std::nullopt;
+      return state == State::success ? Ending::converged : Ending::out_of_steps;
+    }
 
     /** Go on with one method, until the control is content or the method fails.
      */
@@ -84,6 +102,7 @@ namespace gosm::internal
     const Communicator    &comm;
     Iterate               &iterate;
     dealii::SolverControl &control;
+    const double           depth;
     State                  state       = dealii::SolverControl::iterate;
     double                 target      = 0;
     bool                   has_started = false;

@@ -363,6 +363,25 @@ namespace gosm::internal
   }
 
   double
+  Resorts::operations_of_solve(const Statistics  &now,
+                               const unsigned int n_steps)
+  {
+    constexpr double steps_of_a_set_up = 50;
+    return (steps_of_a_set_up + n_steps) * operations_of_step(now, 1);
+  }
+
+  std::optional<Plan>
+  Resorts::investment()
+  {
+    const Plan plan = direct_plan(Precision::single_precision);
+    if (is_direct || !changes_method() || !options.allow_direct_solve ||
+        options.n_subdomains > 0 || !allows(plan.precision) ||
+        plan.solver == DirectSolver::umfpack || ending_of(plan))
+      return std::nullopt;
+    return plan;
+  }
+
+  double
   Resorts::balancing_operations(const Plan &plan)
   {
     // The thorough one counts double, as it follows a balancing method that

@@ -93,6 +93,18 @@ namespace gosm::internal
     bool
     is_cheaper(const Plan &plan, const Statistics &now, const Outlook &outlook);
 
+    /** The operations of an iterative set-up and of its solve. */
+    static double
+    operations_of_solve(const Statistics &now, unsigned int n_steps);
+
+    /** Factors of the whole matrix as an investment, if the options allow it.
+     */
+    std::optional<Plan>
+    investment();
+
+    double
+    direct_operations(const Plan &plan);
+
   private:
     const DirectCost &
     direct_cost();
@@ -124,9 +136,6 @@ namespace gosm::internal
 
     double
     balancing_operations(const Plan &plan);
-
-    double
-    direct_operations(const Plan &plan);
 
     bool
     allows(const Precision precision) const

@@ -24,7 +24,8 @@ namespace gosm::internal
   Strategy::Strategy(const Communicator &communicator, Statistics &statistics)
     : comm(communicator)
     , statistics(statistics)
-    , global_factors(std::in_place, communicator)
+    , global_factors(std::make_unique<GlobalFactors>(communicator))
+    , sweep(communicator)
   {}
 
   void
@@ -33,15 +34,20 @@ namespace gosm::internal
     resorts.reset();
     residual_norm.reset();
     builder.reset();
-    global_factors.emplace(comm);
+    if (std::exchange(has_whole_factors, false) &&
+        sweep_options.reuse_solutions)
+      sweep.adopt(global_factors);
+    global_factors = std::make_unique<GlobalFactors>(comm);
   }
 
   void
-  Strategy::set_up(Problem                        problem,
-                   const Options                 &options,
-                   const std::uint64_t            options_fingerprint,
-                   const MethodBuilder::PhaseEnd &end_phase)
+  Strategy::set_up(Problem                 problem,
+                   const Options          &options,
+                   const std::uint64_t     options_fingerprint,
+                   MethodBuilder::PhaseEnd on_phase_end)
   {
+    end_phase     = std::move(on_phase_end);
+    sweep_options = options.sweep;
     // A rank with more than the average of cells gets more of its machine.
     const auto   n_cells = static_cast<double>(problem.mesh.n_cells());
     const double load = std::max(1., n_cells * comm.size() / comm.sum(n_cells));
@@ -56,6 +62,9 @@ namespace gosm::internal
       subdomains.is_direct ?
         1 :
         static_cast<unsigned int>(subdomains.decomposition->offsets.back());
+    if (!sweep_options.reuse_solutions || !statistics.reused_decomposition)
+      sweep.clear();
+    statistics.n_sweep_vectors = sweep.n_vectors();
     end_phase(Phase::decomposition);
 
     // What failed at a nearby frequency on the same mesh would fail again.
@@ -80,6 +89,15 @@ namespace gosm::internal
     residual_norm.emplace(system());
     resorts.emplace(system(), options, summary, subdomains.is_direct);
 
+    is_waiting = true;
+    if (!sweep_options.reuse_solutions)
+      build_first();
+    n_set_up_attempts = statistics.attempts.size();
+  }
+
+  void
+  Strategy::build_first()
+  {
     std::exception_ptr first_error;
     std::vector<Plan>  plans = {resorts->first()};
     if (lesson)
@@ -110,7 +128,22 @@ namespace gosm::internal
         if (plans.empty())
           std::rethrow_exception(first_error);
       }
-    n_set_up_attempts = statistics.attempts.size();
+  }
+
+  void
+  Strategy::invest()
+  {
+    const std::optional<Plan> whole = resorts->investment();
+    if (!whole || sweep.credit <= 0)
+      return;
+    sweep.free_factors();
+    // Factors that serve no other matrix cost a third more than iterating.
+    if (const double cost = resorts->direct_operations(*whole);
+        cost <= sweep.credit && fits(*whole))
+      {
+        sweep.credit -= 3 * cost;
+        try_to_build(*whole, end_phase);
+      }
   }
 
   std::optional<Strategy::Failure>
@@ -137,10 +170,12 @@ namespace gosm::internal
 
   std::optional<Strategy::Failure>
   Strategy::try_to_build(const Plan                    &next,
-                         const MethodBuilder::PhaseEnd &end_phase)
+                         const MethodBuilder::PhaseEnd &on_phase_end)
   {
+    has_whole_factors = false;
+    sweep.free_factors();
     std::optional<Failure> failure =
-      failure_of([&] { builder->build(next, end_phase); });
+      failure_of([&] { builder->build(next, on_phase_end); });
     if (failure)
       {
         builder->release();
@@ -148,6 +183,7 @@ namespace gosm::internal
         log(next, 0, failure->ending);
         return failure;
       }
+    is_waiting           = false;
     plan                 = next;
     applications         = {};
     statistics.method    = plan.method;
@@ -156,10 +192,15 @@ namespace gosm::internal
     return std::nullopt;
   }
 
-  ApproximateInverse &
+  FactorizedMethod &
   Strategy::method()
   {
-    if (comm.any(builder->method() == nullptr))
+    if (is_waiting)
+      {
+        builder->release();
+        build_first();
+      }
+    else if (comm.any(builder->method() == nullptr))
       {
         builder->release();
         if (const std::optional<Failure> failure =
@@ -245,6 +286,7 @@ namespace gosm::internal
       std::rethrow_exception(failure->error);
     if (failure)
       verdict = {failure->ending, failure->ending == Ending::broke_down};
+    statistics.method = plan.method;
     builder->method()->report(statistics);
     log(plan, count_steps(), verdict.ending);
     return verdict;
@@ -291,23 +333,31 @@ namespace gosm::internal
   }
 
   void
-  Strategy::start_solve()
+  Strategy::start_solve(const bool transposed)
   {
+    if (transposed != system().is_transposed)
+      {
+        has_whole_factors = has_whole_factors && statistics.symmetric;
+        builder->system.transpose();
+        // A method that cannot follow is set up anew.
+        if (!statistics.symmetric &&
+            (comm.any(builder->method() == nullptr) ||
+             failure_of([&] { builder->method()->transpose(); })))
+          builder->release();
+      }
     statistics.attempts.resize(n_set_up_attempts);
     statistics.inner_steps         = 0;
     statistics.local_solve_seconds = 0;
     statistics.local_solve_bytes   = 0;
   }
 
-  Strategy::Outcome
-  Strategy::solve(Vectors               &x,
-                  const Vectors         &b,
-                  const Precision        storage,
-                  dealii::SolverControl &control)
+  Ending
+  Strategy::iterate_with_methods(Refinement &refinement)
   {
-    resorts->start_solve();
-    Iterate    iterate(system(), *residual_norm, x, b, storage);
-    Refinement refinement(iterate, control);
+    const bool is_fresh = is_waiting;
+    if (is_waiting)
+      invest();
+    method();
     const Plan first_plan = plan;
     Verdict    verdict;
     do
@@ -319,14 +369,49 @@ namespace gosm::internal
                   [&] { return refinement.n_steps - first_step; });
     } while (change_method(verdict, refinement.steps_allowed()));
 
-    Outcome outcome{refinement.finish(verdict.ending),
+    const Ending ending = refinement.finish(verdict.ending);
+    if (ending != Ending::converged)
+      return ending;
+    if (!(plan == first_plan))
+      lesson = Lesson{
+        circumstances.options_fingerprint, circumstances.wavenumber, plan};
+    has_whole_factors =
+      plan.is_direct() && (statistics.symmetric || !system().is_transposed);
+    if (is_fresh && !plan.is_direct())
+      sweep.credit += sweep.iterative_cost =
+        Resorts::operations_of_solve(statistics, refinement.n_steps);
+    return ending;
+  }
+
+  Strategy::Outcome
+  Strategy::solve(Vectors               &x,
+                  const Vectors         &b,
+                  const Precision        storage,
+                  dealii::SolverControl &control)
+  {
+    const bool is_sweep = sweep_options.reuse_solutions;
+    resorts->start_solve();
+    Iterate    iterate(system(), *residual_norm, x, b, storage);
+    Refinement refinement(iterate, control, is_sweep ? Sweep::depth : 1);
+
+    for (const Attempt &attempt :
+         sweep.improve(refinement, system(), b, *budget))
+      {
+        statistics.attempts.push_back(attempt);
+        statistics.method = attempt.method;
+      }
+    const std::optional<Ending> early =
+      is_sweep ? refinement.ending() : std::nullopt;
+    Outcome outcome{early ? refinement.finish(*early) :
+                            iterate_with_methods(refinement),
                     refinement.n_steps,
                     refinement.n_cycles,
                     refinement.history,
                     {}};
-    if (outcome.ending == Ending::converged && !(plan == first_plan))
-      lesson = Lesson{
-        circumstances.options_fingerprint, circumstances.wavenumber, plan};
+    if (is_sweep && outcome.ending == Ending::converged && outcome.n_cycles > 0)
+      sweep.remember(system(), x, sweep_options, *budget);
+    statistics.n_sweep_vectors = sweep.n_vectors();
+    system().complete_fixed_unknowns(x);
     if (outcome.ending != Ending::converged &&
         outcome.ending != Ending::at_rounding_level)
       outcome.shortage = find_shortage();
@@ -338,6 +423,7 @@ namespace gosm::internal
                   const Vectors              &b,
                   const Applications::Effort &effort)
   {
+    method();
     Outcome    outcome;
     const Plan first_plan = plan;
     for (bool goes_on = true; goes_on; ++outcome.n_cycles)
@@ -367,6 +453,7 @@ namespace gosm::internal
         "The preconditioner produced NaN or Inf, so a local or the coarse "
         "matrix is singular. Add absorption to the matrix it is built from.");
     outcome.n_steps = static_cast<unsigned int>(outcome.history.size() - 1);
+    system().complete_fixed_unknowns(x);
     if (!(plan == first_plan) && !calls_for_change(outcome.ending))
       lesson = Lesson{
         circumstances.options_fingerprint, circumstances.wavenumber, plan};

@@ -4,6 +4,7 @@
 #include <strategy/application.h>
 #include <strategy/method_builder.h>
 #include <strategy/subdomain_choice.h>
+#include <strategy/sweep.h>
 
 namespace gosm::internal
 {
@@ -17,12 +18,16 @@ namespace gosm::internal
   public:
     Strategy(const Communicator &communicator, Statistics &statistics);
 
-    /** @p options_fingerprint is of all @p options but the wavenumber. */
+    /**
+     * @p options_fingerprint is of all @p options but the wavenumber. In a
+     * sweep, the method waits for a solve that needs it, and so does @p
+     * on_phase_end.
+     */
     void
-    set_up(Problem                        problem,
-           const Options                 &options,
-           std::uint64_t                  options_fingerprint,
-           const MethodBuilder::PhaseEnd &end_phase);
+    set_up(Problem                 problem,
+           const Options          &options,
+           std::uint64_t           options_fingerprint,
+           MethodBuilder::PhaseEnd on_phase_end);
 
     /** Free what belongs to one matrix. Never within a guard. */
     void
@@ -45,9 +50,9 @@ namespace gosm::internal
       std::optional<Shortage> shortage;
     };
 
-    /** Clear the figures of the last solve. */
+    /** Clear the figures of the last solve, and turn to A or to Aᵀ. */
     void
-    start_solve();
+    start_solve(bool transposed);
 
     /** Improve @p x, which the user will store in the precision @p storage. */
     Outcome
@@ -60,12 +65,13 @@ namespace gosm::internal
     Outcome
     apply(Vectors &x, const Vectors &b, const Applications::Effort &effort);
 
-    /** The method, which is set up again if a failed change has freed it. */
-    ApproximateInverse &
+    /** The method, which is set up if it has waited, or a change has freed it.
+     */
+    FactorizedMethod &
     method();
 
     /** Null if a failed change has freed it. Not collective. */
-    ApproximateInverse *
+    FactorizedMethod *
     present_method() const
     {
       return builder->method();
@@ -89,6 +95,18 @@ namespace gosm::internal
       std::exception_ptr error;
     };
 
+    /** Set up the first method that can be, or throw what stopped the first. */
+    void
+    build_first();
+
+    /** Factorise the whole matrix if a sweep has saved up for that. */
+    void
+    invest();
+
+    /** Go from method to method until the @p refinement is done. */
+    Ending
+    iterate_with_methods(Refinement &refinement);
+
     /** Run @p action, and let all ranks know whether it has so failed. */
     std::optional<Failure>
     failure_of(const std::function<void()> &action) const;
@@ -96,7 +114,7 @@ namespace gosm::internal
     /** Set up the @p next plan, or else leave it and free what is left of it.
      */
     std::optional<Failure>
-    try_to_build(const Plan &next, const MethodBuilder::PhaseEnd &end_phase);
+    try_to_build(const Plan &next, const MethodBuilder::PhaseEnd &on_phase_end);
 
     /** Whether the @p next plan is forecast to fit, once this one is freed. */
     bool
@@ -121,9 +139,16 @@ namespace gosm::internal
     void
     log(const Plan &tried, unsigned int n_steps, Ending ending);
 
-    const Communicator          &comm;
-    Statistics                  &statistics;
-    std::optional<GlobalFactors> global_factors;
+    const Communicator            &comm;
+    Statistics                    &statistics;
+    std::unique_ptr<GlobalFactors> global_factors;
+    Sweep                          sweep;
+    SweepOptions                   sweep_options;
+    MethodBuilder::PhaseEnd        end_phase;
+    /** Whether no method has been set up for this matrix yet. */
+    bool is_waiting = false;
+    /** Whether the global factors are those of A, and have solved. */
+    bool                         has_whole_factors = false;
     std::optional<MethodBuilder> builder;
     std::optional<ResidualNorm>  residual_norm;
     std::optional<Resorts>       resorts;

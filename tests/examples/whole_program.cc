@@ -252,6 +252,37 @@ namespace
   }
 
   void
+  check_sweep()
+  {
+    const auto pressures = [](const std::string &reuse) {
+      make_file("band.prm",
+                "set Mesh = duct.geo\nset Frequencies = 100 to 120 step 1\n" +
+                  section("Receiver", {"Position = 0.5, 0.05"}) +
+                  "subsection Solver\n" +
+                  section("Sweep", {"Reuse solutions = " + reuse}) + "end\n");
+      return succeeds("band.prm") ? readings_in("band-receivers.csv") :
+                                    std::vector<Reading>();
+    };
+    const std::vector<Reading> one_by_one = pressures("false");
+    verdict("a sweep can go one by one",
+            one_by_one.size() == 21 && !holds("log", "earlier"));
+    const std::vector<Reading> reused = pressures("default");
+    verdict(
+      "by default it reuses solutions",
+      holds("log", "earlier-solutions in double precision, 1 step: converged"));
+    verdict("and writes the same table",
+            std::equal(reused.begin(),
+                       reused.end(),
+                       one_by_one.begin(),
+                       one_by_one.end(),
+                       [](const Reading &a, const Reading &b) {
+                         return a.omega == b.omega &&
+                                std::abs(a.value - b.value) <
+                                  1e-6 * std::abs(b.value);
+                       }));
+  }
+
+  void
   check_interruption()
   {
     make_file("long.prm",
@@ -263,8 +294,7 @@ namespace
     if (child == 0)
       _exit(execl("/bin/sh", "sh", "-c", line.c_str(), nullptr));
     const std::string partial = "long-receivers.partial.csv";
-    while (!holds(partial, "\n100.02,") &&
-           waitpid(child, nullptr, WNOHANG) == 0)
+    while (!holds(partial, "\n112.5,") && waitpid(child, nullptr, WNOHANG) == 0)
       std::this_thread::sleep_for(std::chrono::milliseconds(5));
     if (waitpid(child, nullptr, WNOHANG) == 0)
       kill(child, SIGKILL);
@@ -277,6 +307,12 @@ namespace
         is_whole && std::abs(r.value) > 0 &&
         holds(text_of("long-", r.omega / (2 * M_PI), "Hz.vtu"), "</VTKFile>");
     verdict("a killed sweep keeps its finished frequencies", is_whole);
+    verdict("in ascending order",
+            std::is_sorted(readings.begin(),
+                           readings.end(),
+                           [](const Reading &a, const Reading &b) {
+                             return a.omega < b.omega;
+                           }));
     verdict("and the table of an earlier run",
             read_bytes("long-receivers.csv") == "an earlier run");
   }
@@ -324,6 +360,7 @@ main()
   check_ducts();
   check_table();
   check_3d();
+  check_sweep();
   check_interruption();
   check_command_line();
 }

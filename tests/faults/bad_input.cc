@@ -285,10 +285,14 @@ namespace
                          problem.cell_matrices());
 
     const Problem<2, double> scalar(box(2, 8));
-    expect_error("a real matrix of one component",
+    gosm::AdditionalData<2>  data;
+    data.wavenumber = 1;
+    data.real_form  = gosm::Toggle::on;
+    gosm::Solver<2> solver(bench.control, data);
+    expect_error("a real form of one component",
                  Cause::invalid_input,
                  {"real", "two"},
-                 [&] { scalar.initialize(bench.solver); });
+                 [&] { scalar.initialize(solver); });
     bench.still_works();
 
     const IndexSet            &owned = problem.contributions.owned;

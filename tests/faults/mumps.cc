@@ -48,7 +48,7 @@ namespace
         }
       gosm::LocalSolverOptions options;
       options.precision = matrix.precision;
-      factors = make_mumps_factors(options, "the grid", MPI_COMM_SELF, [] {});
+      factors           = make_mumps_factors(options, "the grid");
       Structure structure;
       structure.elimination_order  = order_by_metis(matrix);
       structure.low_rank_tolerance = low_rank_tolerance;

@@ -35,7 +35,13 @@ namespace
     };
     Triplets matrix;
     matrix.reset(n, true, gosm::Precision::double_precision);
-    Vectors x(this_rank() == 0 ? n : 0, 3);
+    // The ranks' shares of the vectors are unequal, and the first has none.
+    const Communicator             comm(MPI_COMM_WORLD);
+    const std::vector<GlobalIndex> offsets =
+      comm.offsets(is_last_rank() ? n - 100 * (n_ranks() - 2) :
+                                    std::min(this_rank(), 1U) * 100);
+    const GlobalIndex first = offsets[this_rank()];
+    Vectors x(static_cast<Index>(offsets[this_rank() + 1] - first), 3);
     for (Index i = 0; i < n; ++i)
       for (Index k = 0; k < n; ++k)
         {
@@ -44,15 +50,15 @@ namespace
           const Complex entry(std::cos(0.7 * (i * k)), i == k ? 60 : 0);
           if (k >= i && i % n_ranks() == this_rank())
             matrix.add(i, k, entry);
-          for (Index c = 0; c < x.cols() && i < x.rows(); ++c)
-            x(i, c) += (1. + c) * entry;
+          for (Index c = 0; c < x.cols() && i - first < x.rows(); ++c)
+            x(i - first, c) += (1. + c) * entry;
         }
 
     gosm::LocalSolverOptions options;
     options.precision         = matrix.precision;
     options.workspace_percent = 30;
-    const auto factors =
-      make_mumps_factors(options, "the blocks", MPI_COMM_WORLD, [] {});
+    const auto factors        = make_mumps_factors(
+      options, "the blocks", std::make_unique<MumpsRows>(comm, offsets));
     Structure structure;
     structure.elimination_order.resize(n);
     std::iota(structure.elimination_order.begin(),

@@ -96,9 +96,6 @@ namespace
 
     preconditioner.vmult(x, problem.guess);
     check("zero gives zero", x.l2_norm() == 0);
-    expect_error("Tvmult", gosm::Cause::unsupported, {"transpose"}, [&] {
-      preconditioner.Tvmult(x, problem.rhs);
-    });
   }
 
   void

@@ -69,6 +69,12 @@ tutorial_test(step-5-maxwell success RANKS 3
   RUN step-5 --length 2 --max-error 0.016
   PRINTS "${under_30_steps} ${several_subdomains}"
          "Check passed" "Wrote waveguide.vtu")
+tutorial_test(step-6 success
+  RUN step-6 --cells 12 --frequency 100 --modes 4
+  PRINTS "solve 10: [12]?[0-9] steps of schwarz" "Check passed" "Wrote modes.vtu")
+tutorial_test(sweep-benchmark success
+  RUN sweep-benchmark --cells 1 --frequencies 65
+  PRINTS "^driver: .* by earlier-solutions" "Check passed")
 
 # The programs' own checks fail on meshes that are too coarse.
 tutorial_test(step-3-too-coarse failure
@@ -77,6 +83,9 @@ tutorial_test(step-3-too-coarse failure
 tutorial_test(step-5-too-coarse failure RANKS 2
   RUN step-5 --length=2 --refinements=0 --order=0
   PRINTS "^step-5: the relative error is .* Raise --refinements")
+tutorial_test(step-6-too-coarse failure
+  RUN step-6 --cells 4
+  PRINTS "^step-6: the largest relative error is .* Raise --cells")
 
 # All tutorials share their command line, so each kind of mistake is made once.
 tutorial_test(help success RANKS 2

@@ -58,7 +58,7 @@ namespace gosm::internal
   {
     using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
-    bool            real_form = false;
+    bool            is_real = false;
     ConstraintInput constraints;
 
     // Exactly one of these three is set.
@@ -263,12 +263,12 @@ namespace gosm::internal
                                            dealii::FullMatrix<double> &>)
       {
         input.real_cell = std::ref(system);
-        input.real_form = true;
+        input.is_real   = true;
       }
     else
       {
         input.assembled = make_assembled_input(system);
-        input.real_form = is_real<typename System::value_type>;
+        input.is_real   = is_real<typename System::value_type>;
       }
     return input;
   }
