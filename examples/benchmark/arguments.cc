@@ -36,8 +36,10 @@ namespace benchmark
         return Size::targets;
       if (text == "physics")
         return Size::physics;
+      if (text == "large")
+        return Size::large;
       throw std::invalid_argument(
-        "Give quick, full, scaling, targets or physics.");
+        "Give quick, full, scaling, targets, physics or large.");
     }
 
     void
@@ -160,12 +162,13 @@ namespace benchmark
     return R"(Compares gosm with direct solvers on the same systems and cores.
 
 benchmark [OPTIONS]                      runs a suite; start it without mpirun
-  --size quick|full|scaling|targets|physics
+  --size quick|full|scaling|targets|physics|large
                    quick (the default) takes about a minute. full needs 24 GB.
                    scaling counts gosm's messages on 2, 4, 8 and 16 ranks.
                    targets compares the largest cases with gosm's goals.
                    physics does so for Maxwell, elasticity, media and PML, and
-                   forbids gosm a direct solve.
+                   forbids gosm a direct solve. large does so for 256 sources
+                   and for up to five million unknowns, and needs 24 GB.
   --repeat N       report the median of N runs (1; for targets and physics, 3).
                    A peer's ordering that is a third slower than another runs
                    only once.

@@ -37,6 +37,7 @@ namespace benchmark
       unsigned int       copies  = 1;
       unsigned int       degree  = 0;
       Threads            threads = Threads::as_given;
+      unsigned int       sources = 1;
     };
 
     constexpr Rival umfpack      = {"umfpack", 1};
@@ -147,8 +148,25 @@ namespace benchmark
     }
 
     std::vector<Plan>
+    large_plans()
+    {
+      const auto plan = [](const char *name, const unsigned int cells) {
+        return Plan{name, "cube-q1", cells, {}, 1, 1, 0, Threads::all_cores};
+      };
+      Plan sources    = plan("sources", 64);
+      sources.sources = 256;
+      sources.rivals  = {{"mumps-metis", all_ranks, sources.sources}};
+      return {plan("cube-65", 64),
+              plan("cube-145", 144),
+              plan("cube-171", 170),
+              sources};
+    }
+
+    std::vector<Plan>
     plans_of(const Size size)
     {
+      if (size == Size::large)
+        return large_plans();
       if (size == Size::physics)
         return physics_plans();
       if (size == Size::targets)
@@ -191,7 +209,7 @@ namespace benchmark
                                 repeat :
                                 arguments.peer_repeat.value_or(repeat)});
       };
-      add({"gosm", plan.ranks, 1, plan.threads});
+      add({"gosm", plan.ranks, plan.sources, plan.threads});
       for (const Rival &rival : plan.rivals)
         add(rival);
       return entry;

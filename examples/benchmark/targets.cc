@@ -20,7 +20,11 @@ namespace benchmark
       /** The local solves' rate of reading over the memory's. */
       bandwidth,
       /** gosm's steps, over nothing. */
-      steps
+      steps,
+      /** gosm's peak, over a gigabyte. */
+      gigabytes,
+      /** gosm's time for an unknown, over that in the entry cube-65. */
+      time_per_unknown
     };
 
     struct Target
@@ -82,6 +86,17 @@ namespace benchmark
     {
       if (size == Size::physics)
         return physics_targets();
+      if (size == Size::large)
+        return {{"cube-145",
+                 "time an unknown over 65^3's",
+                 Ratio::time_per_unknown,
+                 {},
+                 1.5},
+                {"cube-145", "gigabytes", Ratio::gigabytes, {}, 10},
+                {"cube-145", "steps", Ratio::steps, {}, 22},
+                {"cube-171", "gigabytes", Ratio::gigabytes, {}, 24},
+                mumps("sources", 3),
+                memory("sources", 1)};
 
       const auto low_rank = [](const char *entry, const double goal) {
         return Target{entry,
@@ -146,6 +161,11 @@ namespace benchmark
         return peer.seconds() / own.seconds();
       if (ratio == Ratio::steps)
         return own.steps;
+      if (ratio == Ratio::gigabytes)
+        return quotient(own.peak_megabytes, 1000);
+      if (ratio == Ratio::time_per_unknown)
+        return quotient(quotient(own.seconds(), own.unknowns),
+                        quotient(peer.seconds(), peer.unknowns));
       if (ratio == Ratio::memory)
         return quotient(own.peak_megabytes, peer.peak_megabytes);
       if (ratio == Ratio::further_solve)
@@ -212,6 +232,8 @@ namespace benchmark
         if (own == nullptr)
           continue;
         if (const Row *const peer =
+              target.ratio == Ratio::time_per_unknown ?
+                fastest(rows, "cube-65", Method::gosm) :
               !target.peer ? own :
               *target.peer == Method::gosm ?
                              fastest(rows, target.entry, Method::gosm, 1) :

@@ -226,7 +226,12 @@ namespace gosm::internal
       sizeof(Complex) *
       (7 * std::size_t(system.layout.n_local()) +
        60 * std::size_t(system.decomposition.skeleton->n_traces()));
-    Index size = 32;
+    // An iteration's many vectors gain more from the cache than from more
+    // columns.
+    Index size =
+      latest.method == Method::schwarz || latest.method == Method::balancing ?
+        8 :
+        24;
     while (std::min(size, n) > 1 &&
            state->comm.any(!state->strategy.budget->fits(std::min(size, n) *
                                                          bytes_per_column)))
@@ -254,24 +259,25 @@ namespace gosm::internal
              "Give equally many everywhere.");
 
       // The factors, if they have to be set up again, come before the vectors.
-      if (!s.options.sweep.reuse_solutions)
-        s.strategy.method();
-      const auto           n      = static_cast<Index>(rhs.size());
-      const Index          width  = batch_size(n);
-      const Index          n_rows = s.strategy.system().layout.n_local();
+      const auto n = static_cast<Index>(rhs.size());
+      s.strategy.prepare_for(n);
+      const Index width  = batch_size(n);
+      const Index n_rows = s.strategy.system().layout.n_local();
+      const auto  read   = [&](
+                          Vectors &batch, const Index first, const Role role) {
+        batch.reinit(n_rows, std::min(width, n - first));
+        for (Index c = 0; c < batch.cols(); ++c)
+          s.vectors->read((role == Role::solution ? solutions : rhs)[first + c],
+                          role,
+                          batch.column(c));
+      };
+      // Bad input is refused before any work, but only the solutions are kept.
       std::vector<Vectors> x;
-      std::vector<Vectors> b;
-      for (Index c = 0; c < n; ++c)
+      Vectors              b;
+      for (Index first = 0; first < n; first += width)
         {
-          if (c % width == 0)
-            {
-              x.emplace_back(n_rows, std::min(width, n - c));
-              b.emplace_back(n_rows, std::min(width, n - c));
-            }
-          s.vectors->read(
-            rhs[c], Role::right_hand_side, b.back().column(c % width));
-          s.vectors->read(
-            solutions[c], Role::solution, x.back().column(c % width));
+          read(b, first, Role::right_hand_side);
+          read(x.emplace_back(), first, Role::solution);
         }
 
       const Precision storage = s.comm.any(n > 0 && solutions[0].is_single) ?
@@ -280,8 +286,10 @@ namespace gosm::internal
       double          largest_residual = 0;
       for (std::size_t batch = 0; batch < x.size(); ++batch)
         {
+          if (x.size() > 1)
+            read(b, static_cast<Index>(batch * width), Role::right_hand_side);
           Strategy::Outcome result =
-            s.strategy.solve(x[batch], b[batch], storage, control);
+            s.strategy.solve(x[batch], b, storage, control);
           largest_residual = std::max(largest_residual, result.history.back());
           if (outcome.ending == Ending::converged &&
               (result.ending != outcome.ending ||

@@ -41,6 +41,17 @@ namespace gosm::internal
       second.reset();
     }
 
+    /** Not collective. */
+    void
+    swap(GlobalFactors &other) noexcept
+    {
+      std::swap(starts, other.starts);
+      std::swap(counts, other.counts);
+      std::swap(factors, other.factors);
+      std::swap(arithmetic, other.arithmetic);
+      std::swap(is_gathered, other.is_gathered);
+    }
+
     /** Room for another matrix, which is cleared with this one. Not collective.
      */
     GlobalFactors &

@@ -181,12 +181,15 @@ namespace gosm::internal
         Number *const      x =
           arrays->numbers.reserve(padded(size + most_lanes, 256) * width());
         std::copy_n(y + pattern.first_step[f] * width(), n_pivots * width(), x);
-        return {factors.columns[tree.symmetric ? 0 : side][f],
-                size,
-                {0, n_pivots},
-                {0, size},
-                x,
-                Index(width())};
+        const Number *const factor =
+          factors.columns[tree.symmetric ? 0 : side][f];
+        // A block's kernels cross the columns, which the processor cannot
+        // foresee.
+        if (const std::size_t n_entries = trapezoid_size(size, n_pivots);
+            is_block && n_entries * sizeof(Number) < 2000000)
+          for (std::size_t e = 0; e < n_entries; e += 64 / sizeof(Number))
+            __builtin_prefetch(factor + e, 0, 2);
+        return {factor, size, {0, n_pivots}, {0, size}, x, Index(width())};
       }
 
       bool

@@ -4,6 +4,8 @@
 #include <splitting/shared_rows.h>
 #include <splitting/time_convention.h>
 
+#include <atomic>
+
 namespace gosm::internal
 {
   namespace
@@ -232,5 +234,32 @@ namespace gosm::internal
       scaling.conjugate =
         absorbs_with_plus_sign(system, problem, has_phase, scaling.factor);
     return scaling;
+  }
+
+  bool
+  refill_system(SplitSystem &system, const Problem &problem)
+  {
+    const ThreadLimit  limit(problem.user.are_thread_safe ? most_threads : 1);
+    PerThread<CellSum> sums;
+    PerThread<LocalNumbering> numberings;
+    std::atomic<bool>         fits(true);
+    system.forget_transposes();
+    parallel_for(system.blocks.size(), [&](const Index j) {
+      const Subdomain &subdomain = system.decomposition.subdomains[j];
+      SquareMatrix    &block     = system.blocks[j];
+      CellSum         &sum       = sums.get(problem.condensation);
+      LocalNumbering  &numbering = numberings.get(problem.mesh);
+      numbering.reset(subdomain.unknowns);
+      std::fill(block.entries.values.begin(), block.entries.values.end(), 0.);
+      for (const Index cell : subdomain.cells)
+        if (fits)
+          {
+            sum.add(problem.user.transposed_system(cell),
+                    numbering.expand(cell));
+            if (!sum.finish_into(block))
+              fits = false;
+          }
+    });
+    return !system.layout.communicator().any(!fits);
   }
 } // namespace gosm::internal

@@ -16,6 +16,14 @@ namespace gosm::internal
   assemble_system(SplitSystem   &system,
                   const Problem &problem,
                   TimeConvention convention);
+
+  /**
+   * Give the blocks the values of another @p problem that comes by the same
+   * cells, which is far quicker. If these do not fit the blocks' pattern, it
+   * returns false, and the blocks are void. Collective.
+   */
+  bool
+  refill_system(SplitSystem &system, const Problem &problem);
 } // namespace gosm::internal
 
 #endif

@@ -98,6 +98,43 @@ namespace gosm::internal
     values.clear();
   }
 
+  bool
+  CellSum::finish_into(SquareMatrix &matrix)
+  {
+    constexpr double  rounding = 32 * std::numeric_limits<double>::epsilon();
+    const std::size_t n        = columns.size();
+    bool              fits     = true;
+    places.resize(std::max<std::size_t>(places.size(), matrix.size()));
+    for (std::size_t t = 0; t < n; ++t)
+      {
+        const Index       row   = columns[t];
+        const std::size_t first = matrix.entries.start[row];
+        const auto        length =
+          static_cast<Index>(matrix.entries.start[row + 1] - first);
+        const Index *const stored = matrix.entries.columns.data() + first;
+        Complex *const     sums   = matrix.entries.values.data() + first;
+        for (Index e = 0; e < length; ++e)
+          places[stored[e]] = e;
+
+        const double tolerance = rounding * magnitude(values[t * n + t]);
+        for (std::size_t s = 0; s < n; ++s)
+          {
+            const Index   k     = columns[s];
+            const Complex value = values[t * n + s];
+            if (matrix.symmetric && k < row)
+              fits &= magnitude(value - values[s * n + t]) <= tolerance;
+            else if (const Index e = places[k]; e < length && stored[e] == k)
+              sums[e] += value;
+            else
+              fits &= value == 0.;
+          }
+      }
+    pieces.clear();
+    columns.clear();
+    values.clear();
+    return fits;
+  }
+
   template void
   CellSum::add(View<const double>, const std::vector<Term> &, Index);
   template void

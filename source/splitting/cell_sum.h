@@ -28,6 +28,13 @@ namespace gosm::internal
     void
     finish(Csr<Complex> &matrix, Index n_rows, Index n_columns);
 
+    /**
+     * Add the one cell that has been given to @p matrix, and start anew.
+     * Returns whether it has the pattern and the symmetry of that matrix.
+     */
+    bool
+    finish_into(SquareMatrix &matrix);
+
   private:
     /** One row of one cell. */
     struct Piece
@@ -42,6 +49,8 @@ namespace gosm::internal
     std::vector<Piece>   pieces;
     std::vector<Index>   columns;
     std::vector<Complex> values;
+    /** Where each column was last seen in its row of that matrix. */
+    std::vector<Index> places;
   };
 } // namespace gosm::internal
 

@@ -12,20 +12,12 @@ namespace gosm::internal
   }
 
   void
-  SplitSystem::residual(Vectors &r, Vectors &x, const Vectors &b) const
+  SplitSystem::add_product(Vectors                  &r,
+                           const double              sign,
+                           const View<const Complex> x) const
   {
     const Skeleton &skeleton = *decomposition.skeleton;
-    r.resize(layout.n_local(), x.cols());
-    Vectors on_traces(skeleton.n_traces(), x.cols());
-    layout.update_ghosts(x);
-
-    parallel_ranges(
-      layout.n_local(), 1 << 15, [&](const Index first, const Index last) {
-        for (Index c = 0; c < x.cols(); ++c)
-          for (Index u = first; u < last; ++u)
-            r(u, c) = u < layout.n_owned() ? b(u, c) : 0.;
-      });
-
+    Vectors         on_traces(skeleton.n_traces(), x.cols);
     // An interior unknown belongs to one subdomain, and so to one thread.
     PerThread<Vectors> scratch;
     parallel_for(blocks.size(), [&](const Index j) {
@@ -34,7 +26,7 @@ namespace gosm::internal
       scratch.get().resize(n, 2);
       Complex *const local_x = scratch.get().column(0);
       Complex *const product = scratch.get().column(1);
-      for (Index c = 0; c < x.cols(); ++c)
+      for (Index c = 0; c < x.cols; ++c)
         {
           for (Index i = 0; i < n; ++i)
             local_x[i] = x(subdomain.unknowns[i], c);
@@ -47,15 +39,31 @@ namespace gosm::internal
           std::copy_n(
             product, subdomain.n_traces, skeleton.part(on_traces, j).column(c));
           for (Index i = subdomain.n_traces; i < n; ++i)
-            r(subdomain.unknowns[i], c) -= product[i];
+            r(subdomain.unknowns[i], c) += sign * product[i];
         }
     });
-    for (Index c = 0; c < x.cols(); ++c)
+    for (Index c = 0; c < x.cols; ++c)
       for (Index j = 0; j < blocks.size(); ++j)
         for (Index i = 0; i < decomposition.subdomains[j].n_traces; ++i)
-          r(decomposition.subdomains[j].unknowns[i], c) -=
-            on_traces(skeleton.first_trace_of(j) + i, c);
+          r(decomposition.subdomains[j].unknowns[i], c) +=
+            sign * on_traces(skeleton.first_trace_of(j) + i, c);
     layout.add_to_owners(r);
+  }
+
+  void
+  SplitSystem::residual(Vectors &r, Vectors &x, const Vectors &b) const
+  {
+    r.resize(layout.n_local(), x.cols());
+    layout.update_ghosts(x);
+
+    parallel_ranges(
+      layout.n_local(), 1 << 15, [&](const Index first, const Index last) {
+        for (Index c = 0; c < x.cols(); ++c)
+          for (Index u = first; u < last; ++u)
+            r(u, c) = u < layout.n_owned() ? b(u, c) : 0.;
+      });
+
+    add_product(r, -1, std::as_const(x).view());
 
     for (Index c = 0; c < x.cols(); ++c)
       {
@@ -69,9 +77,13 @@ namespace gosm::internal
   void
   SplitSystem::multiply(Vectors &y, const View<const Complex> x) const
   {
-    Vectors negated(layout.n_local(), x.cols);
-    transform(negated.view().row_range(0, x.rows), x, std::negate<>());
-    residual(y, negated, Vectors(layout.n_local(), x.cols));
+    y.reinit(layout.n_local(), x.cols);
+    if (layout.communicator().size() == 1)
+      return add_product(y, 1, x);
+    Vectors ghosted(layout.n_local(), x.cols);
+    copy(ghosted.view().row_range(0, x.rows), x);
+    layout.update_ghosts(ghosted);
+    add_product(y, 1, std::as_const(ghosted).view());
   }
 
   void

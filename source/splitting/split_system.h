@@ -43,6 +43,13 @@ namespace gosm::internal
     void
     transpose();
 
+    /** For when the blocks of A change. */
+    void
+    forget_transposes()
+    {
+      transposes.clear();
+    }
+
     /**
      * In Aᵀ the fixed unknowns depend on the free ones, and nothing on them. So
      * a solve leaves that part out, and this adds it afterwards. Collective.
@@ -58,6 +65,10 @@ namespace gosm::internal
     bool                      is_transposed = false;
 
   private:
+    /** r += sign A x on the free unknowns, where r is zero on the ghosts. */
+    void
+    add_product(Vectors &r, double sign, View<const Complex> x) const;
+
     /** The fixed columns of A, while the system is Aᵀ. */
     std::vector<Entry> fixed_rows;
     /** The transposes of the unsymmetric blocks, once they have been needed. */

@@ -4,10 +4,11 @@
 namespace gosm::internal
 {
   void
-  EarlierSolutions::append(Vectors solution, const Communicator &comm)
+  EarlierSolutions::append(Vectors solution, const Layout &layout)
   {
-    const auto normalize = [&] {
-      const double length = column_norms(solution, comm)[0];
+    const Communicator &comm      = layout.communicator();
+    const auto          normalize = [&] {
+      const double length = layout.norms(solution)[0];
       transform(solution.view(), solution.view(), [=](const Complex value) {
         return length > 0 ? value / length : value;
       });
@@ -22,7 +23,10 @@ namespace gosm::internal
     double  rest = 1;
     for (unsigned int pass = 0; pass < 2 && size() > 0; ++pass)
       {
-        const Vectors shares = inner_products(basis(), solution.view(), comm);
+        const Vectors shares =
+          inner_products(basis().row_range(0, layout.n_owned()),
+                         solution.view().row_range(0, layout.n_owned()),
+                         comm);
         combine(solution.view(), basis(), shares.view(), Store::subtract);
         add_scaled(size(), rest, shares.column(0), place.column(0));
         rest *= normalize();
@@ -31,6 +35,7 @@ namespace gosm::internal
     if (!(rest > 1e-14))
       return;
 
+    layout.update_ghosts(solution);
     vectors.resize(solution.rows(), size() + 1);
     std::copy_n(solution.column(0), solution.rows(), vectors.column(size()));
     coordinates.reserve(size() + 1);
@@ -39,7 +44,7 @@ namespace gosm::internal
   }
 
   void
-  EarlierSolutions::keep_newest(const Index count, const Communicator &comm)
+  EarlierSolutions::keep_newest(const Index count, const Layout &layout)
   {
     EarlierSolutions newest;
     for (Index s = size() - count; s < size(); ++s)
@@ -48,7 +53,7 @@ namespace gosm::internal
         combine(solution.view(),
                 basis().column_range(0, s + 1),
                 coordinates[s].view());
-        newest.append(std::move(solution), comm);
+        newest.append(std::move(solution), layout);
       }
     *this = std::move(newest);
   }
@@ -62,11 +67,11 @@ namespace gosm::internal
     for (Index c = 0; c < x.cols() && most > 0; ++c)
       {
         if (size() >= most)
-          keep_newest(most / 2, layout.communicator());
-        Vectors solution(x.view().block(0, layout.n_owned(), c, 1));
+          keep_newest(most / 2, layout);
+        Vectors solution(x.view().column_range(c, 1));
         for (const SplitSystem::Entry &entry : system.fixed_diagonal)
           solution(entry.row) = 0;
-        append(std::move(solution), layout.communicator());
+        append(std::move(solution), layout);
       }
   }
 } // namespace gosm::internal

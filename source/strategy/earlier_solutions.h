@@ -6,8 +6,8 @@
 namespace gosm::internal
 {
   /**
-   * An orthonormal basis of the solutions of a sweep, on the owned free
-   * unknowns. Once it is full, it forgets the older half of them.
+   * An orthonormal basis of the solutions of a sweep, on the free unknowns and
+   * with the ghosts. Once it is full, it forgets the older half of them.
    */
   class EarlierSolutions
   {
@@ -31,10 +31,10 @@ namespace gosm::internal
   private:
     /** Append the one column of @p solution, unless it is nothing new. */
     void
-    append(Vectors solution, const Communicator &comm);
+    append(Vectors solution, const Layout &layout);
 
     void
-    keep_newest(Index count, const Communicator &comm);
+    keep_newest(Index count, const Layout &layout);
 
     Vectors vectors;
     /** Of each solution, in the basis as it was after adding that one. */

@@ -24,6 +24,7 @@ namespace gosm::internal
     : layout(problem.layout)
     , system(*layout, decomposition)
     , decomposition(decomposition)
+    , came_by_cells(!problem.rows)
     , settings(choose_settings(options, summary))
     , balancing(choose_balancing(options, summary))
     , budget(budget)
@@ -45,6 +46,13 @@ namespace gosm::internal
         problem, decomposition, std::move(models.scaling), settings);
     problem = {};
     release_free_memory();
+  }
+
+  bool
+  MethodBuilder::refill(const Problem &problem)
+  {
+    return came_by_cells && !problem.rows && !system.is_transposed &&
+           refill_system(system, problem);
   }
 
   void

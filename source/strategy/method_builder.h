@@ -27,6 +27,13 @@ namespace gosm::internal
                   GlobalFactors        &factors,
                   const PhaseEnd       &end_phase);
 
+    /**
+     * Take the matrix of a @p problem on the same cells, and keep the models.
+     * If that returns false, this object is of no more use.
+     */
+    bool
+    refill(const Problem &problem);
+
     /** Replace the method. If that throws, release() has to follow. */
     void
     build(const Plan &plan, const PhaseEnd &end_phase);
@@ -51,6 +58,7 @@ namespace gosm::internal
 
   private:
     Decomposition          &decomposition;
+    const bool              came_by_cells;
     const SchwarzSettings   settings;
     const BalancingSettings balancing;
     const MemoryBudget     &budget;

@@ -1,45 +1,132 @@
 #include <krylov/tall_products.h>
+#include <parallel/threads.h>
 #include <strategy/projection.h>
 
 namespace gosm::internal
 {
   Projection::Projection(const SplitSystem        &system,
-                         const View<const Complex> basis)
+                         const View<const Complex> basis,
+                         std::vector<GlobalIndex>  rows)
     : system(system)
     , basis(basis)
+    , places(system.layout.n_local(), no_index)
   {
-    system.multiply(images, basis);
-    const View<const Complex> owned = images.view().row_range(0, basis.rows);
-    inverse = inner_products(owned, owned, system.layout.communicator());
+    const Layout &layout = system.layout;
+    sort_unique(rows);
+    for (Index place = 0; place < rows.size(); ++place)
+      if (rows[place] - layout.first_owned() < layout.n_owned())
+        places[rows[place] - layout.first_owned()] = place;
+    for (Index u = layout.n_owned(); u < layout.n_local(); ++u)
+      if (std::binary_search(rows.begin(), rows.end(), layout.global_index(u)))
+        places[u] = position_in(rows, layout.global_index(u));
+
+    std::vector<std::vector<SplitSystem::Entry>> entries(system.blocks.size());
+    parallel_for(entries.size(), [&](const Index j) {
+      const std::vector<Index> &unknowns =
+        system.decomposition.subdomains[j].unknowns;
+      std::vector<Index> place(unknowns.size());
+      for (Index i = 0; i < place.size(); ++i)
+        place[i] = places[unknowns[i]];
+      system.blocks[j].for_each(
+        [&](const Index i, const Index k, const Complex &value) {
+          if (place[i] != no_index)
+            entries[j].push_back({place[i], unknowns[k], value});
+        });
+    });
+    CsrBuilder<Complex> builder;
+    for (const std::vector<SplitSystem::Entry> &of_block : entries)
+      for (const SplitSystem::Entry &entry : of_block)
+        builder.add(entry.row, entry.column, entry.value);
+    sampled_rows = builder.finish(static_cast<Index>(rows.size()));
+
+    images = sampled_product(basis);
+    layout.communicator().sum(images.column(0), images.size());
+    inverse =
+      product<Complex>(Op::adjoint, images.view(), Op::plain, images.view());
     if (!invert(inverse) ||
         !std::all_of(inverse.column(0), inverse.column(basis.cols), is_finite))
       inverse.reinit(basis.cols, basis.cols);
   }
 
-  void
-  Projection::correct(const View<Complex> x, const View<Complex> r) const
+  Vectors
+  Projection::sampled_product(const View<const Complex> x) const
   {
-    const View<const Complex> owned = images.view().row_range(0, basis.rows);
-    const Vectors             coefficients = product<Complex>(
-      Op::plain,
-      inverse.view(),
-      Op::plain,
-      inner_products(owned, r, system.layout.communicator()).view());
-    combine(x, basis, coefficients.view(), Store::add);
-    combine(r, owned, coefficients.view(), Store::subtract);
+    Vectors y(sampled_rows.n_rows(), x.cols);
+    parallel_for(x.cols, [&](const Index c) {
+      for (Index i = 0; i < y.rows(); ++i)
+        {
+          Complex sum;
+          sampled_rows.for_row(i, [&](const Index k, const Complex &value) {
+            sum += times(value, x(k, c));
+          });
+          y(i, c) = sum;
+        }
+    });
+    return y;
+  }
+
+  void
+  Projection::correct(Vectors &x, const View<const Complex> b) const
+  {
+    const Layout &layout = system.layout;
+    layout.update_ghosts(x);
+    Vectors excess = sampled_product(x.view());
+    for (Index u = 0; u < layout.n_owned(); ++u)
+      for (Index c = 0; places[u] != no_index && c < b.cols; ++c)
+        excess(places[u], c) -= b(u, c);
+    layout.communicator().sum(excess.column(0), excess.size());
+
+    // The normal equations lose digits, which further passes regain.
+    Vectors coefficients(basis.cols, b.cols);
+    for (unsigned int pass = 0; pass < 3; ++pass)
+      {
+        const Vectors change = product<Complex>(
+          Op::plain,
+          inverse.view(),
+          Op::plain,
+          product<Complex>(Op::adjoint, images.view(), Op::plain, excess.view())
+            .view());
+        add_scaled(coefficients, -1., change);
+        multiply(excess.view(),
+                 Op::plain,
+                 images.view(),
+                 Op::plain,
+                 change.view(),
+                 Store::subtract);
+      }
+    combine(x.view(), basis, coefficients.view(), Store::add);
   }
 
   Vectors
   Projection::solve(const Vectors &b) const
   {
     Vectors x(b.rows(), b.cols());
-    Vectors r;
+    Vectors load;
     system.set_fixed_unknowns(x, b);
-    system.residual(r, x, b);
-    // The normal equations lose digits, which a second pass regains.
-    for (unsigned int pass = 0; pass < 2; ++pass)
-      correct(x.view().row_range(0, basis.rows),
-              r.view().row_range(0, basis.rows));
+    system.residual(load, x, b);
+    // The blocks have no column of a fixed unknown, so these do not count
+    // twice.
+    correct(x, load.view());
     return x;
+  }
+
+  std::vector<GlobalIndex>
+  largest_rows(const Layout &layout, const Vectors &vectors)
+  {
+    std::vector<GlobalIndex> rows;
+    for (Index c = 0; c < vectors.cols(); ++c)
+      {
+        double      size = 0;
+        GlobalIndex row  = 0;
+        for (Index u = 0; u < layout.n_owned(); ++u)
+          if (magnitude(vectors(u, c)) > size)
+            {
+              size = magnitude(vectors(u, c));
+              row  = layout.global_index(u);
+            }
+        const bool is_here = size == layout.communicator().max(size);
+        rows.push_back(layout.communicator().max(is_here ? row : 0));
+      }
+    return rows;
   }
 } // namespace gosm::internal

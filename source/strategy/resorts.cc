@@ -381,6 +381,26 @@ namespace gosm::internal
     return plan;
   }
 
+  bool
+  Resorts::pays_for_sources(const Plan       &plan,
+                            const Statistics &now,
+                            const Index       n_sources)
+  {
+    // Fewer never repay it by much, and should not wait for the forecast.
+    constexpr Index fewest_sources = 16;
+    if (n_sources < fewest_sources)
+      return false;
+    // Three substitutions, each with its residual, against a brisk iteration.
+    const double of_direct =
+      (plan.solver == DirectSolver::multifrontal ?
+         static_cast<double>(problem.n_ranks) :
+         2) *
+      (10 * direct_cost().factor_entries + 100 * direct_cost().matrix_entries);
+    const double of_iteration = 20 * operations_of_step(now, 8) / 8;
+    return direct_operations(plan) + n_sources * of_direct <
+           0.8 * n_sources * of_iteration;
+  }
+
   double
   Resorts::balancing_operations(const Plan &plan)
   {

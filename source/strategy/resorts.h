@@ -105,6 +105,11 @@ namespace gosm::internal
     double
     direct_operations(const Plan &plan);
 
+    /** Whether a direct @p plan beats the method in use on so many right-hand
+     * sides. */
+    bool
+    pays_for_sources(const Plan &plan, const Statistics &now, Index n_sources);
+
   private:
     const DirectCost &
     direct_cost();

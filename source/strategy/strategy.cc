@@ -24,7 +24,7 @@ namespace gosm::internal
   Strategy::Strategy(const Communicator &communicator, Statistics &statistics)
     : comm(communicator)
     , statistics(statistics)
-    , global_factors(std::make_unique<GlobalFactors>(communicator))
+    , global_factors(std::in_place, communicator)
     , sweep(communicator)
   {}
 
@@ -33,11 +33,23 @@ namespace gosm::internal
   {
     resorts.reset();
     residual_norm.reset();
+    // A sweep may use the builder again, so set_up() frees it.
+    if (sweep_options.reuse_solutions)
+      return;
     builder.reset();
-    if (std::exchange(has_whole_factors, false) &&
-        sweep_options.reuse_solutions)
-      sweep.adopt(global_factors);
-    global_factors = std::make_unique<GlobalFactors>(comm);
+    global_factors.emplace(comm);
+    has_whole_factors = false;
+  }
+
+  bool
+  Strategy::refill(const Problem &problem)
+  {
+    // Models of another wavenumber cost steps, but only if a method is needed.
+    return builder && statistics.reused_decomposition &&
+           of_models.options_fingerprint == circumstances.options_fingerprint &&
+           std::abs(std::log(of_models.wavenumber / circumstances.wavenumber)) <
+             (was_spared ? 0.2 : 0.03) &&
+           builder->refill(problem);
   }
 
   void
@@ -48,6 +60,10 @@ namespace gosm::internal
   {
     end_phase     = std::move(on_phase_end);
     sweep_options = options.sweep;
+    if (std::exchange(has_whole_factors, false))
+      sweep.adopt(*global_factors);
+    if (builder && comm.any(builder->method() != nullptr))
+      builder->release();
     // A rank with more than the average of cells gets more of its machine.
     const auto   n_cells = static_cast<double>(problem.mesh.n_cells());
     const double load = std::max(1., n_cells * comm.size() / comm.sum(n_cells));
@@ -77,14 +93,20 @@ namespace gosm::internal
            std::log(1.25)))
       lesson.reset();
 
-    builder.emplace(std::move(problem),
-                    *subdomains.decomposition,
-                    subdomains.is_direct,
-                    options,
-                    summary,
-                    *budget,
-                    *global_factors,
-                    end_phase);
+    if (refill(problem))
+      end_phase(Phase::assembly);
+    else
+      {
+        of_models = circumstances;
+        builder.emplace(std::move(problem),
+                        *subdomains.decomposition,
+                        subdomains.is_direct,
+                        options,
+                        summary,
+                        *budget,
+                        *global_factors,
+                        end_phase);
+      }
     statistics.symmetric = is_symmetric(system());
     residual_norm.emplace(system());
     resorts.emplace(system(), options, summary, subdomains.is_direct);
@@ -137,11 +159,12 @@ namespace gosm::internal
     if (!whole || sweep.credit <= 0)
       return;
     sweep.free_factors();
-    // Factors that serve no other matrix cost a third more than iterating.
+    // Factors that serve no other matrix then cost a quarter more than
+    // iterating.
     if (const double cost = resorts->direct_operations(*whole);
-        cost <= sweep.credit && fits(*whole))
+        2 * cost <= sweep.credit && fits(*whole))
       {
-        sweep.credit -= 3 * cost;
+        sweep.credit -= 4 * cost;
         try_to_build(*whole, end_phase);
       }
   }
@@ -190,6 +213,23 @@ namespace gosm::internal
     statistics.precision = plan.precision;
     builder->method()->report(statistics);
     return std::nullopt;
+  }
+
+  void
+  Strategy::prepare_for(const Index n_sources)
+  {
+    if (sweep_options.reuse_solutions)
+      return;
+    method();
+    if (const std::optional<Plan> whole = resorts->investment();
+        whole && !plan.is_direct() &&
+        resorts->pays_for_sources(*whole, statistics, n_sources) &&
+        fits(*whole))
+      {
+        log(plan, 0, Ending::too_slow);
+        try_to_build(*whole, ignore_phase);
+        method();
+      }
   }
 
   FactorizedMethod &
@@ -355,7 +395,8 @@ namespace gosm::internal
   Strategy::iterate_with_methods(Refinement &refinement)
   {
     const bool is_fresh = is_waiting;
-    if (is_waiting)
+    // Kept factors are slow unless the earlier solutions already gain digits.
+    if (is_waiting && refinement.history.back() < 1e-3 * refinement.history[0])
       invest();
     method();
     const Plan first_plan = plan;
@@ -410,6 +451,7 @@ namespace gosm::internal
                     {}};
     if (is_sweep && outcome.ending == Ending::converged && outcome.n_cycles > 0)
       sweep.remember(system(), x, sweep_options, *budget);
+    was_spared                 = early.has_value();
     statistics.n_sweep_vectors = sweep.n_vectors();
     system().complete_fixed_unknowns(x);
     if (outcome.ending != Ending::converged &&

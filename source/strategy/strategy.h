@@ -54,6 +54,11 @@ namespace gosm::internal
     void
     start_solve(bool transposed);
 
+    /** Turn to a direct solve if that is the faster for so many @p n_sources.
+     */
+    void
+    prepare_for(Index n_sources);
+
     /** Improve @p x, which the user will store in the precision @p storage. */
     Outcome
     solve(Vectors               &x,
@@ -94,6 +99,11 @@ namespace gosm::internal
       Ending             ending;
       std::exception_ptr error;
     };
+
+    /** In a sweep, whether the last matrix's models and pattern could be kept.
+     */
+    bool
+    refill(const Problem &problem);
 
     /** Set up the first method that can be, or throw what stopped the first. */
     void
@@ -139,12 +149,12 @@ namespace gosm::internal
     void
     log(const Plan &tried, unsigned int n_steps, Ending ending);
 
-    const Communicator            &comm;
-    Statistics                    &statistics;
-    std::unique_ptr<GlobalFactors> global_factors;
-    Sweep                          sweep;
-    SweepOptions                   sweep_options;
-    MethodBuilder::PhaseEnd        end_phase;
+    const Communicator          &comm;
+    Statistics                  &statistics;
+    std::optional<GlobalFactors> global_factors;
+    Sweep                        sweep;
+    SweepOptions                 sweep_options;
+    MethodBuilder::PhaseEnd      end_phase;
     /** Whether no method has been set up for this matrix yet. */
     bool is_waiting = false;
     /** Whether the global factors are those of A, and have solved. */
@@ -167,6 +177,10 @@ namespace gosm::internal
     /** The present problem's circumstances, with no plan. */
     Lesson                circumstances;
     std::optional<Lesson> lesson;
+    /** Those for which the builder has made its models. */
+    Lesson of_models;
+    /** Whether the last solve was one of a sweep that needed no method. */
+    bool was_spared = false;
   };
 } // namespace gosm::internal
 

@@ -41,13 +41,11 @@ namespace gosm::internal
             copy(product.view(), image.view());
           },
           [&](Vectors &x, const Vectors &residual) {
-            x = residual;
-            factors.solve(x.view());
-            system.multiply(image, x.view());
-            Vectors rest = residual;
-            for (Index c = 0; c < rest.cols(); ++c)
-              add_scaled(n, -1., image.column(c), rest.column(c));
-            projection.correct(x.view(), rest.view());
+            image.resize(system.layout.n_local(), x.cols());
+            copy(image.view().row_range(0, n), residual.view());
+            factors.solve(image.view().row_range(0, n));
+            projection.correct(image, residual.view());
+            copy(x.view(), image.view());
           },
           solution,
           Vectors(src.view().row_range(0, n)),
@@ -76,20 +74,21 @@ namespace gosm::internal
   {
     free_factors();
     solutions = {};
+    worst_rows.clear();
     credit = iterative_cost = 0;
   }
 
   void
-  Sweep::adopt(std::unique_ptr<GlobalFactors> &factors) noexcept
+  Sweep::adopt(GlobalFactors &factors) noexcept
   {
-    std::swap(factors, nearby_factors);
+    nearby_factors.swap(factors);
     has_factors = true;
   }
 
   void
   Sweep::free_factors()
   {
-    nearby_factors->clear();
+    nearby_factors.clear();
     has_factors = false;
   }
 
@@ -99,14 +98,31 @@ namespace gosm::internal
                  const Vectors      &b,
                  const MemoryBudget &budget)
   {
-    const std::size_t bytes =
-      2 * sizeof(Complex) * system.layout.n_local() * solutions.size();
-    if (solutions.size() == 0 || refinement.ending() ||
-        comm.any(!budget.fits(bytes)))
+    if (solutions.size() == 0 || refinement.ending())
       return {};
 
-    const Projection projection(system, solutions.basis());
-    refinement.offer(projection.solve(b));
+    // Rows that are spread evenly see waves, and the others what is local.
+    const Layout            &layout = system.layout;
+    std::vector<GlobalIndex> rows   = largest_rows(layout, b);
+    rows.insert(rows.end(), worst_rows.begin(), worst_rows.end());
+    for (Index i = 0; i < 12 * solutions.size() + 32; ++i)
+      rows.push_back(
+        static_cast<GlobalIndex>(std::fmod(i * 0.6180339887498949, 1.) *
+                                 static_cast<double>(layout.n_global())));
+    const Projection projection(system, solutions.basis(), std::move(rows));
+    Vectors          x = projection.solve(b);
+    refinement.offer(x);
+    if (!refinement.ending())
+      {
+        Vectors residual;
+        system.residual(residual, x, b);
+        std::vector<GlobalIndex> newest = largest_rows(layout, residual);
+        newest.insert(newest.end(), worst_rows.begin(), worst_rows.end());
+        newest.resize(
+          std::min<std::size_t>(newest.size(), 4 * solutions.size()));
+        comm.agree();
+        worst_rows = std::move(newest);
+      }
     std::vector<Attempt> attempts = {
       {Method::earlier_solutions,
        Precision::double_precision,
@@ -117,7 +133,7 @@ namespace gosm::internal
         (system.is_transposed && !is_symmetric(system)))
       return attempts;
 
-    NearbyInverse      inverse(system, *nearby_factors, projection, budget);
+    NearbyInverse      inverse(system, nearby_factors, projection, budget);
     const unsigned int first_step = refinement.n_steps;
     const Ending       ending =
       refinement
@@ -125,7 +141,7 @@ namespace gosm::internal
                  {[](const Outlook &) { return true; }, [] { return false; }})
         .ending;
     attempts.push_back({Method::earlier_factors,
-                        nearby_factors->precision(),
+                        nearby_factors.precision(),
                         1,
                         refinement.n_steps - first_step,
                         ending});
@@ -142,7 +158,7 @@ namespace gosm::internal
                   const SweepOptions &options,
                   const MemoryBudget &budget)
   {
-    // A projection takes twice as much again, and half stays for the method.
+    // The basis is copied as it grows, and half stays for the method.
     const double vector_bytes =
       sizeof(Complex) * std::max<double>(system.layout.n_local(), 1);
     const double fitting =

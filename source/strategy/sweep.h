@@ -22,7 +22,7 @@ namespace gosm::internal
 
     explicit Sweep(const Communicator &communicator)
       : comm(communicator)
-      , nearby_factors(std::make_unique<GlobalFactors>(communicator))
+      , nearby_factors(communicator)
     {}
 
     void
@@ -30,7 +30,7 @@ namespace gosm::internal
 
     /** Exchange the @p factors of the whole matrix for those that are kept. */
     void
-    adopt(std::unique_ptr<GlobalFactors> &factors) noexcept;
+    adopt(GlobalFactors &factors) noexcept;
 
     void
     free_factors();
@@ -65,10 +65,12 @@ namespace gosm::internal
     double iterative_cost = 0;
 
   private:
-    const Communicator            &comm;
-    EarlierSolutions               solutions;
-    std::unique_ptr<GlobalFactors> nearby_factors;
-    bool                           has_factors = false;
+    const Communicator &comm;
+    EarlierSolutions    solutions;
+    /** Where earlier projections have left their largest residuals. */
+    std::vector<GlobalIndex> worst_rows;
+    GlobalFactors            nearby_factors;
+    bool                     has_factors = false;
   };
 } // namespace gosm::internal
 

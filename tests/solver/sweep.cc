@@ -166,6 +166,7 @@ namespace
   {
     gosm::AdditionalData<2> data = on_subdomains(4);
     data.sweep.reuse_solutions   = true;
+    data.method                  = gosm::IterativeMethod::schwarz;
     Model model                  = box(2, 16);
     model.bloch_angle            = 0.3;
     data.wavenumber              = model.wavenumber();
