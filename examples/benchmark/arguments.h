@@ -11,7 +11,8 @@ namespace benchmark
     full,
     scaling,
     targets,
-    physics
+    physics,
+    large
   };
 
   /** The command line. */
@@ -39,7 +40,8 @@ namespace benchmark
     bool
     has_targets() const
     {
-      return size == Size::targets || size == Size::physics;
+      return size == Size::targets || size == Size::physics ||
+             size == Size::large;
     }
   };
 

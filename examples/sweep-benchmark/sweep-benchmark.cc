@@ -21,8 +21,7 @@ namespace
   using Complex = std::complex<double>;
   using Cell    = DoFHandler<3>::active_cell_iterator;
 
-  /** 5 m × 4 m × 3 m, in equal cubes of degree 2, with a source near a corner.
-   */
+  /** 5 m × 4 m × 3 m in cubes of degree 2, with a source near a corner. */
   class Room
   {
   public:
@@ -141,15 +140,6 @@ namespace
                         });
       solver.solve(result.pressures[f], room.load);
       ++result.n_ended_by[solver.statistics().method];
-      if (getenv("V"))
-        {
-          std::cout << f << ' ';
-          for (auto &a : solver.statistics().attempts)
-            std::cout << gosm::to_string(a.method) << ':' << a.steps << ' ';
-          for (auto &p : solver.statistics().phases)
-            std::cout << int(1000 * p.seconds) << ' ';
-          std::cout << '\n';
-        } // DEBUG
     };
 
     const auto start = std::chrono::steady_clock::now();
@@ -214,13 +204,6 @@ main(int argc, char **argv)
       wavenumbers[f] =
         2 * numbers::PI / 343 * (40 + 80. * f / (n_frequencies - 1));
     print(room.load.size(), " unknowns, ", n_frequencies, " frequencies");
-    if (getenv("W"))
-      {
-        Result r =
-          run(room, wavenumbers, Way(atoi(getenv("W"))), !getenv("ND"));
-        report("x", r, r);
-        return;
-      } // DEBUG
 
     const Result peer = run(room, wavenumbers, Way::one_by_one, true);
     report("one by one", peer, peer);

@@ -56,7 +56,7 @@ namespace gosm::internal
   DeflationSpace::learn_from(const Steps &steps, const Index most)
   {
     // Most eigenvalues of F M lie near one; those below 1 / slow cost steps.
-    const double slow = getenv("SLOW") ? atof(getenv("SLOW")) : 3;
+    constexpr double slow = 3;
 
     // One rank chooses for all, as LAPACK may round otherwise on another.
     const Index n = steps.triangle.rows();

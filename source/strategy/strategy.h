@@ -54,8 +54,7 @@ namespace gosm::internal
     void
     start_solve(bool transposed);
 
-    /** Turn to a direct solve if that is the faster for so many @p n_sources.
-     */
+    /** Turn to a direct solve if it is faster for so many @p n_sources. */
     void
     prepare_for(Index n_sources);
 
@@ -70,8 +69,7 @@ namespace gosm::internal
     Outcome
     apply(Vectors &x, const Vectors &b, const Applications::Effort &effort);
 
-    /** The method, which is set up if it has waited, or a change has freed it.
-     */
+    /** The method, set up now if it has waited or a change has freed it. */
     FactorizedMethod &
     method();
 
@@ -93,6 +91,13 @@ namespace gosm::internal
     SubdomainChoice             subdomains;
 
   private:
+    static constexpr double no_step_limit =
+      std::numeric_limits<double>::infinity();
+
+    static void
+    ignore_phase(Phase /*phase*/)
+    {}
+
     /** A failure that another method might not have. */
     struct Failure
     {
@@ -100,8 +105,7 @@ namespace gosm::internal
       std::exception_ptr error;
     };
 
-    /** In a sweep, whether the last matrix's models and pattern could be kept.
-     */
+    /** In a sweep, whether the last matrix's models and pattern are kept. */
     bool
     refill(const Problem &problem);
 
@@ -121,8 +125,7 @@ namespace gosm::internal
     std::optional<Failure>
     failure_of(const std::function<void()> &action) const;
 
-    /** Set up the @p next plan, or else leave it and free what is left of it.
-     */
+    /** Set up the @p next plan, or else leave it and free its remains. */
     std::optional<Failure>
     try_to_build(const Plan &next, const MethodBuilder::PhaseEnd &on_phase_end);
 
@@ -133,8 +136,7 @@ namespace gosm::internal
     Alternatives
     alternatives();
 
-    /** Run the method's @p work, whose steps @p count_steps tells afterwards.
-     */
+    /** Run the method's @p work, whose steps @p count_steps then tells. */
     Verdict
     attempt(const std::function<Verdict()>      &work,
             const std::function<unsigned int()> &count_steps);
