@@ -125,7 +125,7 @@ namespace tests
     }
 
     HardDraw
-    rods(Dice &dice)
+    draw_rods(Dice &dice)
     {
       const Model  model = plain(dice, 2, Element::lagrange);
       const double count = dice.between(3, 6);
@@ -142,7 +142,7 @@ namespace tests
 
     /** Faster than their surroundings, by their stiffness or by their mass. */
     HardDraw
-    grains(Dice &dice)
+    draw_grains(Dice &dice)
     {
       const Model  model    = plain(dice, any_element(dice));
       const double contrast = dice.logarithmic(10, largest_contrast);
@@ -199,13 +199,13 @@ namespace tests
     }
 
     HardDraw
-    slivers(Dice &dice)
+    draw_slivers(Dice &dice)
     {
       return squeezed(dice, tetrahedra(dice), "slivers");
     }
 
     HardDraw
-    nearly_soft_walls(Dice &dice)
+    draw_nearly_soft_walls(Dice &dice)
     {
       Model model = tetrahedra(dice);
       model.wall_impedance =
@@ -226,7 +226,7 @@ namespace tests
     }
 
     HardDraw
-    rubber(Dice &dice)
+    draw_rubber(Dice &dice)
     {
       Model        model = quadratic_solid(dice, 2, dice.between(6, 9));
       const double ratio = dice.logarithmic(10, std::sqrt(largest_contrast));
@@ -235,7 +235,7 @@ namespace tests
     }
 
     HardDraw
-    free_plate(Dice &dice)
+    draw_free_plate(Dice &dice)
     {
       Model         model     = quadratic_solid(dice, 3, dice.between(3, 4));
       const double  thickness = dice.logarithmic(0.05, 0.5);
@@ -263,14 +263,14 @@ namespace tests
       layer<Element::nedelec>,
       layer<Element::displacement>,
       inclusion,
-      rods,
-      grains,
+      draw_rods,
+      draw_grains,
       graded,
       stretched,
-      slivers,
-      nearly_soft_walls,
-      rubber,
-      free_plate};
+      draw_slivers,
+      draw_nearly_soft_walls,
+      draw_rubber,
+      draw_free_plate};
 
     HardDraw     draw  = kinds[kind % kinds.size()](dice);
     const Model &model = draw.model;
