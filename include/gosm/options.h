@@ -211,6 +211,18 @@ namespace gosm
     unsigned int deflation_size = 48;
   };
 
+  /** Where the unknowns of the Schwarz method's coarse space lie. */
+  enum class CoarseLocation
+  {
+    /** Faces for large Cartesian meshes in 3D, except for Maxwell. */
+    automatic,
+    /** The modes of each subdomain's whole surface, for the fewest steps. */
+    subdomains,
+    /** The modes of each face between two subdomains, for far smaller factors.
+     */
+    faces
+  };
+
   /** The second level. */
   struct CoarseOptions
   {
@@ -221,6 +233,8 @@ namespace gosm
      * Unset: chosen by dimension, equation and problem size.
      */
     std::optional<double> bound;
+    /** Which surfaces have those modes. */
+    CoarseLocation location = CoarseLocation::automatic;
   };
 
   /** The balancing method. */

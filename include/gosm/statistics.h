@@ -120,6 +120,8 @@ namespace gosm
     std::uint64_t n_skeleton_unknowns = 0;
     /** The dimension of the coarse space. */
     std::uint64_t coarse_size = 0;
+    /** Whether its modes belong to faces, as balancing's always do. */
+    bool has_face_modes = false;
     /** Whether all local matrices were factorised as symmetric. */
     bool symmetric = false;
     /** Whether partition, numbering and orderings were kept from before. */

@@ -40,6 +40,8 @@ namespace gosm
           "automatic", "neumann_neumann", "relaxation", "chebyshev", "riluk"};
       else if constexpr (std::is_same_v<Enum, OuterIteration>)
         return {"flexible_gmres", "richardson"};
+      else if constexpr (std::is_same_v<Enum, CoarseLocation>)
+        return {"automatic", "subdomains", "faces"};
       else if constexpr (std::is_same_v<Enum, DirectSolver>)
         return {"automatic", "mumps", "umfpack", "multifrontal"};
       else
@@ -183,6 +185,10 @@ namespace gosm
          "Bound",
          "Keep surface modes up to this multiple of the wavenumber."},
         o.coarse.bound);
+      f({"Coarse space",
+         "Location",
+         "Whether those modes belong to subdomains or to faces."},
+        o.coarse.location);
       f({"Local solver", "Library", "The sparse direct solver."},
         o.local.solver);
       f({"Local solver", "Precision", "The arithmetic of the factors."},

@@ -83,7 +83,8 @@ namespace gosm
     std::ostringstream    text;
     text << std::setprecision(3) << "Unknowns: " << n_unknowns << " in "
          << n_subdomains << " subdomains, " << n_skeleton_unknowns
-         << " on the skeleton, " << coarse_size << " coarse\n"
+         << " on the skeleton, " << coarse_size << " coarse"
+         << (has_face_modes ? " on faces\n" : "\n")
          << "Factors:  " << factor_memory / mebibyte << " MiB, "
          << name_of(precision) << " precision, "
          << (symmetric ? "symmetric" : "not symmetric") << '\n'

@@ -1,8 +1,8 @@
 #include <balancing/balancing_method.h>
-#include <balancing/coarse_problem.h>
 #include <balancing/interiors.h>
 #include <balancing/neumann_problem.h>
 #include <base/subnormals.h>
+#include <coarse/coarse_problem.h>
 #include <krylov/flexible_gmres.h>
 
 #include <chrono>
@@ -155,6 +155,7 @@ namespace gosm::internal
         statistics.local_solve_seconds += comm.max(std::exchange(seconds, 0));
         statistics.n_skeleton_unknowns = skeleton.layout().n_global();
         statistics.coarse_size         = coarse->numbering.layout().n_global();
+        statistics.has_face_modes      = true;
         statistics.exchange_condition = statistics.exchange_epsilon = 0;
         statistics.deflation_size  = gmres.deflation_size();
         statistics.time_convention = convention;

@@ -14,7 +14,9 @@ namespace gosm::internal
   /** What the coarse matrix needs of the method on the first level. */
   struct CoarseIngredients
   {
+    const Layout              &unknowns;
     const Decomposition       &decomposition;
+    bool                       is_symmetric;
     const std::vector<double> &weights;
     Complex                    z;
     /** B (A - i z BᵀTB)⁻¹ Bᵀ and T. */

@@ -46,6 +46,13 @@ namespace gosm::internal
                 CellForms        &forms,
                 LocalNumbering   &numbering) const;
 
+    /**
+     * Whether the subdomains meet as in a regular grid, where no corner lies
+     * in the middle of a face or an edge. Collective.
+     */
+    bool
+    is_grid() const;
+
     std::vector<Subdomain> subdomains;
     std::vector<Index>     subdomain_of_cell;
     /** For each unknown of a subdomain, the mean of its cells' centres. */

@@ -7,14 +7,15 @@ namespace gosm::internal
   void
   DefectPreconditioner::vmult(Vectors &q, const Vectors &y)
   {
-    // The result is q = T v, and v collects the terms.
+    // The result is q = T v + direct, and v collects the terms.
+    Vectors &direct = correction.q;
+    Vectors &v      = correction.v;
+    Vectors &u      = correction.u;
     defect.unpack(phi, q, psi, y);
     if (coarse != nullptr)
       {
-        impedance.vmult(scratch, psi);
-        add_scaled(q, z, scratch);
-        coarse->solve(v, u, q);
-        // Z c = T v has the jump of u, and the fluxes T (v + i z u).
+        coarse->solve(correction, q, psi);
+        // It has the jump of u, and the fluxes T (v + i z u) + direct.
         defect.jump(scratch, u);
         add_scaled(psi, -1., scratch);
       }
@@ -29,6 +30,8 @@ namespace gosm::internal
       u(e) = v(e) + times(i_z, u(e));
     });
     impedance.vmult(scratch, u);
+    if (direct.size() > 0)
+      add_scaled(scratch, 1., direct);
     skeleton.sum(p, scratch);
     add_scaled(phi, -1., p);
 
@@ -36,6 +39,8 @@ namespace gosm::internal
     skeleton.spread(scratch, p);
     add_scaled(v, 1., scratch);
     impedance.vmult(q, v);
+    if (direct.size() > 0)
+      add_scaled(q, 1., direct);
 
     if (weights == nullptr)
       return;

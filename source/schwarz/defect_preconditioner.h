@@ -11,7 +11,7 @@ namespace gosm::internal
    * Turns a defect into a correction of the incoming traces:
    *
    *     one level   C y = z T ψ + T R PCG_k(0, φ - z RᵀT ψ)
-   *     two levels  Z c + C (y - F Z c),     c = E⁻¹ W y.
+   *     two levels  d + C (y - F d),     for the coarse correction d.
    *
    * With an exact exchange, C y is half the residual of the skeleton equation.
    * Starting the CG from zero here is the same as starting the paper's from the
@@ -54,12 +54,11 @@ namespace gosm::internal
     const CoarseSpace         *coarse;
     const Complex              z;
 
-    Vectors phi;
-    Vectors psi;
-    Vectors v;
-    Vectors u;
-    Vectors p;
-    Vectors scratch;
+    Vectors                 phi;
+    Vectors                 psi;
+    CoarseSpace::Correction correction;
+    Vectors                 p;
+    Vectors                 scratch;
   };
 } // namespace gosm::internal
 

@@ -73,7 +73,7 @@ namespace gosm::internal
     set_up_exchange();
     end_phase(Phase::impedance);
 
-    // V, U and, for a while, T V.
+    // V, U and, for a while, T V. The faces' basis is about as large.
     const std::size_t real_bytes =
       settings.local.precision == Precision::single_precision ? sizeof(float) :
                                                                 sizeof(double);
@@ -147,7 +147,13 @@ namespace gosm::internal
   void
   SchwarzMethod::set_up_coarse_space(GlobalFactors &factors)
   {
-    CoarseIngredients ingredients{system.decomposition, weights, z, {}, {}};
+    CoarseIngredients ingredients{system.layout,
+                                  system.decomposition,
+                                  is_symmetric(system),
+                                  weights,
+                                  z,
+                                  {},
+                                  {}};
     ingredients.response = [&](const Index               j,
                                const View<Complex>       dst,
                                const View<const Complex> src) {
@@ -163,8 +169,14 @@ namespace gosm::internal
 
     LocalSolverOptions options = settings.local;
     options.solver             = settings.coarse_solver;
-    coarse                     = make_coarse_space(
-      ingredients, models.pencils, settings.modes, options, budget, factors);
+    const auto make =
+      settings.face_modes ? make_face_space : make_subdomain_space;
+    coarse = make(ingredients,
+                  models.pencils,
+                  settings.face_modes.value_or(settings.modes),
+                  options,
+                  budget,
+                  factors);
   }
 
   void
@@ -286,6 +298,7 @@ namespace gosm::internal
 
     statistics.n_skeleton_unknowns = impedance.skeleton.layout().n_global();
     statistics.coarse_size         = coarse ? coarse->size() : 0;
+    statistics.has_face_modes      = coarse && settings.face_modes;
     statistics.time_convention     = models.scaling.conjugate ?
                                        TimeConvention::plus_i_omega_t :
                                        TimeConvention::minus_i_omega_t;

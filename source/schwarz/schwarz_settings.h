@@ -17,11 +17,13 @@ namespace gosm::internal
     ImpedanceKind impedance_kind = ImpedanceKind::second_order;
     double        phase          = 0;
     /** Its step cap is open until the condition number is known. */
-    ExchangeOptions    exchange;
-    IterationOptions   iteration;
-    bool               has_coarse_space = false;
-    ModeSelection      modes;
-    LocalSolverOptions local;
+    ExchangeOptions  exchange;
+    IterationOptions iteration;
+    bool             has_coarse_space = false;
+    ModeSelection    modes;
+    /** If set, the coarse space has these modes of the faces instead. */
+    std::optional<ModeSelection> face_modes;
+    LocalSolverOptions           local;
     /** The library for the coarse matrix. */
     DirectSolver coarse_solver = DirectSolver::automatic;
     /** Whether the phase turns where that of the matrix does. */

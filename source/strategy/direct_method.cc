@@ -114,6 +114,7 @@ namespace gosm::internal
   {
     const Communicator &comm       = layout.communicator();
     statistics.n_skeleton_unknowns = statistics.coarse_size = 0;
+    statistics.has_face_modes                               = false;
     statistics.exchange_condition = statistics.exchange_epsilon = 0;
     statistics.deflation_size  = gmres.deflation_size();
     statistics.time_convention = TimeConvention::automatic;

@@ -25,7 +25,7 @@ namespace gosm::internal
     , system(*layout, decomposition)
     , decomposition(decomposition)
     , came_by_cells(!problem.rows)
-    , settings(choose_settings(options, summary))
+    , settings(choose_settings(options, summary, decomposition.is_grid()))
     , balancing(choose_balancing(options, summary))
     , budget(budget)
     , factors(factors)
@@ -97,6 +97,8 @@ namespace gosm::internal
         system, decomposition, models, chosen, budget, factors, end_phase);
     else
       {
+        // Faces suit only the grid that they were chosen for.
+        chosen.face_modes.reset();
         joined.emplace(system, models, plan.n_merges);
         inverse = std::make_unique<SchwarzMethod>(*joined->system,
                                                   joined->decomposition,

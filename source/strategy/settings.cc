@@ -82,7 +82,8 @@ namespace gosm::internal
                         o.exchange.preconditioner,
                         o.iteration.method,
                         o.coarse.enabled,
-                        o.coarse.bound);
+                        o.coarse.bound,
+                        o.coarse.location);
       };
       const Options defaults;
       return choices(options) != choices(defaults);
@@ -119,6 +120,19 @@ namespace gosm::internal
           problem.n_unknowns > 100000)
         return 1.1;
       return problem.n_unknowns > 200000 ? 1.2 : 1.3;
+    }
+
+    /**
+     * Between boxes in a regular grid, the modes of faces take as few steps as
+     * those of subdomains. Between other shapes their errors add up along a
+     * wave's way, which only a very large coarse matrix outweighs.
+     */
+    bool
+    are_faces_better(const ProblemSummary &problem, const bool is_grid)
+    {
+      return problem.dim == 3 && problem.is_cartesian &&
+             problem.equation != Equation::maxwell &&
+             problem.n_unknowns > (is_grid ? 200000 : 2000000);
     }
 
     /**
@@ -171,7 +185,8 @@ namespace gosm::internal
 
     /**
      * gosm's own factorisation works on one rank, and is faster than MUMPS on a
-     * few. Above @p most_unknowns, that rank's memory would be the limit.
+     * few. Above @p most_unknowns, that rank's memory would be the limit. A
+     * coarse matrix is always spread, so that no step gathers a vector.
      */
     DirectSolver
     choose_global_solver(const Options        &options,
@@ -264,7 +279,7 @@ namespace gosm::internal
     s.interiors = s.coarse = options.local;
     if (s.interiors.solver == DirectSolver::automatic)
       s.interiors.solver = DirectSolver::multifrontal;
-    s.coarse.solver = choose_global_solver(options, problem, 1000000);
+    s.coarse.solver = choose_global_solver(options, problem, 0);
     if (options.local.precision == Precision::automatic)
       {
         s.interiors.precision = Precision::double_precision;
@@ -277,7 +292,9 @@ namespace gosm::internal
   }
 
   SchwarzSettings
-  choose_settings(const Options &options, const ProblemSummary &problem)
+  choose_settings(const Options        &options,
+                  const ProblemSummary &problem,
+                  const bool            is_grid)
   {
     const ImpedanceKind  kind          = options.impedance.kind;
     const OuterIteration method        = options.iteration.method;
@@ -308,11 +325,17 @@ namespace gosm::internal
     s.modes.bound = options.coarse.bound.value_or(best_coarse_bound(problem));
     s.modes.at_least = problem.n_polarizations * (problem.dim == 2 ? 5 : 9);
     s.modes.largest_share = problem.dim == 2 ? 0.5 : 0.25;
+    if (options.coarse.location == CoarseLocation::faces ||
+        (options.coarse.location == CoarseLocation::automatic &&
+         are_faces_better(problem, is_grid)))
+      s.face_modes = ModeSelection{options.coarse.bound.value_or(1.3),
+                                   problem.n_polarizations * 3,
+                                   s.modes.largest_share};
 
     if (s.local.solver == DirectSolver::automatic)
       s.local.solver = DirectSolver::multifrontal;
     s.local.precision = choose_precision(options);
-    s.coarse_solver   = choose_global_solver(options, problem, 1000000);
+    s.coarse_solver   = choose_global_solver(options, problem, 0);
     return s;
   }
 } // namespace gosm::internal

@@ -60,8 +60,11 @@ namespace gosm::internal
   bool
   allows_fallback(const Options &options);
 
+  /** For subdomains that are a regular grid, or not. */
   SchwarzSettings
-  choose_settings(const Options &options, const ProblemSummary &problem);
+  choose_settings(const Options        &options,
+                  const ProblemSummary &problem,
+                  bool                  is_grid);
 } // namespace gosm::internal
 
 #endif

@@ -4,7 +4,7 @@ if(NOT TARGET benchmark)
   return()
 endif()
 
-set(checks problems solvers scaling targets physics bad_arguments)
+set(checks problems solvers scaling targets physics large bad_arguments)
 if(GOSM_WITH_MUMPS)
   list(APPEND checks failing_peers)
 endif()

@@ -116,6 +116,12 @@ physics() {
   expect_rows $((with_mumps ? 2 : 0)) 'v["solver"] == "mumps-metis" && v["status"] == "ok" && v["runs"] == 1'
 }
 
+large() {
+  run --size large --cells 6 --ranks 1 --only sources --set Subdomains=4
+  expect_solved $((with_mumps ? 2 : 1))
+  expect_rows $((with_mumps ? 2 : 1)) 'v["status"] == "ok" && v["sources"] == 256'
+}
+
 # PROGRAM is hard_benchmark.
 hard_problems() {
   local report

@@ -99,6 +99,9 @@ namespace
     Problem<2> problem(box(2, 24));
     check_adjoints("symmetric", problem, subdomains(9), gosm::Method::schwarz);
     make_unsymmetric(problem.matrix);
+    Settings on_faces        = subdomains(9);
+    on_faces.coarse.location = gosm::CoarseLocation::faces;
+    check_adjoints("modes of faces", problem, on_faces, gosm::Method::schwarz);
     for (const auto library :
          {gosm::DirectSolver::multifrontal,
           gosm::DirectSolver::umfpack,

@@ -59,6 +59,7 @@ namespace
     subsection Coarse space
       set Enabled = off
       set Bound   = 1.5
+      set Location = faces
     end
     subsection Local solver
       set Library           = umfpack
@@ -86,7 +87,8 @@ namespace
             o.iteration.restart == 7 && o.iteration.relaxation == 0.75 &&
             !o.iteration.postpone_restart);
     check("the coarse space",
-          o.coarse.enabled == Toggle::off && o.coarse.bound == 1.5);
+          o.coarse.enabled == Toggle::off && o.coarse.bound == 1.5 &&
+            o.coarse.location == CoarseLocation::faces);
     check("the local solver",
           o.local.solver == DirectSolver::umfpack &&
             o.local.precision == Precision::double_precision &&

@@ -95,6 +95,21 @@ namespace
   }
 
   void
+  automatic_faces()
+  {
+    Model model        = box(3, 60);
+    model.distribution = Distribution::serial;
+    model.form         = Form::complex_cells;
+    check("a large grid of boxes has the modes of faces",
+          check_solves("a grid", model, without_reference(0))
+            .statistics.has_face_modes);
+    Settings settings    = without_reference(0);
+    settings.partitioner = gosm::Partitioner::metis;
+    check("ragged subdomains keep their own",
+          !check_solves("METIS", model, settings).statistics.has_face_modes);
+  }
+
+  void
   cavity()
   {
     for (const Shape shape : {Shape::box, Shape::simplices})
@@ -174,6 +189,7 @@ main(int argc, char **argv)
                     {"coarse space", coarse_space_pays},
                     {"high degrees", high_degrees},
                     {"automatic count", automatic_count},
+                    {"automatic faces", automatic_faces},
                     {"nearly closed cavity", cavity},
                     {"cube with a hole", cube_with_hole}});
 }

@@ -136,8 +136,8 @@ namespace
   {
     gosm::AdditionalData<2> data;
     data.sweep.reuse_solutions = true;
-    Loop loop(room(84), data);
-    for (const double k : band(4, 5, 17))
+    Loop loop(box(2, 160), data);
+    for (const double k : band(20, 22, 17))
       {
         loop.solver.set_wavenumber(k);
         loop.solve_at(k);
@@ -159,6 +159,60 @@ namespace
     check("all are solved", loop.is_right);
     check("the limit is reached, and holds", loop.most_vectors == 16);
     check_steps("factorisations", loop.n_factorized);
+  }
+
+  // Later matrices are added into the pattern of the first.
+  void
+  by_cells()
+  {
+    gosm::AdditionalData<2> data = on_subdomains(4);
+    data.sweep.reuse_solutions   = true;
+    Problem<2>            problem(room(16));
+    dealii::SolverControl control = problem.control();
+    gosm::Solver<2>       solver(control, data);
+    bool                  is_right = true;
+    for (const double k : band(4, 4.1, 12))
+      {
+        problem.model.unit_wavenumber = k;
+        problem.assemble();
+        control.set_tolerance(usual_tolerance * problem.rhs.l2_norm());
+        solver.set_wavenumber(k);
+        solver.initialize(
+          problem.dof_handler, problem.constraints, problem.cell_matrices());
+        dealii::Vector<Complex> x = problem.guess;
+        solver.solve(x, problem.rhs);
+        is_right &=
+          meets(problem.residual(x, problem.rhs), control.tolerance());
+      }
+    check("all are solved", is_right);
+    check("with earlier solutions",
+          solver.statistics().attempts.front().method ==
+            Method::earlier_solutions);
+  }
+
+  void
+  many_sources()
+  {
+    const Problem<2>                     problem(box(2, 120));
+    std::vector<dealii::Vector<Complex>> sources;
+    for (unsigned int s = 1; s <= 32; ++s)
+      sources.push_back(problem.another_rhs(s));
+    for (const bool may_factorize : {true, false})
+      {
+        gosm::AdditionalData<2> data;
+        data.wavenumber         = problem.model.wavenumber();
+        data.allow_direct_solve = may_factorize;
+        dealii::ReductionControl control(500, 0, usual_tolerance);
+        gosm::Solver<2>          solver(control, data);
+        problem.initialize(solver);
+        std::vector<dealii::Vector<Complex>> x(sources.size(), problem.guess);
+        solver.solve(x, sources);
+        const Method expected =
+          may_factorize ? Method::direct : Method::schwarz;
+        check(text("they are solved by ", gosm::to_string(expected)),
+              solver.statistics().method == expected);
+        problem.check_solution("the last one", x.back(), sources.back());
+      }
   }
 
   void
@@ -239,6 +293,8 @@ main(int argc, char **argv)
                    {{"driver", driver},
                     {"ascending", ascending},
                     {"bounded memory", bounded_memory},
+                    {"by cells", by_cells},
+                    {"many sources", many_sources},
                     {"changes", changes},
                     {"order", order}});
 }

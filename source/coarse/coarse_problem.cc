@@ -1,4 +1,4 @@
-#include <balancing/coarse_problem.h>
+#include <coarse/coarse_problem.h>
 
 namespace gosm::internal
 {

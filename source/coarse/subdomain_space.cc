@@ -74,18 +74,20 @@ namespace gosm::internal
     }
 
     template <typename Real>
-    class CoarseSpaceIn final : public CoarseSpace
+    class SubdomainSpace final : public CoarseSpace
     {
     public:
-      CoarseSpaceIn(const CoarseIngredients          &ingredients,
-                    const std::vector<SurfacePencil> &pencils,
-                    const ModeSelection              &selection,
-                    const LocalSolverOptions         &options,
-                    const MemoryBudget               &budget,
-                    GlobalFactors                    &factors)
+      SubdomainSpace(const CoarseIngredients          &ingredients,
+                     const std::vector<SurfacePencil> &pencils,
+                     const ModeSelection              &selection,
+                     const LocalSolverOptions         &options,
+                     const MemoryBudget               &budget,
+                     GlobalFactors                    &factors)
         : decomposition(ingredients.decomposition)
         , skeleton(*decomposition.skeleton)
         , factors(factors)
+        , impedance(ingredients.impedance)
+        , z(ingredients.z)
       {
         find_modes(pencils, selection);
         const std::vector<std::vector<Interface>> interfaces =
@@ -113,13 +115,20 @@ namespace gosm::internal
       }
 
       void
-      solve(Vectors &v, Vectors &u, const Vectors &tested) const override
+      solve(Correction    &correction,
+            const Vectors &imbalance,
+            const Vectors &jump) const override
       {
+        Vectors &v = correction.v;
+        Vectors &u = correction.u;
+        correction.q.resize(0, 0);
+        v.resize(jump.rows(), jump.cols());
+        u.resize(jump.rows(), jump.cols());
         const std::size_t        n_local = basis.modes.size();
         const GlobalIndex *const first =
           basis.first_mode.data() + decomposition.first_subdomain;
         coefficients.resize(static_cast<Index>(first[n_local] - first[0]),
-                            tested.cols());
+                            jump.cols());
         const auto part = [&](const Index j) {
           return coefficients.view().row_range(
             static_cast<Index>(first[j] - first[0]), basis.modes[j].rows());
@@ -127,15 +136,16 @@ namespace gosm::internal
 
         parallel_for(n_local, [&](const Index j) {
           const FlushSubnormals fast_underflow;
-          multiply_parts(part(j),
-                         Op::plain,
-                         basis.modes[j],
-                         skeleton.part(tested, j),
-                         scratch.get().parts);
+          const View<Complex>   tested = skeleton.part(v, j);
+          impedance(j, tested, skeleton.part(jump, j));
+          const View<const Complex> flux = skeleton.part(imbalance, j);
+          for (Index c = 0; c < tested.cols; ++c)
+            for (Index t = 0; t < tested.rows; ++t)
+              tested(t, c) = flux(t, c) + times(z, tested(t, c));
+          multiply_parts(
+            part(j), Op::plain, basis.modes[j], tested, scratch.get().parts);
         });
         factors.solve(coefficients.view());
-        v.resize(tested.rows(), tested.cols());
-        u.resize(tested.rows(), tested.cols());
         parallel_for(n_local, [&](const Index j) {
           combine(j, skeleton.part(v, j), skeleton.part(u, j), part(j));
         });
@@ -208,6 +218,8 @@ namespace gosm::internal
       const Decomposition &decomposition;
       const Skeleton      &skeleton;
       GlobalFactors       &factors;
+      const TraceOperator  impedance;
+      const Complex        z;
       CoarseBasis<Real>    basis;
 
       mutable Vectors            coefficients;
@@ -216,17 +228,17 @@ namespace gosm::internal
   } // namespace
 
   std::unique_ptr<CoarseSpace>
-  make_coarse_space(const CoarseIngredients          &ingredients,
-                    const std::vector<SurfacePencil> &pencils,
-                    const ModeSelection              &selection,
-                    const LocalSolverOptions         &options,
-                    const MemoryBudget               &budget,
-                    GlobalFactors                    &factors)
+  make_subdomain_space(const CoarseIngredients          &ingredients,
+                       const std::vector<SurfacePencil> &pencils,
+                       const ModeSelection              &selection,
+                       const LocalSolverOptions         &options,
+                       const MemoryBudget               &budget,
+                       GlobalFactors                    &factors)
   {
     if (options.precision == Precision::single_precision)
-      return std::make_unique<CoarseSpaceIn<float>>(
+      return std::make_unique<SubdomainSpace<float>>(
         ingredients, pencils, selection, options, budget, factors);
-    return std::make_unique<CoarseSpaceIn<double>>(
+    return std::make_unique<SubdomainSpace<double>>(
       ingredients, pencils, selection, options, budget, factors);
   }
 } // namespace gosm::internal

@@ -1,5 +1,5 @@
-#ifndef GOSM_BALANCING_COARSE_PROBLEM_H
-#define GOSM_BALANCING_COARSE_PROBLEM_H
+#ifndef GOSM_COARSE_COARSE_PROBLEM_H
+#define GOSM_COARSE_COARSE_PROBLEM_H
 
 #include <decomposition/decomposition.h>
 #include <direct/global_factors.h>
