@@ -251,9 +251,9 @@ namespace gosm::internal
   {
     const auto [getrf, getri] = [] {
       if constexpr (std::is_same_v<T, Complex>)
-        return std::pair(zgetrf_, zgetri_);
+        return std::pair(&zgetrf_, &zgetri_);
       else
-        return std::pair(cgetrf_, cgetri_);
+        return std::pair(&cgetrf_, &cgetri_);
     }();
     const auto           n      = static_cast<BlasInt>(a.rows());
     const BlasInt        lda    = leading_dimension(a.rows());
@@ -278,9 +278,9 @@ namespace gosm::internal
   {
     const auto [gees, trexc] = [] {
       if constexpr (std::is_same_v<T, Complex>)
-        return std::pair(zgees_, ztrexc_);
+        return std::pair(&zgees_, &ztrexc_);
       else
-        return std::pair(cgees_, ctrexc_);
+        return std::pair(&cgees_, &ctrexc_);
     }();
     const auto                          n      = static_cast<BlasInt>(a.rows());
     const BlasInt                       lda    = leading_dimension(a.rows());

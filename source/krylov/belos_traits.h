@@ -146,7 +146,8 @@ namespace Belos
     MvDot(const Columns &x, const Columns &y, std::vector<double> &result)
     {
       const std::vector<double> products = x.dot(y);
-      std::copy(products.begin(), products.end(), result.begin());
+      for (std::size_t c = 0; c < std::min(products.size(), result.size()); ++c)
+        result[c] = products[c];
     }
 
     static void

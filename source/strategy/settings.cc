@@ -182,25 +182,6 @@ namespace gosm::internal
         options.max_steps.value_or(options.tolerance > 0 ? 0 : k);
       return options;
     }
-
-    /**
-     * gosm's own factorisation works on one rank, and is faster than MUMPS on a
-     * few. Above @p most_unknowns, that rank's memory would be the limit. A
-     * coarse matrix is always spread, so that no step gathers a vector.
-     */
-    DirectSolver
-    choose_global_solver(const Options        &options,
-                         const ProblemSummary &problem,
-                         const GlobalIndex     most_unknowns)
-    {
-      if (options.local.solver != DirectSolver::automatic)
-        return options.local.solver;
-      const bool is_spread =
-        problem.n_ranks > 4 ||
-        (problem.n_ranks > 1 && problem.n_unknowns > most_unknowns);
-      return has_mumps() && is_spread ? DirectSolver::mumps :
-                                        DirectSolver::multifrontal;
-    }
   } // namespace
 
   GlobalIndex
@@ -243,7 +224,14 @@ namespace gosm::internal
   DirectSolver
   choose_direct_solver(const Options &options, const ProblemSummary &problem)
   {
-    return choose_global_solver(options, problem, 300000);
+    // gosm's own factorisation works on one rank. For a small problem on a few
+    // ranks it is faster than MUMPS, and repeats itself to the bit.
+    if (options.local.solver != DirectSolver::automatic)
+      return options.local.solver;
+    const bool is_spread = problem.n_ranks > 4 ||
+                           (problem.n_ranks > 1 && problem.n_unknowns > 300000);
+    return has_mumps() && is_spread ? DirectSolver::mumps :
+                                      DirectSolver::multifrontal;
   }
 
   bool
@@ -279,7 +267,7 @@ namespace gosm::internal
     s.interiors = s.coarse = options.local;
     if (s.interiors.solver == DirectSolver::automatic)
       s.interiors.solver = DirectSolver::multifrontal;
-    s.coarse.solver = choose_global_solver(options, problem, 0);
+    s.coarse.solver = choose_direct_solver(options, problem);
     if (options.local.precision == Precision::automatic)
       {
         s.interiors.precision = Precision::double_precision;
@@ -335,7 +323,7 @@ namespace gosm::internal
     if (s.local.solver == DirectSolver::automatic)
       s.local.solver = DirectSolver::multifrontal;
     s.local.precision = choose_precision(options);
-    s.coarse_solver   = choose_global_solver(options, problem, 0);
+    s.coarse_solver   = choose_direct_solver(options, problem);
     return s;
   }
 } // namespace gosm::internal

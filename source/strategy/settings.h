@@ -52,7 +52,7 @@ namespace gosm::internal
   BalancingSettings
   choose_balancing(const Options &options, const ProblemSummary &problem);
 
-  /** The library for the factors of the whole matrix. */
+  /** The library for the factors of the whole matrix, or of a coarse one. */
   DirectSolver
   choose_direct_solver(const Options &options, const ProblemSummary &problem);
 

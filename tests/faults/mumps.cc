@@ -22,13 +22,13 @@ namespace
 } // namespace
 
 void
-zmumps_c(ZMUMPS_STRUC_C *id)
+zmumps_c(ZMUMPS_STRUC_C *zmumps_par)
 {
   static const auto original =
     reinterpret_cast<decltype(&zmumps_c)>(dlsym(RTLD_NEXT, "zmumps_c"));
-  original(id);
+  original(zmumps_par);
   if (after_call)
-    after_call(*id);
+    after_call(*zmumps_par);
 }
 
 namespace
