@@ -15,17 +15,15 @@ else()
   string(TOLOWER "${DEAL_II_BUILD_TYPES}" GOSM_FLAVORS)
 endif()
 
-project(gosm VERSION 0.2.0 LANGUAGES CXX
+project(gosm VERSION 0.3.0 LANGUAGES CXX
   DESCRIPTION "Optimized Schwarz solver for time-harmonic waves in deal.II")
 
-# The shared library is named after the minor version. Once a public struct has
-# changed, that is the coming one, so that older programs do not load it.
-set(GOSM_SOVERSION 0.3)
-if(GOSM_SOVERSION VERSION_LESS "${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR}")
-  set(GOSM_SOVERSION ${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR})
-endif()
+# The shared library is named after the minor version. Raise that as soon as a
+# public struct changes, so that older programs do not load it.
+set(GOSM_SOVERSION ${gosm_VERSION_MAJOR}.${gosm_VERSION_MINOR})
 
 option(GOSM_BUILD_EXAMPLES "Build the tutorials and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(GOSM_BUILD_PROGRAM "Build gosm-acoustics, even without the examples" ${PROJECT_IS_TOP_LEVEL})
 option(GOSM_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(GOSM_DEBUG_INFO "Keep the debug information that deal.II's flags ask for" ON)
 option(GOSM_UNITY_BUILD "Compile several sources as one: faster from scratch, slower after an edit" ON)
@@ -45,7 +43,7 @@ if(NOT PROJECT_IS_TOP_LEVEL)
 endif()
 
 add_subdirectory(source)
-if(GOSM_BUILD_EXAMPLES)
+if(GOSM_BUILD_EXAMPLES OR GOSM_BUILD_PROGRAM)
   add_subdirectory(examples)
 endif()
 if(GOSM_INSTALL)

@@ -5,6 +5,9 @@ file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */CM
 list(TRANSFORM examples REPLACE "/.*" "")
 # The examples that need it add it.
 list(REMOVE_ITEM examples common)
+if(NOT GOSM_BUILD_EXAMPLES)
+  set(examples step-4)
+endif()
 foreach(example IN LISTS examples)
   add_subdirectory(${example})
 endforeach()

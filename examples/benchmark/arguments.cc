@@ -1,6 +1,7 @@
 #include "arguments.h"
 
-#include <algorithm>
+#include <common/long_options.h>
+
 #include <functional>
 #include <map>
 #include <sstream>
@@ -83,51 +84,49 @@ namespace benchmark
     }
 
     void
-    read_option(Arguments         &arguments,
+    read_option(const Option      &option,
+                const bool         is_worker,
                 const std::string &name,
-                const std::string *value)
+                const std::string &value)
     {
-      const auto options = options_with_values(arguments);
-      const auto option  = options.find(name);
-      if (option == options.end())
-        throw std::invalid_argument("There is no option '" + name +
-                                    "'. See --help.");
-      if (option->second.mode ==
-          (arguments.worker ? Mode::driver : Mode::worker))
+      if (option.mode == (is_worker ? Mode::driver : Mode::worker))
         throw std::invalid_argument(
-          name + (arguments.worker ? " does not go with" : " needs") +
+          name + (is_worker ? " does not go with" : " needs") +
           " --worker. See --help.");
-      if (value == nullptr)
-        throw std::invalid_argument(name + " needs a value. See --help.");
       try
         {
-          option->second.read(*value);
+          option.read(value);
         }
       catch (const std::invalid_argument &error)
         {
-          throw std::invalid_argument(name + " " + *value + ": " +
-                                      error.what());
+          throw std::invalid_argument(name + " " + value + ": " + error.what());
         }
     }
   } // namespace
 
   Arguments
-  parse_arguments(const std::vector<std::string> &words)
+  parse_arguments(const int argc, char **argv)
   {
-    Arguments arguments;
-    arguments.worker = std::count(words.begin(), words.end(), "--worker") > 0;
-    for (std::size_t i = 0; i < words.size(); ++i)
-      if (words[i] == "--help" || words[i] == "-h")
-        arguments.help = true;
-      else if (words[i] == "--verbose")
-        arguments.job.verbose = true;
-      else if (words[i] != "--worker")
-        {
-          read_option(arguments,
-                      words[i],
-                      i + 1 < words.size() ? &words[i + 1] : nullptr);
-          ++i;
-        }
+    Arguments  arguments;
+    const auto options = options_with_values(arguments);
+    std::vector<std::pair<std::string, bool>> names = {
+      {"--help", false}, {"--verbose", false}, {"--worker", false}};
+    for (const auto &[name, option] : options)
+      names.emplace_back(name, true);
+    const auto given =
+      gosm_examples::read_options<std::invalid_argument>(argc, argv, names);
+    for (const auto &[name, value] : given)
+      {
+        arguments.help |= name == "--help";
+        arguments.job.verbose |= name == "--verbose";
+        arguments.worker |= name == "--worker";
+      }
+    for (const auto &[name, value] : given)
+      if (name.empty())
+        throw std::invalid_argument("Unexpected argument '" + value +
+                                    "'. See --help.");
+      else if (options.count(name) != 0)
+        read_option(options.at(name), arguments.worker, name, value);
     arguments.job.cells = arguments.cells.value_or(arguments.job.cells);
     return arguments;
   }

@@ -47,7 +47,7 @@ namespace benchmark
 
   /** Throws std::invalid_argument with a message for the user. */
   Arguments
-  parse_arguments(const std::vector<std::string> &words);
+  parse_arguments(int argc, char **argv);
 
   /** The arguments that make a worker run @p job. */
   std::vector<std::string>

@@ -13,7 +13,7 @@ main(int argc, char **argv)
   using namespace benchmark;
   try
     {
-      const Arguments arguments = parse_arguments({argv + 1, argv + argc});
+      const Arguments arguments = parse_arguments(argc, argv);
       if (arguments.help)
         {
           std::cout << usage();

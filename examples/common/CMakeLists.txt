@@ -2,10 +2,13 @@
 # Headers are included as <common/mesh.h>.
 
 add_library(gosm_examples_common STATIC
-  abaqus_survey.cc
+  abaqus_deck.cc
+  abaqus_input.cc
   assimp_input.cc
   cell_shapes.cc
   child_process.cc
+  curvature.cc
+  curved_cells.cc
   first_rank.cc
   gmsh_input.cc
   grid_in_input.cc
@@ -13,6 +16,8 @@ add_library(gosm_examples_common STATIC
   mesh.cc
   mesh_bytes.cc
   mesh_repair.cc
+  meshio_input.cc
+  mfem_input.cc
   text_file.cc
   triangulation.cc)
 deal_ii_setup_target(gosm_examples_common)

@@ -166,13 +166,20 @@ namespace gosm_examples
     return cell;
   }
 
-  std::string
-  position_of(const Element &element, const Vertices &vertices)
+  std::array<double, 3>
+  centre_of(const Element &element, const Vertices &vertices)
   {
     std::array<double, 3> centre{};
     for (unsigned int v = 0; v < element.n_vertices; ++v)
       for (unsigned int c = 0; c < 3; ++c)
         centre[c] += vertices[element.vertices[v]][c] / element.n_vertices;
+    return centre;
+  }
+
+  std::string
+  position_of(const Element &element, const Vertices &vertices)
+  {
+    const std::array<double, 3> centre = centre_of(element, vertices);
     return text_of("(", centre[0], ", ", centre[1], ", ", centre[2], ")");
   }
 } // namespace gosm_examples

@@ -31,6 +31,10 @@ namespace gosm_examples
   Element
   oriented(Element cell, const Vertices &vertices, unsigned int dim);
 
+  /** The mean of the corners of @p element. */
+  std::array<double, 3>
+  centre_of(const Element &element, const Vertices &vertices);
+
   /** Where @p element is, for a message. */
   std::string
   position_of(const Element &element, const Vertices &vertices);

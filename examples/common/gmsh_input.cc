@@ -1,3 +1,5 @@
+#include <common/cell_shapes.h>
+#include <common/curvature.h>
 #include <common/gmsh_session.h>
 #include <common/input_error.h>
 #include <common/raw_mesh.h>
@@ -5,6 +7,8 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <optional>
+#include <set>
 #include <unordered_map>
 
 namespace gosm_examples
@@ -78,6 +82,79 @@ namespace gosm_examples
       return numbers;
     }
 
+    /** The edges, faces and cells that a curved element has a middle node in.
+     */
+    class Middles
+    {
+    public:
+      Middles(const int                  type,
+              const int                  dim,
+              const int                  n_corners,
+              const std::vector<double> &local_nodes,
+              const int                  n_nodes)
+      {
+        Element cell;
+        for (int v = 0; v < n_corners; ++v)
+          cell.vertices[cell.n_vertices++] = v;
+        add_parts(cell, dim);
+
+        const std::size_t   stride = local_nodes.size() / n_nodes;
+        std::vector<double> places;
+        for (const std::vector<unsigned int> &part : parts)
+          for (std::size_t d = 0; d < 3; ++d)
+            {
+              double &x = places.emplace_back(0);
+              for (const unsigned int v : part)
+                x += d < stride ? local_nodes[v * stride + d] /
+                                    static_cast<double>(part.size()) :
+                                  0;
+            }
+        int n_components   = 0;
+        int n_orientations = 0;
+        gmsh::model::mesh::getBasisFunctions(
+          type, places, "Lagrange", n_components, weights, n_orientations);
+      }
+
+      void
+      bend_all(const Element           &element,
+               const std::size_t *const nodes,
+               const VertexNumbers     &numbers,
+               RawMesh                 &raw) const
+      {
+        const std::size_t n_nodes = weights.size() / parts.size();
+        const double     *weight  = weights.data();
+        for (const std::vector<unsigned int> &part : parts)
+          {
+            std::array<double, 3> middle{};
+            for (std::size_t i = 0; i < n_nodes; ++i, ++weight)
+              for (unsigned int d = 0; std::abs(*weight) > 1e-12 && d < 3; ++d)
+                middle[d] += *weight * raw.vertices[numbers.at(nodes[i])][d];
+            bend(raw, face_of(element, part), middle);
+          }
+      }
+
+    private:
+      void
+      add_parts(const Element &part, const unsigned int dim)
+      {
+        if (part.n_vertices == 1U << dim)
+          parts.emplace(part.vertices.begin(),
+                        part.vertices.begin() + part.n_vertices);
+        if (dim > 1)
+          for (const auto &corners : faces_of(part, dim))
+            add_parts(sorted_if_edge(face_of(part, corners)), dim - 1);
+      }
+
+      static Element
+      sorted_if_edge(const Element &part)
+      {
+        return part.n_vertices == 2 ? sorted(part) : part;
+      }
+
+      std::set<std::vector<unsigned int>> parts;
+      std::vector<double>                 weights;
+    };
+
     void
     extract_elements(const int            dim,
                      const int            entity,
@@ -103,7 +180,12 @@ namespace gosm_examples
             refuse("Elements of the type \"",
                    name,
                    "\" are not supported. Mesh with simplices instead.");
-          raw.had_higher_order = raw.had_higher_order || order > 1;
+          std::optional<Middles> middles;
+          if (order > 1 && dim > 1)
+            middles.emplace(types[t], dim, n_corners, local_nodes, n_nodes);
+          if (order > 2 && raw.notes.empty())
+            raw.notes.emplace_back("Cells of an order above two are "
+                                   "approximated by cells of second order.");
 
           Element element;
           element.n_vertices = n_corners;
@@ -113,6 +195,8 @@ namespace gosm_examples
               for (int v = 0; v < n_corners; ++v)
                 element.vertices[v] = numbers.at(nodes[t][start + v]);
               raw.elements[dim].push_back(element);
+              if (middles)
+                middles->bend_all(element, &nodes[t][start], numbers, raw);
             }
         }
     }
@@ -134,6 +218,18 @@ namespace gosm_examples
       return groups.empty() ? std::vector<int>{0} : groups;
     }
 
+    bool
+    has_master(const int dim, const int entity)
+    {
+      int                      master = entity;
+      std::vector<std::size_t> nodes;
+      std::vector<std::size_t> master_nodes;
+      std::vector<double>      transformation;
+      gmsh::model::mesh::getPeriodicNodes(
+        dim, entity, master, nodes, master_nodes, transformation);
+      return master != entity;
+    }
+
     RawMesh
     extract(const GroupSource source)
     {
@@ -148,6 +244,7 @@ namespace gosm_examples
           raw.model_dim = std::max<unsigned int>(raw.model_dim, dim);
           if (dim == 0)
             continue;
+          raw.is_periodic = raw.is_periodic || has_master(dim, entity);
           for (const int signed_group : groups_of(dim, entity, source))
             {
               const int   group = std::abs(signed_group);

@@ -76,9 +76,6 @@ namespace gosm_examples
           case GridInFormat::ucd:
             reader.read_ucd(in);
             break;
-          case GridInFormat::abaqus:
-            reader.read_abaqus(in);
-            break;
           case GridInFormat::xda:
             reader.read_xda(in);
             break;
@@ -118,9 +115,9 @@ namespace gosm_examples
     // Where GridIn can keep the third coordinate it does, so that a curved
     // surface is not taken for its shadow. GridIn then also leaves clockwise
     // cells alone.
-    const bool has_z =
-      format == GridInFormat::vtk || format == GridInFormat::unv ||
-      format == GridInFormat::ucd || format == GridInFormat::abaqus;
+    const bool has_z = format == GridInFormat::vtk ||
+                       format == GridInFormat::unv ||
+                       format == GridInFormat::ucd;
     try
       {
         if (dim == 3)
@@ -129,11 +126,7 @@ namespace gosm_examples
       }
     catch (const ExceptionBase &error)
       {
-        // For Abaqus, GridIn's message only refers to one on the terminal.
-        refuse(format == GridInFormat::abaqus ?
-                 "Some cells are inverted, a node is missing, or a surface is "
-                 "inside the mesh." :
-                 cause_of(error));
+        refuse(cause_of(error));
       }
   }
 } // namespace gosm_examples

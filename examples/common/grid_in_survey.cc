@@ -87,12 +87,10 @@ namespace gosm_examples
   } // namespace
 
   GridInSurvey
-  survey_for_grid_in(std::string &text, const GridInFormat format)
+  survey_for_grid_in(const std::string &text, const GridInFormat format)
   {
     switch (format)
       {
-        case GridInFormat::abaqus:
-          return survey_abaqus(text);
         case GridInFormat::tecplot:
           return survey_tecplot(text);
         case GridInFormat::xda:

@@ -47,6 +47,8 @@ namespace gosm_examples
           return read_script();
         if (extension == ".msh" || contains(bytes.substr(0, 20), "$MeshFormat"))
           return read_msh();
+        if (contains(bytes.substr(0, 8), "MFEM "))
+          return read_text_with(read_mfem);
         return read_other_format();
       }
 
@@ -56,6 +58,40 @@ namespace gosm_examples
       {
         replace_all(cause, copy, path);
         refuse(path, ": ", cause);
+      }
+
+      std::string
+      decoded() const
+      {
+        try
+          {
+            return decode_text(bytes, path);
+          }
+        catch (const InputError &error)
+          {
+            if (!contains(error.what(), "binary data"))
+              throw;
+            refuse_file("This is binary or compressed data, but a " +
+                        extension +
+                        " file is read as text. Export it as text, or in "
+                        "Gmsh's MSH format.");
+          }
+      }
+
+      [[noreturn]] void
+      refuse_extension() const
+      {
+        if (is_one_of(extension,
+                      {".stl", ".step", ".stp", ".iges", ".igs", ".brep"}))
+          refuse_file("This format holds a geometry, and no cells. Mesh its "
+                      "volume with Gmsh.");
+        if (is_one_of(extension, {".pvtu", ".vtm", ".pvd"}))
+          refuse_file("This is a list of VTK files. Merge its pieces, and save "
+                      "them as one .vtu.");
+        refuse_file(
+          "The extension names no mesh format. Use .msh, .geo, "
+          ".vtk, .vtu, .xdmf, .exo, .unv, .inp, .ucd, .mphtxt, .mesh, .bdf, "
+          ".xda, .dbmesh, .dat, .obj or .ply.");
       }
 
       // Generous for any reader, and an end to those that loop.
@@ -89,7 +125,7 @@ namespace gosm_examples
       read_script() const
       {
         // A script runs where it is if it can, as it may name other files.
-        const std::string text     = decode_text(bytes, path);
+        const std::string text     = decoded();
         const fs::path    original = fs::absolute(path);
         const bool        in_place = text == bytes && text.back() == '\n' &&
                               original.extension() == ".geo";
@@ -119,7 +155,7 @@ namespace gosm_examples
         header >> keyword >> version >> is_binary;
         if (keyword != "$MeshFormat" || is_binary != 1)
           {
-            bytes = decode_text(std::move(bytes), path);
+            bytes = decoded();
             bytes.erase(0, bytes.find_first_not_of(" \t\n"));
             if (bytes.rfind("$Comments", 0) == 0)
               bytes.erase(0, bytes.find("$MeshFormat"));
@@ -140,8 +176,14 @@ namespace gosm_examples
         const bool is_old = keyword == "$NOD" || version < 3;
         return run(
           [&] {
-            return is_old ? read_old_msh(copy) :
-                            read_with_gmsh(copy, GroupSource::physical_tags);
+            RawMesh raw     = is_old ?
+                                read_old_msh(copy) :
+                                read_with_gmsh(copy, GroupSource::physical_tags);
+            raw.is_periodic = raw.is_periodic || contains(bytes, "\n$Periodic");
+            if (contains(bytes, "\n$ElementData"))
+              raw.notes.emplace_back(
+                "The element data is not used. Regions are physical groups.");
+            return raw;
           },
           time_limit(),
           "Gmsh failed on this file, which is damaged. Export it again.");
@@ -164,11 +206,24 @@ namespace gosm_examples
           {".e", Format::exodus},
           {".exo", Format::exodus}};
         const auto entry = formats.find(extension);
-        if (entry == formats.end())
+        // Of a .vtu, GridIn reads only what GridOut has serialised into it.
+        if (entry == formats.end() ||
+            (extension == ".vtu" && !contains(bytes, "<dealiiData")))
           return std::nullopt;
-        if (extension == ".inp" && contains(lower_case(bytes), "*node"))
-          return Format::abaqus;
         return entry->second;
+      }
+
+      std::optional<std::string>
+      meshio_format() const
+      {
+        if (is_one_of(extension, {".e", ".exo", ".ex2", ".gen", ".g"}))
+          return "exodus";
+        if (is_one_of(extension, {".xdmf", ".xmf"}))
+          return "xdmf";
+        if ((extension == ".vtu" && !contains(bytes, "<dealiiData")) ||
+            (extension == ".vtk" && !contains(bytes, "SCALARS MaterialID")))
+          return extension.substr(1);
+        return std::nullopt;
       }
 
       using Readers =
@@ -199,6 +254,12 @@ namespace gosm_examples
       }
 
       bool
+      has_cell_data() const
+      {
+        return extension == ".vtk" && contains(bytes, "CELL_DATA");
+      }
+
+      bool
       is_for_gmsh() const
       {
         return is_one_of(extension,
@@ -218,6 +279,18 @@ namespace gosm_examples
       {
         const auto format  = grid_in_format();
         Readers    readers = format ? grid_in_readers(*format) : Readers();
+        if (const auto name = meshio_format())
+          {
+            // An XDMF file names others beside it.
+            const auto reader = [this, name] {
+              return read_with_meshio(*name == "xdmf" ? path : copy, *name);
+            };
+            // A deal.II that reads Exodus numbers its side sets in its own way.
+            const bool is_last =
+              *name == "exodus" || (*name == "vtk" && !has_cell_data());
+            readers.emplace(
+              is_last ? readers.end() : readers.begin(), "meshio", reader);
+          }
         if (is_for_assimp())
           readers.emplace_back("Assimp",
                                [this] { return read_with_assimp(copy); });
@@ -232,17 +305,27 @@ namespace gosm_examples
       }
 
       std::string
+      read_text_with(RawMesh (*const reader)(const std::string &)) const
+      {
+        const std::string text = decoded();
+        return run([&] { return reader(text); },
+                   time_limit(),
+                   "The file is damaged. Export it again.");
+      }
+
+      std::string
       read_other_format()
       {
-        if (!grid_in_format() && !is_for_gmsh() && !is_for_assimp())
-          refuse_file("The extension names no mesh format. Use .msh, .geo, "
-                      ".vtk, .vtu, .unv, .inp, .ucd, .mphtxt, .mesh, .bdf, "
-                      ".xda, .dbmesh, .dat, .obj, .ply or .exo.");
+        if (!grid_in_format() && !is_for_gmsh() && !is_for_assimp() &&
+            !meshio_format())
+          refuse_extension();
         const bool is_binary =
-          is_one_of(extension, {".e", ".exo"}) ||
+          extension == ".vtu" || (meshio_format() && extension != ".vtk") ||
           contains(lower_case(bytes.substr(0, 400)), "binary");
-        if (!is_binary)
-          bytes = decode_text(std::move(bytes), path) + "\n";
+        if (!is_binary || contains(bytes, "<dealiiData"))
+          bytes = decoded() + "\n";
+        if (extension == ".inp" && contains(lower_case(bytes), "*node"))
+          return read_text_with(read_abaqus);
 
         const Readers readers = candidate_readers();
         // DB Mesh is a form of Medit's format. GridIn 9.4 fails on every such
@@ -255,15 +338,27 @@ namespace gosm_examples
         for (const auto &[name, reader] : readers)
           try
             {
-              return run(reader, time_limit(), "failed");
+              return run(
+                [&, &name = name, &reader = reader] {
+                  RawMesh raw = reader();
+                  if (name != "meshio" && has_cell_data() &&
+                      (meshio_format() || name == "Gmsh"))
+                    raw.notes.push_back("The cell data is NOT read, so any "
+                                        "regions in it are lost." +
+                                        causes);
+                  return raw;
+                },
+                time_limit(),
+                "failed");
             }
           catch (const std::runtime_error &error)
             {
               causes += "\n  " + name + (error.what() + path.size());
             }
-        refuse_file("No reader accepts this file. Export it in Gmsh's MSH "
-                    "format." +
-                    causes);
+        refuse_file(
+          "No reader accepts this " + extension +
+          " file. See the causes below, or export it in Gmsh's MSH format." +
+          causes);
       }
 
       const ScratchDirectory scratch;

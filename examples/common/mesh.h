@@ -5,6 +5,7 @@
 
 #include <array>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -35,8 +36,14 @@ namespace gosm_examples
   };
 
   /**
+   * How far the middle of a curved edge, face or cell is from the mean of its
+   * corners. The key is Element::vertices, sorted by number.
+   */
+  using Bulges = std::map<std::array<unsigned int, 8>, std::array<double, 3>>;
+
+  /**
    * A mesh that deal.II accepts: only simplices or only quadrilaterals or
-   * hexahedra, of first order, positively oriented, with every vertex in use.
+   * hexahedra, positively oriented, with every vertex in use.
    */
   struct Mesh
   {
@@ -45,8 +52,10 @@ namespace gosm_examples
     std::vector<Element>               cells;
     /** All faces on the boundary, with their vertices sorted by number. */
     std::vector<Element> boundary_faces;
-    std::vector<Group>   regions;
-    std::vector<Group>   boundaries;
+    /** Empty if all cells are straight. */
+    Bulges             bulges;
+    std::vector<Group> regions;
+    std::vector<Group> boundaries;
     /** What the user should know about repairs and oddities, as sentences. */
     std::vector<std::string> notes;
 
@@ -61,7 +70,7 @@ namespace gosm_examples
   // all ranks get the same mesh, or all throw an InputError that names
   // the cause. They also work in a program that never starts MPI.
 
-  /** Read a Gmsh .msh, run a Gmsh .geo, or read a format of dealii::GridIn. */
+  /** Read a mesh in any format of doc/step-4-input.md, or run a Gmsh .geo. */
   Mesh
   read_mesh(const std::string &path, MPI_Comm communicator);
 

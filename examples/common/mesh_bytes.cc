@@ -1,6 +1,8 @@
 #include <boost/archive/binary_iarchive.hpp>
 #include <boost/archive/binary_oarchive.hpp>
+#include <boost/serialization/array.hpp>
 #include <boost/serialization/binary_object.hpp>
+#include <boost/serialization/map.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
 
@@ -36,7 +38,7 @@ namespace gosm_examples
   void
   serialize(Archive &archive, Mesh &mesh, const unsigned int /*version*/)
   {
-    archive &mesh.dim &mesh.regions &mesh.boundaries &mesh.notes;
+    archive &mesh.dim &mesh.regions &mesh.boundaries &mesh.notes &mesh.bulges;
     transfer(archive, mesh.vertices);
     transfer(archive, mesh.cells);
     transfer(archive, mesh.boundary_faces);

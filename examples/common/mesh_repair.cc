@@ -1,4 +1,5 @@
 #include <common/cell_shapes.h>
+#include <common/curvature.h>
 #include <common/input_error.h>
 #include <common/raw_mesh.h>
 
@@ -131,7 +132,10 @@ namespace gosm_examples
             return cell.n_vertices == n_vertices;
           });
       };
-      if (all_have(mesh.dim + 1) || all_have(1U << mesh.dim))
+      const bool is_mixed =
+        !all_have(mesh.dim + 1) && !all_have(1U << mesh.dim);
+      complete_bulges(raw, mesh.dim, is_mixed);
+      if (!is_mixed)
         return;
       for (const unsigned int d : {mesh.dim - 1, mesh.dim})
         raw.elements[d] = split_into_simplices(raw.elements[d], d);
@@ -221,8 +225,9 @@ namespace gosm_examples
 
     // Keeps the order, so that sorted faces stay sorted.
     void
-    keep_used_vertices(const Vertices &vertices, Mesh &mesh)
+    keep_used_vertices(const RawMesh &raw, Mesh &mesh)
     {
+      const Vertices           &vertices = raw.vertices;
       std::vector<unsigned int> numbers(vertices.size(), unused);
       for (const Element &cell : mesh.cells)
         for (unsigned int v = 0; v < cell.n_vertices; ++v)
@@ -237,6 +242,17 @@ namespace gosm_examples
         for (Element &element : *elements)
           for (unsigned int v = 0; v < element.n_vertices; ++v)
             element.vertices[v] = numbers[element.vertices[v]];
+      for (const auto &[old_corners, bulge] : raw.bulges)
+        {
+          // Only the first corner can be vertex 0; later zeros fill the array.
+          std::array<unsigned int, 8> corners = old_corners;
+          for (unsigned int v = 0;
+               v < corners.size() && (v == 0 || corners[v] != 0);
+               ++v)
+            corners[v] = numbers[corners[v]];
+          if (std::count(corners.begin(), corners.end(), unused) == 0)
+            mesh.bulges.emplace_hint(mesh.bulges.end(), corners, bulge);
+        }
     }
 
     // They may be a thin screen, so they are not merged.
@@ -261,9 +277,10 @@ namespace gosm_examples
     Mesh mesh;
     mesh.dim   = find_dimension(raw);
     mesh.notes = std::move(raw.notes);
-    if (raw.had_higher_order)
+    if (raw.is_periodic)
       mesh.notes.emplace_back(
-        "Only the corners of the higher-order elements are used.");
+        "The mesh is periodic, but it is NOT solved as periodic: its matching "
+        "boundaries are walls like any others.");
     make_one_shape(raw, mesh);
 
     std::vector<Element> &cells = raw.elements[mesh.dim];
@@ -276,7 +293,7 @@ namespace gosm_examples
 
     mesh.boundary_faces = find_boundary(raw, mesh.dim);
     label_boundary(raw, mesh);
-    keep_used_vertices(raw.vertices, mesh);
+    keep_used_vertices(raw, mesh);
     note_coincident_vertices(mesh);
     return mesh;
   }

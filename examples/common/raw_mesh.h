@@ -20,8 +20,9 @@ namespace gosm_examples
     std::array<std::map<unsigned int, std::string>, 4> names;
     /** The dimension of the geometry if Gmsh has read the file, else 0. */
     unsigned int model_dim = 0;
-    /** Whether nodes other than corners were dropped. */
-    bool had_higher_order = false;
+    Bulges       bulges;
+    /** Whether the file ties some of its boundaries to others. */
+    bool is_periodic = false;
     /** What else the reader has to tell the user. */
     std::vector<std::string> notes;
   };
@@ -60,6 +61,19 @@ namespace gosm_examples
   RawMesh
   read_with_assimp(const std::string &path);
 
+  /** The mesh in the @p text of an Abaqus input file. */
+  RawMesh
+  read_abaqus(const std::string &text);
+
+  /** The mesh in a @p text of MFEM's own format. */
+  RawMesh
+  read_mfem(const std::string &text);
+
+  /** The mesh in a file of a @p format that Python's meshio knows by that name.
+   */
+  RawMesh
+  read_with_meshio(const std::string &path, const std::string &format);
+
   /** The formats that are read through dealii::GridIn. */
   enum class GridInFormat
   {
@@ -67,7 +81,6 @@ namespace gosm_examples
     vtu,
     unv,
     ucd,
-    abaqus,
     xda,
     tecplot,
     comsol,
@@ -82,16 +95,9 @@ namespace gosm_examples
     std::vector<std::string>  notes;
   };
 
-  /**
-   * Refuses a file of which GridIn would read only a part, and takes out of the
-   * @p text what would mislead it.
-   */
+  /** Refuses a file of which GridIn would read only a part. */
   GridInSurvey
-  survey_for_grid_in(std::string &text, GridInFormat format);
-
-  /** The same for an Abaqus file. */
-  GridInSurvey
-  survey_abaqus(std::string &text);
+  survey_for_grid_in(const std::string &text, GridInFormat format);
 
   /** The mesh in the file @p path, if its cells have the dimension @p dim. */
   RawMesh

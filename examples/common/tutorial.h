@@ -9,6 +9,8 @@
 #include <gosm/exceptions.h>
 #include <gosm/statistics.h>
 
+#include <common/long_options.h>
+
 #include <cstdlib>
 #include <fstream>
 #include <functional>
@@ -160,11 +162,21 @@ namespace Tutorial
              highest);
       help += join("  ", name, " VALUE\n      ", meaning, "\n      (");
       help += join(range, "; default ", value, ")\n");
-      options[name] = [=, &value](const std::string &text) {
+      options[name].read = [=, &value](const std::string &text) {
         std::istringstream in(text);
         if (!(in >> value) || !in.eof() || value < lowest || value > highest)
           throw Failure(join(name, " takes ", range, ", not '", text, "'."));
       };
+    }
+
+    void
+    add_flag(const std::string &name,
+             bool              &is_given,
+             const std::string &meaning)
+    {
+      help += join("  ", name, "\n      ", meaning, '\n');
+      options[name] = {[&is_given](const std::string &) { is_given = true; },
+                       false};
     }
 
     // Accept one argument that is no option.
@@ -181,7 +193,7 @@ namespace Tutorial
     {
       try
         {
-          if (parse({argv + 1, argv + argc}))
+          if (parse(argc, argv))
             body();
           return EXIT_SUCCESS;
         }
@@ -195,34 +207,30 @@ namespace Tutorial
   private:
     // Returns whether the program is to go on.
     bool
-    parse(const std::vector<std::string> &words) const
+    parse(const int argc, char **argv) const
     {
-      for (auto word = words.begin(); word != words.end(); ++word)
-        {
-          const std::size_t equals = word->find('=');
-          const auto        option = options.find(word->substr(0, equals));
-          if (*word == "--help" || *word == "-h")
-            {
-              print("Usage: ", program, " [ARGUMENTS]\n\n", summary, "\n");
-              print(help, "  --help\n      Print this text.");
-              return false;
-            }
-          if (option == options.end())
-            take_file(*word);
-          else if (equals != std::string::npos)
-            option->second(word->substr(equals + 1));
-          else if (++word != words.end())
-            option->second(*word);
-          else
-            throw Failure(option->first + " needs a value. See --help.");
-        }
+      std::vector<std::pair<std::string, bool>> names = {{"--help", false}};
+      for (const auto &[name, option] : options)
+        names.emplace_back(name, option.takes_value);
+      for (const auto &[name, value] :
+           gosm_examples::read_options<Failure>(argc, argv, names))
+        if (name == "--help")
+          {
+            print("Usage: ", program, " [ARGUMENTS]\n\n", summary, "\n");
+            print(help, "  --help\n      Print this text.");
+            return false;
+          }
+        else if (name.empty())
+          take_file(value);
+        else
+          options.at(name).read(value);
       return true;
     }
 
     void
     take_file(const std::string &word) const
     {
-      if (file == nullptr || !file->empty() || word.empty() || word[0] == '-')
+      if (file == nullptr || !file->empty() || word.empty())
         throw Failure("Unexpected argument '" + word + "'. See --help.");
       *file = word;
     }
@@ -243,11 +251,17 @@ namespace Tutorial
         MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
     }
 
-    std::string  program;
-    std::string  summary;
-    std::string  help;
-    std::string *file = nullptr;
-    std::map<std::string, std::function<void(const std::string &)>> options;
+    struct Option
+    {
+      std::function<void(const std::string &)> read;
+      bool                                     takes_value = true;
+    };
+
+    std::string                   program;
+    std::string                   summary;
+    std::string                   help;
+    std::string                  *file = nullptr;
+    std::map<std::string, Option> options;
   };
 } // namespace Tutorial
 

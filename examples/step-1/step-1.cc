@@ -301,7 +301,7 @@ namespace Step1
 int
 main(int argc, char **argv)
 {
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
 
   std::string           parameter_file;
   Tutorial::CommandLine command_line(

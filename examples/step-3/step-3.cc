@@ -378,7 +378,7 @@ namespace Step3
 int
 main(int argc, char **argv)
 {
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
 
   Step3::Settings       settings;
   Tutorial::CommandLine command_line(

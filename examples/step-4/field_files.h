@@ -3,8 +3,6 @@
 
 #include <deal.II/base/mpi.h>
 
-#include <deal.II/fe/fe_values.h>
-
 #include <deal.II/numerics/data_out.h>
 
 #include <gosm/internal/compatibility.h>
@@ -12,10 +10,12 @@
 #include <common/first_rank.h>
 #include <common/text_file.h>
 
-#include "mesh_tools.h"
-#include "picture.h"
-#include "probes.h"
+#include <deque>
+
+#include "geometry.h"
+#include "levels.h"
 #include "results.h"
+#include "settings.h"
 
 namespace Step4
 {
@@ -45,13 +45,20 @@ namespace Step4
         values, name, dealii::DataOut<dim>::type_cell_data);
     }
 
-    /** Adds "real", "imaginary" and "magnitude", each followed by @p suffix. */
+    /**
+     * Adds "real", "imaginary", "magnitude" and "level", each followed by
+     * @p suffix. Collective.
+     */
     void
-    add_field(const std::string &suffix, const dealii::Vector<Complex> &field)
+    add_field(const std::string          &suffix,
+              const Distributed<Complex> &field,
+              const double                reference_pressure)
     {
       const auto add = [&](const char *part, const auto &function) {
-        dealii::Vector<double> values(field.size());
+        Distributed<double> &values =
+          parts.emplace_back(field.get_partitioner());
         std::transform(field.begin(), field.end(), values.begin(), function);
+        values.update_ghost_values();
         data_out.add_data_vector(values,
                                  placeholder(names.size()),
                                  dealii::DataOut<dim>::type_dof_data);
@@ -60,6 +67,11 @@ namespace Step4
       add("real", [](const Complex z) { return z.real(); });
       add("imaginary", [](const Complex z) { return z.imag(); });
       add("magnitude", [](const Complex z) { return std::abs(z); });
+      // The silence on a soft wall would take up the whole scale of colours.
+      const double least = std::max(1e-6 * field.linfty_norm(), 1e-30);
+      add("level", [&](const Complex z) {
+        return level_of(std::max(std::abs(z), least), reference_pressure);
+      });
     }
 
     /**
@@ -67,11 +79,15 @@ namespace Step4
      * return the file to open. Collective.
      */
     std::string
-    write(const dealii::Mapping<dim> &mapping, const std::string &name)
+    write(const Geometry<dim> &geometry, const std::string &name)
     {
       namespace MPI         = dealii::Utilities::MPI;
       MPI_Comm communicator = gosm::compatibility::communicator_of(dof_handler);
-      data_out.build_patches(mapping, dof_handler.get_fe().degree);
+      data_out.build_patches(
+        *geometry.mapping,
+        std::max(dof_handler.get_fe().degree, geometry.is_curved ? 2U : 1U),
+        geometry.is_curved ? DataOut<dim>::curved_inner_cells :
+                             DataOut<dim>::no_curved_cells);
 
       std::vector<std::string> pieces(MPI::n_mpi_processes(communicator),
                                       name + ".vtu");
@@ -117,53 +133,11 @@ namespace Step4
       return xml;
     }
 
-    const dealii::DoFHandler<dim> &dof_handler;
-    dealii::DataOut<dim>           data_out;
-    std::vector<std::string>       names;
+    const dealii::DoFHandler<dim>  &dof_handler;
+    std::deque<Distributed<double>> parts;
+    dealii::DataOut<dim>            data_out;
+    std::vector<std::string>        names;
   };
-
-  /** The real part of @p field, sampled on a lattice in each cell. */
-  inline Picture
-  draw(const Model                   &model,
-       const dealii::Mapping<2>      &mapping,
-       const dealii::DoFHandler<2>   &dof_handler,
-       const dealii::Vector<Complex> &field)
-  {
-    const unsigned int            n = model.degree == 1 ? 1 : 2 * model.degree;
-    std::vector<dealii::Point<2>> lattice;
-    for (unsigned int j = 0; j <= n; ++j)
-      for (unsigned int i = 0; i <= n; ++i)
-        lattice.emplace_back(1. * i / n, 1. * j / n);
-    dealii::FEValues<2> fe_values(mapping,
-                                  dof_handler.get_fe(),
-                                  dealii::Quadrature<2>(lattice),
-                                  dealii::update_values |
-                                    dealii::update_quadrature_points);
-
-    Picture picture(bounding_box(model.mesh), model.settings.picture_size);
-    std::vector<Complex> values(lattice.size());
-    const auto sample = [&](const unsigned int i, const unsigned int j) {
-      const unsigned int q = j * (n + 1) + i;
-      const auto        &x = fe_values.quadrature_point(q);
-      return Picture::Sample{x[0], x[1], values[q].real()};
-    };
-    const unsigned int diagonals = model.mesh.has_simplices() ? n : 2 * n;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        fe_values.reinit(cell);
-        fe_values.get_function_values(field, values);
-        for (unsigned int j = 0; j < n; ++j)
-          for (unsigned int i = 0; i < n && i + j < diagonals; ++i)
-            {
-              picture.draw_triangle(
-                sample(i, j), sample(i + 1, j), sample(i, j + 1));
-              if (i + j + 1 < diagonals)
-                picture.draw_triangle(
-                  sample(i + 1, j + 1), sample(i + 1, j), sample(i, j + 1));
-            }
-      }
-    return picture;
-  }
 } // namespace Step4
 
 #endif

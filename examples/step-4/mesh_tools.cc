@@ -1,5 +1,6 @@
 #include "mesh_tools.h"
 
+#include <common/cell_shapes.h>
 #include <common/raw_mesh.h>
 #include <common/text_file.h>
 #include <sys/resource.h>
@@ -17,12 +18,6 @@ namespace Step4
   namespace
   {
     using Index = std::array<unsigned int, 3>;
-
-    double
-    distance(const Position &a, const Position &b)
-    {
-      return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-    }
 
     template <typename Function>
     void
@@ -135,14 +130,17 @@ namespace Step4
     return box;
   }
 
-  Position
-  centre(const Mesh &mesh, const Element &element)
+  double
+  distance(const Position &a, const Position &b)
   {
-    Position x{};
-    for (unsigned int v = 0; v < element.n_vertices; ++v)
-      for (unsigned int d = 0; d < 3; ++d)
-        x[d] += mesh.vertices[element.vertices[v]][d] / element.n_vertices;
-    return x;
+    return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+  }
+
+  std::string
+  to_string(const Position &x, const unsigned int dim)
+  {
+    return text_of(
+      "(", x[0], ", ", x[1], dim == 3 ? text_of(", ", x[2]) : "", ")");
   }
 
   double
@@ -169,9 +167,9 @@ namespace Step4
     for (unsigned int d = 0; d < 3; ++d)
       target[d] = low[d] + (0.5 - 0.001 / (d + M_PI)) * (high[d] - low[d]);
 
-    Position best = centre(mesh, mesh.cells[0]);
+    Position best = centre_of(mesh.cells[0], mesh.vertices);
     for (const Element &cell : mesh.cells)
-      if (const Position x = centre(mesh, cell);
+      if (const Position x = centre_of(cell, mesh.vertices);
           distance(x, target) < distance(best, target))
         best = x;
     return best;

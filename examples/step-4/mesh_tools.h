@@ -1,6 +1,8 @@
 #ifndef GOSM_STEP_4_MESH_TOOLS_H
 #define GOSM_STEP_4_MESH_TOOLS_H
 
+#include <deal.II/base/point.h>
+
 #include <common/mesh.h>
 
 #include "speed_table.h"
@@ -26,8 +28,22 @@ namespace Step4
   std::array<Position, 2>
   bounding_box(const Mesh &mesh);
 
+  double
+  distance(const Position &a, const Position &b);
+
+  /** The first @p dim coordinates, for a message. */
+  std::string
+  to_string(const Position &x, unsigned int dim);
+
+  template <int dim>
   Position
-  centre(const Mesh &mesh, const Element &element);
+  to_position(const dealii::Point<dim> &point)
+  {
+    Position x{};
+    for (unsigned int d = 0; d < dim; ++d)
+      x[d] = point[d];
+    return x;
+  }
 
   double
   longest_edge(const Mesh &mesh, const Element &cell);

@@ -1,14 +1,14 @@
 #include "model.h"
 
+#include <common/cell_shapes.h>
+#include <common/curved_cells.h>
 #include <common/first_rank.h>
 
 #include <algorithm>
 #include <cmath>
-#include <iomanip>
 #include <set>
 
-#include "mesh_tools.h"
-#include "results.h"
+#include "box_layer.h"
 
 namespace Step4
 {
@@ -78,24 +78,6 @@ namespace Step4
       medium.loss    = setting.loss.value_or(medium.loss);
     }
 
-    // The groups that make up an id.
-    std::string
-    label_of_id(const unsigned int id, const std::vector<Group> &groups)
-    {
-      std::string text;
-      for (const Group &group : groups)
-        if (std::count(group.ids.begin(), group.ids.end(), id) != 0)
-          text += (text.empty() ? "" : " and ") + label(group);
-      return text.empty() ? "0 (no group)" : text;
-    }
-
-    std::string
-    to_string(const Complex z)
-    {
-      return z.imag() == 0 ? text_of(z.real()) :
-                             text_of(z.real(), std::showpos, z.imag(), "i");
-    }
-
     void
     check_dimension(const Coordinates &coordinates, const unsigned int dim)
     {
@@ -104,13 +86,6 @@ namespace Step4
           "The mesh is ", dim, "D. Write that many coordinates.");
     }
   } // namespace
-
-  std::string
-  to_string(const Position &x, const unsigned int dim)
-  {
-    return text_of(
-      "(", x[0], ", ", x[1], dim == 3 ? text_of(", ", x[2]) : "", ")");
-  }
 
   Model::Model(Settings given_settings, MPI_Comm communicator)
     : settings(std::move(given_settings))
@@ -121,6 +96,9 @@ namespace Step4
                       std::pow(2., mesh.dim * settings.n_refinements));
       return "";
     });
+    if (!mesh.bulges.empty())
+      (mesh.dim == 2 ? straighten_folded_cells<2> :
+                       straighten_folded_cells<3>)(mesh);
     choose_degree();
     assign_media();
     assign_walls();
@@ -130,6 +108,12 @@ namespace Step4
     collect_sources();
     for (const Receiver &receiver : settings.receivers)
       check_dimension(receiver.position, mesh.dim);
+    visible_box = bounding_box(mesh);
+    if (settings.pml)
+      make_pml();
+    choose_slice();
+    typical_speed =
+      speed(mesh.cells[0].id, centre_of(mesh.cells[0], mesh.vertices));
   }
 
   double
@@ -143,21 +127,6 @@ namespace Step4
   Model::points_per_wavelength(const double frequency) const
   {
     return (degree << settings.n_refinements) / (frequency * longest_crossing);
-  }
-
-  std::string
-  Model::resolution(const double frequency) const
-  {
-    const double points = points_per_wavelength(frequency);
-    return text_of(frequency_label(frequency),
-                   " Hz: at least ",
-                   std::setprecision(points < 1000 ? 3 : 6),
-                   points,
-                   " points a wavelength",
-                   points < (degree == 1 ? 8 : 5) ?
-                     "\n  Warning: that is too few points for an accurate "
-                     "field. Refine the mesh, or lower the frequency." :
-                     "");
   }
 
   void
@@ -256,7 +225,7 @@ namespace Step4
   {
     for (const Element &cell : mesh.cells)
       {
-        double slowest = speed(cell.id, centre(mesh, cell));
+        double slowest = speed(cell.id, centre_of(cell, mesh.vertices));
         for (unsigned int v = 0; v < cell.n_vertices; ++v)
           slowest =
             std::min(slowest, speed(cell.id, mesh.vertices[cell.vertices[v]]));
@@ -280,6 +249,7 @@ namespace Step4
   Model::check_plane_waves()
   {
     const bool has_inlet =
+      settings.pml ||
       std::any_of(walls.begin(), walls.end(), [](const auto &wall) {
         return wall.second.type == WallType::absorbing;
       });
@@ -298,8 +268,8 @@ namespace Step4
             settings.notes.push_back(
               "The plane wave \"" + source.name +
               "\" is right only if "
-              "the medium is uniform along the absorbing boundaries that it "
-              "does not leave head-on.");
+              "the medium is uniform along the PML, or along the absorbing "
+              "boundaries that it does not leave head-on.");
         }
   }
 
@@ -342,48 +312,79 @@ namespace Step4
       }
   }
 
-  std::string
-  Model::description() const
+  void
+  Model::make_pml()
   {
-    const unsigned int dim = mesh.dim;
-    const auto [low, high] = bounding_box(mesh);
-    std::ostringstream out;
-    out << "Mesh: " << mesh.cells.size() << ' '
-        << (mesh.has_simplices() ? (dim == 2 ? "triangles" : "tetrahedra") :
-                                   (dim == 2 ? "quadrilaterals" : "hexahedra"))
-        << " from " << to_string(low, dim) << " to " << to_string(high, dim)
-        << '\n';
-    if (const auto &table = settings.table)
+    const PmlSetting &setting = *settings.pml;
+    if (setting.group.empty())
       {
-        const auto [slowest, fastest] =
-          std::minmax_element(table->speeds.begin(), table->speeds.end());
-        out << "Speed table: " << table->speeds.size() / table->size[0]
-            << " rows of " << table->size[0] << " values from " << *slowest
-            << " to " << *fastest << '\n';
+        std::set<unsigned int> open;
+        for (const auto &[id, wall] : walls)
+          if (wall.type == WallType::absorbing)
+            open.insert(id);
+        // Ten unknowns across, at the spacing that the mesh has for its waves.
+        const unsigned int per_cell = degree << settings.n_refinements;
+        LayerSize size{(9 + per_cell) / per_cell, setting.thickness, 0};
+        for (const Element &cell : mesh.cells)
+          size.longest_cell =
+            std::max(size.longest_cell, longest_edge(mesh, cell));
+        add_layer(mesh, open, size, setting.where);
+        pml.emplace(mesh, visible_box);
       }
-    for (const auto &[id, medium] : media)
-      out << "Region " << label_of_id(id, mesh.regions) << ": speed "
-          << (medium.speed ? text_of(*medium.speed) : "from the table")
-          << ", density " << medium.density << ", loss " << medium.loss << '\n';
-    for (const auto &[id, wall] : walls)
-      out << "Boundary " << label_of_id(id, mesh.boundaries) << ": "
-          << wall_type_names[static_cast<int>(wall.type)]
-          << (wall.type == WallType::impedance ||
-                  wall.type == WallType::velocity ?
-                " " + to_string(wall.value) :
-                "")
-          << '\n';
+    else
+      {
+        const std::vector<unsigned int> ids = ids_of_group(
+          setting.group, mesh.regions, mesh.cells, setting.where, "region");
+        pml.emplace(mesh, std::set(ids.begin(), ids.end()), setting.where);
+      }
+    visible_box = pml->inner;
+    for (const Element &cell : mesh.cells)
+      if (const Position x = centre_of(cell, mesh.vertices);
+          pml->has_cell(cell.id, x))
+        pml->speed = std::max(pml->speed, speed(cell.id, x));
+
+    const auto check_outside = [&](const Coordinates &point) {
+      if (const double depth = pml->depth(point.x); depth > 1e-3 && depth <= 1)
+        point.entry.refuse("This point is in the PML, where the field has no "
+                           "meaning. Move it further in.");
+    };
     for (const Source &source : settings.sources)
-      out << "Source \"" << source.name << "\": "
-          << (source.type == SourceType::point ? "point at " :
-                                                 "plane wave along ")
-          << to_string(source.vector.x, dim) << ", amplitude "
-          << to_string(source.amplitude) << '\n';
-    for (const std::string &choice : picked)
-      out << "Picked " << choice << '\n';
-    for (const auto *notes : {&mesh.notes, &settings.notes})
-      for (const std::string &note : *notes)
-        out << "Note: " << note << '\n';
-    return out.str().substr(0, out.str().size() - 1);
+      if (source.type == SourceType::point)
+        check_outside(source.vector);
+    for (const Receiver &receiver : settings.receivers)
+      check_outside(receiver.position);
+  }
+
+  void
+  Model::choose_slice()
+  {
+    const auto &[low, high] = visible_box;
+    if (settings.slice)
+      {
+        slice = *settings.slice;
+        if (mesh.dim == 2)
+          slice.entry.refuse(
+            "The mesh is 2D, and its picture shows all of it. Remove this.");
+        if (slice.position < low[slice.axis] ||
+            slice.position > high[slice.axis])
+          slice.entry.refuse("This misses the mesh. Give a value from ",
+                             low[slice.axis],
+                             " to ",
+                             high[slice.axis],
+                             ".");
+      }
+    else if (mesh.dim == 3)
+      {
+        // The earth is best seen from the side.
+        slice.axis           = settings.table ? 1 : 2;
+        const Source &source = excitations[0].sources[0];
+        slice.position       = source.type == SourceType::point ?
+                                 source.vector.x[slice.axis] :
+                                 (low[slice.axis] + high[slice.axis]) / 2;
+      }
+    // A plane on the uppermost wall would cut no cell.
+    slice.position =
+      std::min(slice.position,
+               high[slice.axis] - 1e-7 * (high[slice.axis] - low[slice.axis]));
   }
 } // namespace Step4

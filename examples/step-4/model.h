@@ -5,6 +5,7 @@
 
 #include <map>
 
+#include "pml.h"
 #include "settings.h"
 
 namespace Step4
@@ -49,12 +50,19 @@ namespace Step4
     std::string
     description() const;
 
-    Settings                       settings;
+    Settings settings;
+    /** Before any refinement. The solver moves it away, and keeps its share. */
     gosm_examples::Mesh            mesh;
     unsigned int                   degree = 1;
     std::map<unsigned int, Medium> media; ///< By material id.
     std::map<unsigned int, Wall>   walls; ///< By boundary id.
     std::vector<Excitation>        excitations;
+    std::optional<Pml>             pml;
+    /** What the pictures show: the mesh without its PML, and in 3D a plane. */
+    std::array<Position, 2> visible_box{};
+    Slice                   slice;
+    /** The speed in some cell. */
+    double typical_speed = 0;
 
   private:
     void
@@ -71,15 +79,15 @@ namespace Step4
     check_plane_waves();
     void
     collect_sources();
+    void
+    make_pml();
+    void
+    choose_slice();
 
     /** The longest time that a wave takes along an edge, before refinement. */
     double                   longest_crossing = 0;
     std::vector<std::string> picked;
   };
-
-  /** The first @p dim coordinates, for a message. */
-  std::string
-  to_string(const Position &x, unsigned int dim);
 } // namespace Step4
 
 #endif

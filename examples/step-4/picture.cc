@@ -1,11 +1,11 @@
 #include "picture.h"
 
-#include <zlib.h>
+#include <png.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <new>
+#include <limits>
+#include <stdexcept>
 
 namespace Step4
 {
@@ -14,6 +14,8 @@ namespace Step4
     // The palette has the shades 0 to 2 * middle, and then the background.
     constexpr int middle     = 63;
     constexpr int background = 2 * middle + 1;
+
+    constexpr double outside = std::numeric_limits<double>::lowest();
 
     std::string
     palette()
@@ -37,43 +39,6 @@ namespace Step4
       return bytes + "\x90\x90\x90";
     }
 
-    std::string
-    big_endian(const std::uint32_t number)
-    {
-      std::string bytes;
-      for (const unsigned int shift : {24, 16, 8, 0})
-        bytes += static_cast<char>(number >> shift);
-      return bytes;
-    }
-
-    const Bytef *
-    data_of(const std::string &bytes)
-    {
-      return reinterpret_cast<const Bytef *>(bytes.data());
-    }
-
-    std::string
-    chunk(const std::string &type, const std::string &data)
-    {
-      const std::string body = type + data;
-      return big_endian(data.size()) + body +
-             big_endian(crc32(0, data_of(body), body.size()));
-    }
-
-    std::string
-    deflated(const std::string &bytes)
-    {
-      uLongf      size = compressBound(bytes.size());
-      std::string result(size, '\0');
-      if (compress(reinterpret_cast<Bytef *>(result.data()),
-                   &size,
-                   data_of(bytes),
-                   bytes.size()) != Z_OK)
-        throw std::bad_alloc();
-      result.resize(size);
-      return result;
-    }
-
     // The pixels whose centres may lie between three coordinates.
     std::pair<long, long>
     pixel_range(const std::initializer_list<double> at, const long n_pixels)
@@ -89,7 +54,7 @@ namespace Step4
     , pixel_size(std::max(box[1][0] - left, top - box[0][1]) / size)
     , width(std::max(1L, std::lround((box[1][0] - left) / pixel_size)))
     , height(std::max(1L, std::lround((top - box[0][1]) / pixel_size)))
-    , values(width * height, NAN)
+    , values(width * height, outside)
   {}
 
   void
@@ -101,6 +66,8 @@ namespace Step4
         corner->y = (top - corner->y) / pixel_size - 0.5;
       }
     const double area = (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y);
+    if (std::abs(area) < 1e-9)
+      return;
     const auto [first_column, last_column] =
       pixel_range({a.x, b.x, c.x}, width);
     const auto [first_row, last_row] = pixel_range({a.y, b.y, c.y}, height);
@@ -117,12 +84,23 @@ namespace Step4
         }
   }
 
+  void
+  Picture::join(MPI_Comm communicator)
+  {
+    MPI_Allreduce(MPI_IN_PLACE,
+                  values.data(),
+                  static_cast<int>(values.size()),
+                  MPI_DOUBLE,
+                  MPI_MAX,
+                  communicator);
+  }
+
   double
   Picture::colour_limit() const
   {
     std::vector<double> magnitudes;
     for (const double value : values)
-      if (std::abs(value) > 0)
+      if (value != outside && value != 0)
         magnitudes.push_back(std::abs(value));
     if (magnitudes.empty())
       return 1;
@@ -134,22 +112,28 @@ namespace Step4
   std::string
   Picture::png() const
   {
-    const double limit = colour_limit();
-    std::string  rows;
-    for (long i = 0; i < width * height; ++i)
-      {
-        if (i % width == 0)
-          rows += '\0'; // no filter
-        rows += static_cast<char>(
-          std::isnan(values[i]) ?
-            background :
-            std::lround(middle * (1 + std::clamp(values[i] / limit, -1., 1.))));
-      }
-    const std::string eight_bit_palette{8, 3, 0, 0, 0};
-    return "\x89PNG\r\n\x1A\n" +
-           chunk("IHDR",
-                 big_endian(width) + big_endian(height) + eight_bit_palette) +
-           chunk("PLTE", palette()) + chunk("IDAT", deflated(rows)) +
-           chunk("IEND", "");
+    const double          limit = colour_limit();
+    std::vector<png_byte> shades;
+    shades.reserve(values.size());
+    for (const double value : values)
+      shades.push_back(
+        value == outside ?
+          background :
+          std::lround(middle * (1 + std::clamp(value / limit, -1., 1.))));
+
+    png_image image{};
+    image.version          = PNG_IMAGE_VERSION;
+    image.width            = width;
+    image.height           = height;
+    image.format           = PNG_FORMAT_RGB_COLORMAP;
+    image.colormap_entries = background + 1;
+    png_alloc_size_t size  = PNG_IMAGE_PNG_SIZE_MAX(image);
+    std::string      bytes(size, '\0');
+    if (png_image_write_to_memory(
+          &image, bytes.data(), &size, 0, shades.data(), 0, palette().data()) ==
+        0)
+      throw std::runtime_error(std::string("libpng has failed: ") +
+                               image.message);
+    return bytes.substr(0, size);
   }
 } // namespace Step4

@@ -1,12 +1,14 @@
 #ifndef GOSM_STEP_4_PICTURE_H
 #define GOSM_STEP_4_PICTURE_H
 
+#include <mpi.h>
+
 #include "speed_table.h"
 
 namespace Step4
 {
   /**
-   * A real field on a 2D mesh: blue where negative, red where positive, and
+   * A real field in a plane: blue where negative, red where positive, and
    * grey where there is no mesh.
    */
   class Picture
@@ -26,6 +28,10 @@ namespace Step4
     /** Interpolate linearly between three samples. */
     void
     draw_triangle(Sample a, Sample b, Sample c);
+
+    /** Add what the other ranks have drawn. Collective. */
+    void
+    join(MPI_Comm communicator);
 
     /**
      * The magnitude that gets the full colour. One pixel in a hundred exceeds

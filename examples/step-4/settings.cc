@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <set>
 
+#include "binary_table.h"
 #include "results.h"
 
 namespace Step4
@@ -66,6 +67,19 @@ namespace Step4
       return {entry,
               {{x[0], x[1], x.size() == 3 ? x[2] : 0}},
               static_cast<unsigned int>(x.size())};
+    }
+
+    Slice
+    slice_in(const Entry &entry)
+    {
+      const std::vector<std::string> sides =
+        split(lower_case(entry.value), '=');
+      if (sides.size() != 2 ||
+          (sides[0] != "x" && sides[0] != "y" && sides[0] != "z"))
+        entry.refuse("Write a plane as \"z = 1.5\".");
+      return {entry,
+              static_cast<unsigned int>(sides[0][0] - 'x'),
+              Entry{entry.where, entry.key, sides[1]}.number()};
     }
 
     class Reader
@@ -170,6 +184,7 @@ namespace Step4
           {"Medium", true, &Reader::read_medium},
           {"Speed table", false, &Reader::read_table},
           {"Boundary", true, &Reader::read_wall},
+          {"PML", true, &Reader::read_pml},
           {"Point source", true, &Reader::read_point_source},
           {"Plane wave", true, &Reader::read_plane_wave},
           {"Receiver", true, &Reader::read_receiver},
@@ -224,20 +239,36 @@ namespace Step4
       void
       read_table(const Section &section, const std::string & /*name*/)
       {
-        section.allow_only(
-          {"File", "Spacing", "Origin", "Slices", "Decimal mark"});
+        section.allow_only({"File",
+                            "Spacing",
+                            "Origin",
+                            "Unit",
+                            "Format",
+                            "Slices",
+                            "Decimal mark",
+                            "Shape",
+                            "Axes",
+                            "Byte order"});
         std::optional<DecimalMark> mark;
         if (const Entry *entry = section.find("Decimal mark"))
           mark = entry->choice({"point", "comma", ".", ","}) % 2 == 0 ?
                    DecimalMark::point :
                    DecimalMark::comma;
-        const Entry      *slices = section.find("Slices");
-        const std::string path   = path_in(section.get("File"));
-        SpeedTable        table  = parse_speed_table(
-          text_in(path),
-          path,
-          slices != nullptr ? slices->integer(1, max_count) : 1,
-          mark);
+        const Entry              *slices = section.find("Slices");
+        const std::string         path   = path_in(section.get("File"));
+        std::optional<SpeedTable> binary =
+          read_binary_table(path, section, communicator);
+        SpeedTable table =
+          binary ? std::move(*binary) :
+                   parse_speed_table(
+                     text_in(path),
+                     path,
+                     slices != nullptr ? slices->integer(1, max_count) : 1,
+                     mark);
+        if (const Entry *unit = section.find("Unit");
+            unit != nullptr && unit->choice({"m/s", "km/s"}) == 1)
+          for (double &speed : table.speeds)
+            speed *= 1000;
 
         const Entry              &entry   = section.get("Spacing");
         const std::vector<double> spacing = entry.numbers(1);
@@ -281,6 +312,23 @@ namespace Step4
             entry.refuse("This does not apply to the wall's type. Remove it, "
                          "or change the type.");
         settings.walls.push_back(wall);
+      }
+
+      void
+      read_pml(const Section &section, const std::string &group)
+      {
+        section.allow_only({"Thickness"});
+        if (settings.pml)
+          refuse(section.where,
+                 "There is a PML already. Put all its cells into one region.");
+        settings.pml = {section.where, group, {}};
+        if (const Entry *entry = section.find("Thickness"))
+          {
+            if (!group.empty())
+              entry->refuse("A region has its own thickness. Remove this, or "
+                            "the region's name.");
+            settings.pml->thickness = entry->positive_number();
+          }
       }
 
       void
@@ -349,13 +397,18 @@ namespace Step4
       void
       read_output(const Section &section, const std::string & /*name*/)
       {
-        section.allow_only({"VTU", "Picture", "Picture size"});
+        section.allow_only(
+          {"VTU", "Picture", "Picture size", "Slice", "Reference pressure"});
         if (const Entry *entry = section.find("VTU"))
           settings.write_vtu = entry->boolean();
         if (const Entry *entry = section.find("Picture"))
           settings.write_picture = entry->boolean();
         if (const Entry *entry = section.find("Picture size"))
           settings.picture_size = entry->integer(16, 8000);
+        if (const Entry *entry = section.find("Slice"))
+          settings.slice = slice_in(*entry);
+        if (const Entry *entry = section.find("Reference pressure"))
+          settings.reference_pressure = entry->positive_number();
       }
 
       void
@@ -387,7 +440,8 @@ namespace Step4
     Settings settings;
     settings.path               = path;
     const std::string extension = lower_case(fs::path(path).extension());
-    if (extension == ".csv" || extension == ".tsv")
+    if (extension == ".csv" || extension == ".tsv" || extension == ".npy" ||
+        extension == ".sgy" || extension == ".segy")
       refuse(path,
              ": A speed table needs its spacing. Name it in the "
              "subsection \"Speed table\" of a .prm; --template prints one.");

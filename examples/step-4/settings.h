@@ -78,6 +78,23 @@ namespace Step4
     Coordinates position;
   };
 
+  /** A perfectly matched layer. Without a group, it is added around the mesh.
+   */
+  struct PmlSetting
+  {
+    std::string           where;
+    std::string           group;
+    std::optional<double> thickness;
+  };
+
+  /** The plane on which one coordinate has a given value. */
+  struct Slice
+  {
+    Entry        entry;
+    unsigned int axis     = 2;
+    double       position = 0;
+  };
+
   struct Settings
   {
     /** The file that the user named. */
@@ -95,13 +112,16 @@ namespace Step4
     std::optional<SpeedTable>  table;
     std::string                where_table;
     std::vector<Wall>          walls;
+    std::optional<PmlSetting>  pml;
     std::vector<Source>        sources;
     bool                       separate_sources = false;
     std::vector<Receiver>      receivers;
 
-    bool         write_vtu     = true;
-    bool         write_picture = true;
-    unsigned int picture_size  = 1000;
+    bool                 write_vtu     = true;
+    bool                 write_picture = true;
+    unsigned int         picture_size  = 1000;
+    std::optional<Slice> slice;
+    double               reference_pressure = 2e-5;
 
     double       tolerance = 1e-8;
     unsigned int max_steps = 500;

@@ -3,11 +3,11 @@
 namespace Step4
 {
   const char *const settings_template =
-    R"(# Input for step-4. Only a mesh or a speed table is needed; remove the "#" from
-# what you want. Units are yours, as long as they agree; the defaults are air in
-# metres and seconds. Time dependence is exp(-i omega t).
+    R"(# Input for gosm-acoustics, or step-4. Only a mesh or a speed table is needed;
+# remove the "#" from what you want. Units are yours, as long as they agree; the
+# defaults are air in metres and seconds. Time dependence is exp(-i omega t).
 
-# A Gmsh .msh or .geo, or a format of deal.II's GridIn. File names are relative
+# A .msh, .geo, .inp, .vtu, .xdmf, .exo or another mesh. File names are relative
 # to this file. Without a mesh, the box of the speed table is meshed.
 set Mesh = mesh.msh
 
@@ -44,7 +44,16 @@ end
 #   set Origin       = 0, 0
 #   set Slices       = 1
 #   set Decimal mark = point
+#   set Unit         = m/s
 # end
+#
+# The file may also be SEG-Y or a NumPy array, without Slices and Decimal mark.
+# Raw numbers need the first three of these entries in their place. The last of
+# the axes is the one that changes from each number to the next.
+#   set Format     = float32
+#   set Shape      = 384, 122
+#   set Axes       = x, depth
+#   set Byte order = little
 
 # The condition on all boundaries that have none of their own: absorbing, hard,
 # soft, impedance or velocity.
@@ -63,8 +72,15 @@ end
 #   set Velocity = 0.001
 # end
 
+# A perfectly matched layer reflects far less than an absorbing boundary. This
+# one is added to the absorbing sides of a box, by default ten unknowns thick.
+# "subsection PML NAME" turns a region around a box or a sphere into one instead.
+# subsection PML
+#   set Thickness = 0.5
+# end
+
 # Any number of sources, each with its own name. Without any, a point source
-# near the middle. A plane wave comes in through the absorbing boundaries.
+# near the middle. A plane wave comes in through absorbing boundaries or a PML.
 # subsection Point source speaker
 #   set Position  = 0.5, 0.5
 #   set Amplitude = 1
@@ -81,12 +97,15 @@ end
 #   set Count         = 9
 # end
 
-# What is written besides the CSV files. Only 2D fields have a picture; its size
-# is the pixels along the longer side.
+# What is written besides the CSV files. The size of a picture is the pixels
+# along its longer side; in 3D it shows a slice. Levels in dB refer to the
+# reference pressure, which is 1e-6 by custom under water.
 subsection Output
   set VTU          = true
   set Picture      = true
   set Picture size = 1000
+  # set Slice      = z = 1.5
+  set Reference pressure = 2e-5
 end
 
 subsection Solver

@@ -11,25 +11,39 @@
 // nothing to teach about gosm. It is in the files beside this one, and ends in
 // a `Model`: a mesh, a medium for each material id, a wall for each boundary
 // id, and the sources. `Discretization` is the ordinary finite element part,
-// which makes cell matrices and right-hand sides from it.
-#include "discretization.h"
-#include "field_files.h"
-#include "model.h"
+// which makes cell matrices from it, and `Load` makes right-hand sides.
+#include "loads.h"
+#include "output.h"
 #include "solver_options.h"
 
 namespace
 {
   using namespace dealii;
   using namespace Step4;
-  using gosm_examples::on_first_rank;
   using Tutorial::print;
 
   // @sect3{Showing progress}
 
+  double
+  now()
+  {
+    const auto time = std::chrono::steady_clock::now().time_since_epoch();
+    return std::chrono::duration<double>(time).count();
+  }
+
+  std::string
+  time_left(const double seconds)
+  {
+    return seconds < 120 ?
+             Tutorial::join(", about ", std::ceil(seconds), " s left") :
+             Tutorial::join(", about ", std::round(seconds / 60), " min left");
+  }
+
   // gosm prints nothing by itself. It reports the phases of the set-up through
   // `on_phase`, and each step to the `SolverControl`, like any deal.II solver.
   // This control prints a line when two seconds have passed, so that a short
-  // solve stays quiet and a long one does not look stuck.
+  // solve stays quiet and a long one does not look stuck. The time left
+  // assumes that the residual goes on falling at the same rate.
   class ProgressControl : public SolverControl
   {
   public:
@@ -40,17 +54,28 @@ namespace
     State
     check(const unsigned int step, const double residual) override
     {
-      const auto now = std::chrono::steady_clock::now();
-      if (step > 0 && now - last_line < std::chrono::seconds(2))
-        return SolverControl::check(step, residual);
-      if (step > 0)
-        print("  step ", step, ": residual ", residual);
-      last_line = now;
-      return SolverControl::check(step, residual);
+      if (step == 0)
+        start = last_line = now();
+      const State state = SolverControl::check(step, residual);
+      if (state == iterate && now() > last_line + 2)
+        {
+          last_line           = now();
+          const double gained = std::log(initial_value() / residual);
+          print("  step ",
+                step,
+                ": residual ",
+                residual,
+                gained > 0 ?
+                  time_left((now() - start) * std::log(residual / tolerance()) /
+                            gained) :
+                  "");
+        }
+      return state;
     }
 
   private:
-    std::chrono::steady_clock::time_point last_line;
+    double start     = 0;
+    double last_line = 0;
   };
 
   // @sect3{The sweep}
@@ -65,7 +90,7 @@ namespace
   class Sweep
   {
   public:
-    Sweep(const Model &model, const gosm::Options &options);
+    Sweep(Model &model, const gosm::Options &options);
 
     void
     run();
@@ -79,50 +104,28 @@ namespace
     bool
     solve();
 
-    void
-    write_history();
-
-    void
-    write_receivers();
-
-    void
-    write_vtu() const;
-
-    void
-    write_pictures() const;
-
-    std::string
-    file_name() const
-    {
-      return stem + "-" + frequency_label(frequency) + "Hz";
-    }
-
-    const Model                 &model;
-    const std::string            stem;
-    Discretization<dim>          problem;
-    const bool                   reuses_solutions;
-    std::size_t                  number    = 0;
-    double                       frequency = 0;
-    ProgressControl              control;
-    gosm::Solver<dim>            solver;
-    std::vector<Vector<Complex>> fields;
-    SweepTable                   history;
-    SweepTable                   receivers;
+    const Model                      &model;
+    Discretization<dim>               problem;
+    const bool                        reuses_solutions;
+    double                            frequency = 0;
+    ProgressControl                   control;
+    gosm::Solver<dim>                 solver;
+    std::vector<Distributed<Complex>> fields;
+    std::vector<double>               residuals;
   };
 
+  // The whole mesh is taken from the model, and is gone once each rank has its
+  // share.
   template <int dim>
-  Sweep<dim>::Sweep(const Model &model, const gosm::Options &options)
+  Sweep<dim>::Sweep(Model &model, const gosm::Options &options)
     : model(model)
-    , stem(std::filesystem::path(model.settings.path).stem())
-    , problem(model)
+    , problem(model,
+              gosm_examples::refined<dim>(std::exchange(model.mesh, {}),
+                                          model.settings.n_refinements))
     , reuses_solutions(options.sweep.reuse_solutions &&
                        model.settings.frequencies.size() >= 8)
     , control(model.settings.max_steps, model.settings.tolerance)
     , solver(control, solver_data(options))
-    , history(stem + "-convergence", "frequency,step,residual", MPI_COMM_WORLD)
-    , receivers(stem + "-receivers",
-                "frequency,source,receiver,x,y,z,real,imaginary,magnitude",
-                MPI_COMM_WORLD)
   {}
 
   // In a uniform medium gosm needs one wavenumber, which `run()` below sets
@@ -162,12 +165,12 @@ namespace
   bool
   Sweep<dim>::solve()
   {
-    const double                 omega = 2 * numbers::PI * frequency;
-    std::vector<Vector<Complex>> loads;
-    std::vector<double>          norms;
+    const double                      omega = 2 * numbers::PI * frequency;
+    std::vector<Distributed<Complex>> loads;
+    std::vector<double>               norms;
     for (const Excitation &excitation : model.excitations)
       {
-        loads.push_back(problem.right_hand_side(omega, excitation));
+        loads.push_back(Load<dim>(problem, omega, excitation).vector);
         norms.push_back(loads.back().l2_norm());
         if (norms.back() > 0)
           loads.back() /= norms.back();
@@ -177,7 +180,8 @@ namespace
                 "\" makes no sound. Check its "
                 "amplitude, and that it is not on a soft wall.");
       }
-    fields.assign(loads.size(), Vector<Complex>(problem.dof_handler.n_dofs()));
+    fields    = std::vector(loads.size(), problem.zeros);
+    residuals = {};
 
     try
       {
@@ -191,7 +195,7 @@ namespace
       }
     catch (const gosm::NoConvergence &error)
       {
-        write_history();
+        residuals = solver.statistics().residual_history;
         print("  ", error.what());
         return false;
       }
@@ -207,8 +211,10 @@ namespace
       {
         fields[e] *= norms[e];
         problem.constraints.set_zero(fields[e]);
+        fields[e].update_ghost_values();
       }
     const gosm::Statistics &figures = solver.statistics();
+    residuals                       = figures.residual_history;
     print("  Solved in ",
           figures.outer_steps,
           figures.outer_steps == 1 ? " step" : " steps",
@@ -224,149 +230,66 @@ namespace
     return true;
   }
 
-  // @sect4{Output}
-
-  // Tables and pictures are written by the first rank. If that fails, all
-  // ranks throw, so that none is left waiting.
-  template <int dim>
-  void
-  Sweep<dim>::write_history()
-  {
-    std::ostringstream rows;
-    unsigned int       step = 0;
-    for (const double residual : solver.statistics().residual_history)
-      rows << frequency_label(frequency) << ',' << step++ << ',' << residual
-           << '\n';
-    history.insert(number, rows.str());
-  }
-
-  template <int dim>
-  void
-  Sweep<dim>::write_receivers()
-  {
-    std::ostringstream rows;
-    rows.precision(12);
-    for (unsigned int e = 0; e < fields.size(); ++e)
-      for (const Receiver &receiver : model.settings.receivers)
-        {
-          const Position &x = receiver.position.x;
-          const Complex   p = problem.probes.at(x).value_of(fields[e]);
-          rows << frequency_label(frequency) << ','
-               << csv_text(model.excitations[e].name) << ','
-               << csv_text(receiver.name) << ',' << x[0] << ',' << x[1] << ','
-               << x[2] << ',' << p.real() << ',' << p.imag() << ','
-               << std::abs(p) << '\n';
-        }
-    receivers.insert(number, rows.str());
-  }
-
-  template <int dim>
-  void
-  Sweep<dim>::write_vtu() const
-  {
-    const std::vector<unsigned int> ids = solver.subdomain_ids();
-    const Vector<double>            subdomains(ids.begin(), ids.end());
-    Vector<double>                  regions(ids.size());
-    Vector<double>                  speeds(ids.size());
-    for (const Cell &cell : problem.dof_handler.active_cell_iterators())
-      {
-        regions[cell->active_cell_index()] = cell->material_id();
-        speeds[cell->active_cell_index()] = problem.speed(cell, cell->center());
-      }
-
-    VtuWriter<dim> writer(problem.dof_handler);
-    for (unsigned int e = 0; e < fields.size(); ++e)
-      writer.add_field(
-        fields.size() == 1 ? "" : " " + model.excitations[e].name, fields[e]);
-    writer.add_cell_values("speed", speeds);
-    writer.add_cell_values("region", regions);
-    writer.add_cell_values("subdomain", subdomains);
-    print("  Wrote ", writer.write(problem.mapping, file_name()));
-  }
-
-  template <int dim>
-  void
-  Sweep<dim>::write_pictures() const
-  {
-    if constexpr (dim == 2)
-      for (unsigned int e = 0; e < fields.size(); ++e)
-        on_first_rank(MPI_COMM_WORLD, [&] {
-          const std::string name =
-            file_name() +
-            (fields.size() == 1 ? "" : "-" + std::to_string(e + 1)) + ".png";
-          const Picture picture =
-            draw(model, problem.mapping, problem.dof_handler, fields[e]);
-          replace_file(name, picture.png());
-          print("  Wrote ",
-                name,
-                " (",
-                model.excitations[e].name,
-                "; full colour at ±",
-                picture.colour_limit(),
-                ")");
-          return "";
-        });
-  }
-
   // @sect4{The loop over frequencies}
 
   // `Solver::sweep()` visits the band coarsely first, and calls us with the
-  // number of each frequency; the tables put their rows in order by it.
+  // number of each frequency; the tables put their rows in order by it. Each
+  // frequency is on disk before the next begins.
   //
-  // Each frequency is on disk before the next begins. The tables keep the name
-  // `*.partial.csv` until all have been solved, so an interrupted sweep loses
-  // neither its own rows nor the complete table of an earlier run. Writing the
-  // empty table first shows at once if the directory is not writable.
+  // The time left goes by the last few frequencies, because those that earlier
+  // solutions answer take far less than the first ones.
   template <int dim>
   void
   Sweep<dim>::run()
   {
-    const Settings &settings = model.settings;
+    const std::vector<double> &frequencies = model.settings.frequencies;
     print(
       "Unknowns: ", problem.dof_handler.n_dofs(), " of degree ", model.degree);
-    history.insert(0, "");
+    Output<dim> output(problem);
 
-    const Cell          first       = problem.dof_handler.begin_active();
-    std::vector<double> wavenumbers = settings.frequencies;
+    std::vector<double> wavenumbers = frequencies;
     for (double &value : wavenumbers)
-      value = 2 * numbers::PI * value / problem.speed(first, first->center());
+      value *= 2 * numbers::PI / model.typical_speed;
 
     std::vector<std::string> failures;
-    const auto               solve_at = [&](const std::size_t next) {
-      number    = next;
-      frequency = settings.frequencies[number];
+    std::vector<double>      times    = {now()};
+    const auto               solve_at = [&](const std::size_t number) {
+      frequency = frequencies[number];
       print("\n", model.resolution(frequency));
-      if (!solve())
-        {
-          failures.push_back(frequency_label(frequency));
-          return;
-        }
-      if (settings.write_vtu)
-        write_vtu();
-      if (settings.write_picture)
-        write_pictures();
-      if (!settings.receivers.empty())
-        write_receivers();
-      write_history();
+      if (solve())
+        output.write_fields(number, fields, solver.subdomain_ids());
+      else
+        failures.push_back(frequency_label(frequency));
+      output.write_history(number, residuals);
+
+      times.push_back(now());
+      const std::size_t n_done   = times.size() - 1;
+      const std::size_t n_recent = std::min<std::size_t>(n_done, 8);
+      if (n_done < frequencies.size())
+        print("  Done: ",
+              n_done,
+              " of ",
+              frequencies.size(),
+              " frequencies",
+              time_left((times[n_done] - times[n_done - n_recent]) *
+                        (frequencies.size() - n_done) / n_recent));
     };
     if (reuses_solutions)
       solver.sweep(wavenumbers, solve_at);
     else
-      for (std::size_t next = 0; next < wavenumbers.size(); ++next)
+      for (std::size_t number = 0; number < wavenumbers.size(); ++number)
         {
-          solver.set_wavenumber(wavenumbers[next]);
-          solve_at(next);
+          solver.set_wavenumber(wavenumbers[number]);
+          solve_at(number);
         }
 
     if (!failures.empty())
       gosm_examples::refuse("There is no solution at ",
                             listed(failures),
                             " Hz; see above. The tables of this run are ",
-                            stem,
+                            output.stem,
                             "-*.partial.csv.");
-    print("\nWrote ", history.finish());
-    if (!settings.receivers.empty())
-      print("Wrote ", receivers.finish());
+    output.finish();
   }
 
   // @sect3{The main function}
@@ -378,15 +301,14 @@ namespace
     unsigned int n_refinements = 0;
     bool         check_only    = false;
     bool         template_only = false;
+    bool         version_only  = false;
   };
 
   // The dimension is known only once the mesh has been read, so the program
   // holds both. All input is checked before anything is solved.
   template <int dim>
   void
-  run_model(const Model         &model,
-            const gosm::Options &options,
-            const bool           check_only)
+  run_model(Model &model, const gosm::Options &options, const bool check_only)
   {
     Sweep<dim> sweep(model, options);
     if (!check_only)
@@ -399,11 +321,14 @@ namespace
   void
   run(const Arguments &arguments)
   {
+    if (arguments.version_only)
+      return print(
+        "gosm ", GOSM_VERSION, ", with deal.II ", DEAL_II_PACKAGE_VERSION);
     if (arguments.template_only)
       return print(template_file());
     if (arguments.path.empty())
       throw Tutorial::Failure(
-        "Name a mesh or a .prm, such as examples/step-4/lens.prm. See --help.");
+        "Name a mesh or a .prm; --template prints one. See --help.");
     try
       {
         Settings settings = read_settings(arguments.path, MPI_COMM_WORLD);
@@ -414,7 +339,7 @@ namespace
 
         print("Reading ",
               settings.mesh_path.empty() ? settings.path : settings.mesh_path);
-        const Model model(std::move(settings), MPI_COMM_WORLD);
+        Model model(std::move(settings), MPI_COMM_WORLD);
         print(model.description());
         if (model.mesh.dim == 2)
           run_model<2>(model, options, arguments.check_only);
@@ -431,15 +356,13 @@ namespace
 int
 main(int argc, char **argv)
 {
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
 
   Arguments             arguments;
   Tutorial::CommandLine command_line(
-    "step-4",
+    std::filesystem::path{argv[0]}.filename(),
     "Solves for the sound on your own mesh, and writes the results into the\n"
-    "current directory. doc/step-4-input.md describes the input.\n\n"
-    "  --template\n      Print a .prm with every entry explained.\n"
-    "  --check\n      Read and check the input, but do not solve.");
+    "current directory. step-4-input.md in gosm's manual describes the input.");
   command_line.add_file(
     arguments.path,
     "A .prm, or just a mesh: .msh, .geo (a script, which is run), .vtk, ...");
@@ -453,13 +376,13 @@ main(int argc, char **argv)
                           0,
                           12,
                           "How many more times each edge is halved.");
-
-  const auto take_flag = [&](const std::string &flag) {
-    const int n_before = argc;
-    argc = static_cast<int>(std::remove(argv + 1, argv + argc, flag) - argv);
-    return argc < n_before;
-  };
-  arguments.template_only = take_flag("--template");
-  arguments.check_only    = take_flag("--check");
+  command_line.add_flag("--check",
+                        arguments.check_only,
+                        "Read and check the input, but do not solve.");
+  command_line.add_flag("--template",
+                        arguments.template_only,
+                        "Print a .prm with every entry explained.");
+  command_line.add_flag(
+    "--version", arguments.version_only, "Print the version.");
   return command_line.run(argc, argv, [&] { run(arguments); });
 }

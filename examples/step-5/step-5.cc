@@ -339,7 +339,7 @@ namespace Step5
 int
 main(int argc, char **argv)
 {
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
 
   Step5::Settings       settings;
   Tutorial::CommandLine command_line(

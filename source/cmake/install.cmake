@@ -20,6 +20,15 @@ install(FILES
   source/cmake/gosmFlavors.cmake
   DESTINATION "${package_directory}")
 
+if(TARGET gosm-acoustics)
+  file(RELATIVE_PATH to_library "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+  set_target_properties(gosm-acoustics PROPERTIES
+    INSTALL_RPATH "$ORIGIN/${to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS gosm-acoustics COMPONENT program)
+  install(FILES examples/step-4/gosm-acoustics.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1" COMPONENT program)
+  install(FILES doc/step-4-input.md examples/step-4/lens.geo examples/step-4/lens.prm TYPE DOC COMPONENT program)
+endif()
+
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)
   set(CPACK_SOURCE_GENERATOR TGZ)
@@ -28,7 +37,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_PACKAGE_CONTACT "The gosm project")
   set(CPACK_PACKAGE_DESCRIPTION
     "Libraries, headers and CMake package of gosm, which solves Helmholtz, Maxwell
-and elastic wave systems by the generalized optimized Schwarz method.")
+and elastic wave systems by the generalized optimized Schwarz method,
+and the program gosm-acoustics, which computes the sound on a mesh.")
   set(CPACK_DEBIAN_PACKAGE_NAME libgosm-dev)
   set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
@@ -38,7 +48,7 @@ and elastic wave systems by the generalized optimized Schwarz method.")
   # headers need this very deal.II, or that the reference BLAS is too slow.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libdeal.ii-dev (<< ${DEAL_II_VERSION}.1), libopenblas0")
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake (>= 3.21), g++, make")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake (>= 3.21), g++, make, python3-meshio, python3-h5py, python3-netcdf4")
   # deal.II's package does not bring the linker that its flags name.
   if(GOSM_DEAL_II_LINKER MATCHES "^(lld|mold)$")
     string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", ${GOSM_DEAL_II_LINKER}")

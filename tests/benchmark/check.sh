@@ -146,7 +146,7 @@ failing_peers() {
 
 bad_arguments() {
   [[ $(run --help) == *--worker* ]] || fail "--help does not name --worker"
-  expect_refusal "There is no option '--rank'" --rank 2
+  expect_refusal "There is no option '--rnks'" --rnks 2
   expect_refusal "--ranks needs a value" --ranks
   expect_refusal "--cells -4: Give a whole number" --cells -4
   expect_refusal "this suite has no 'sphere'" --only sphere

@@ -4,8 +4,17 @@ endif()
 
 gosm_pickup_tests(RELEASE_ONLY LIBRARIES step-4-files)
 
-set(test examples/whole_program.release)
-gosm_register_test(${test} RANKS 2 TARGETS step-4)
-set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT
-  "STEP_4=$<TARGET_FILE:step-4>"
-  "MPIEXEC=${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG}")
+foreach(name whole_program curved_and_open)
+  set(test examples/${name}.release)
+  gosm_register_test(${test} RANKS 2 TARGETS step-4)
+  set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT
+    "STEP_4=$<TARGET_FILE:step-4>"
+    "MPIEXEC=${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG}")
+endforeach()
+
+# Python writes the files that this test reads, so it is skipped without meshio.
+set_property(TEST examples/converted_meshes.release PROPERTY SKIP_REGULAR_EXPRESSION "No Python has")
+if(NOT SEGYIO_LIBRARY)
+  gosm_report_skipped(tests/examples/binary_tables "segyio was not found.")
+  set_property(TEST examples/binary_tables.release PROPERTY DISABLED ON)
+endif()

@@ -3,6 +3,7 @@
 
 #include <common/triangulation.h>
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -24,6 +25,27 @@ namespace gosm_examples
                 const std::string &cause)
   {
     check_refusal(name, {file + ": ", cause}, [&] { mesh_of(file, text); });
+  }
+
+  inline std::string
+  names_of(const std::vector<Group> &groups)
+  {
+    std::string names;
+    for (const Group &group : groups)
+      names += group.name + " ";
+    return names;
+  }
+
+  /** Whether only the edge from vertex 0 to 1 is curved, by so much in y. */
+  inline bool
+  has_one_bent_edge(const Mesh &mesh, const double bulge)
+  {
+    const auto is_edge = [](const auto &entry) { return entry.first[2] == 0; };
+    const auto edge    = mesh.bulges.find({{0, 1}});
+    return std::count_if(mesh.bulges.begin(), mesh.bulges.end(), is_edge) ==
+             1 &&
+           edge != mesh.bulges.end() &&
+           std::abs(edge->second[1] - bulge) < 1e-6;
   }
 
   // The volume by material id, and the number of faces at x = 0 by boundary

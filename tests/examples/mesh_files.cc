@@ -244,6 +244,16 @@ namespace
       "a script that includes another",
       mesh_of("my files/a.geo", "\xEF\xBB\xBFInclude \"part.geo\";"),
       "2D region 0=2 left 0 others 0");
+    const std::string periodic = squares + "Periodic Curve{3} = {-6};\n";
+    for (const Mesh &mesh :
+         {mesh_of("a.geo", periodic),
+          mesh_of("a.msh", saved(periodic)),
+          mesh_of("a.msh", saved(periodic, "Mesh.MshFileVersion = 2.2;"))})
+      verdict("a periodic mesh is pointed out",
+              mesh.notes.size() == 1 &&
+                mesh.notes[0].find("NOT solved as periodic") !=
+                  std::string::npos);
+    verdict("and no other", mesh_of("a.geo", cubes).notes.empty());
     verdict("coincident nodes are pointed out",
             mesh_of("a.msh",
                     replaced(replaced(converted, "5 2 3 0", "5 0 0 0"),

@@ -155,14 +155,9 @@ namespace
         check_refused(text_of("Abaqus, ", name), "a.inp", text, cause);
       };
     refused("a roof", deck(roof, "S4R", quads), "a surface in 3D");
-    refused("one inverted hexahedron",
-            deck(solid, "C3D8", one_inverted),
-            "cells are inverted");
-    refused("a triangle", deck(plane, "CPS3", triangles), "type cps3");
-    refused("a tetrahedron", deck(solid, "C3D4", {{0, 1, 4, 10}}), "type c3d4");
-    refused("a shell on a solid",
-            cubes + "*ELEMENT, TYPE=S4\n3, 1, 2, 5, 4\n",
-            "both solids and surface elements");
+    refused("a missing node",
+            replaced(cubes, "2, 2, 3, 6", "2, 2, 30, 6"),
+            "A node of element 2");
     refused("a second part",
             "*Part, name=a\n" + squares + "*Part, name=b\n" + squares,
             "several parts");
@@ -171,12 +166,102 @@ namespace
               "*End Part\n*Instance, name=a1, part=a\n*End "
               "Instance\n*Instance, name=a2, part=a\n*End Instance\n",
             "several parts");
-    refused("a surface on renumbered elements",
-            replaced(replaced(squares, "1, 1, 2, 5", "2, 1, 2, 5"),
-                     "2, 2, 3, 6",
-                     "1, 2, 3, 6") +
-              wall("S4"),
-            "Renumber");
+    check_measures("Abaqus, a surface on renumbered elements",
+                   mesh_of("a.inp",
+                           replaced(squares, "1, 1, 2, 5", "9, 1, 2, 5") +
+                             replaced(wall("S4"), "1,", "9,")),
+                   "2D region 3=2 left 7 others 0");
+    check_measures("Abaqus, one inverted hexahedron",
+                   mesh_of("a.inp", deck(solid, "C3D8", one_inverted)),
+                   cubes_only);
+    check_measures("Abaqus, triangles",
+                   mesh_of("a.inp", deck(plane, "CPS3", triangles)),
+                   "2D region 3=2 left 0 others 0");
+    verdict("Abaqus, axisymmetric elements are pointed out",
+            mesh_of("a.inp", deck(plane, "ACAX4", quads)).notes.size() == 1);
+  }
+
+  // Two tetrahedra, as Abaqus/CAE writes them. One edge is curved.
+  void
+  check_abaqus_groups()
+  {
+    const Mesh mesh = mesh_of("a.inp", R"(*Part, name=Room
+*Node
+1, 0., 0., 0.
+2, 2., 0., 0.
+3, 0., 2., 0.
+4, 0., 0., 2.
+5, 2., 2., 2.
+6, 1., -0.2, 0.
+7, 1., 1., 0.
+8, 0., 1., 0.
+9, 0., 0., 1.
+10, 1., 0., 1.
+11, 0., 1., 1.
+*Element, type=AC3D10
+10, 1, 2, 3, 4, 6, 7, 8,
+    9, 10, 11
+*Element, type=AC3D4, elset=Foam
+20, 2, 3, 4, 5
+*Elset, elset=Air, generate
+10, 10, 1
+*End Part
+*Assembly, name=Assembly
+*Instance, name=Room-1, part=Room
+*End Instance
+*Nset, nset=Floor, instance=Room-1
+1, 2, 3
+*Elset, elset=_Inlet_S4, internal, instance=Room-1
+10,
+*Surface, type=ELEMENT, name=Inlet
+_Inlet_S4, S4
+*End Assembly
+)");
+    check_measures(
+      "Abaqus, tetrahedra",
+      mesh,
+      "3D region 1=1.33333 region 2=2.66667 left 1 others 0 others 2");
+    verdict("Abaqus, sets and surfaces keep their names",
+            names_of(mesh.regions) == "Air Foam " &&
+              names_of(mesh.boundaries) == "Inlet Floor ");
+    verdict("Abaqus, a curved edge", has_one_bent_edge(mesh, -0.2));
+  }
+
+  void
+  check_mfem()
+  {
+    const std::string cells =
+      "MFEM mesh v1.0\n\n# A comment\ndimension\n2\nelements\n2\n" +
+      lines(quads, "# 3 %") + "boundary\n1\n7 1 0 3\nvertices\n6\n";
+    const std::string expected = "2D region 1=1 region 2=1 left 7 others 0";
+    check_measures(
+      "MFEM", mesh_of("a.mesh", cells + "2\n" + lines(plane, "%")), expected);
+
+    const std::string curved =
+      cells +
+      "nodes\nFiniteElementSpace\nFiniteElementCollection: H1_2D_P2\nVDim: "
+      "2\nOrdering: 1\n" +
+      lines(plane, "%") +
+      "0.5 -0.1\n1 0.5\n0.5 1\n0 0.5\n1.5 0\n2 0.5\n1.5 1\n0.5 0.45\n1.5 0.5\n";
+    check_measures("MFEM with nodes", mesh_of("a.mesh", curved), expected);
+    verdict("MFEM, a curved edge",
+            has_one_bent_edge(mesh_of("a.mesh", curved), -0.1));
+    check_refused("MFEM, periodic",
+                  "a.mesh",
+                  replaced(curved, "H1_2D_P2", "L2_T1_2D_P1"),
+                  "periodic");
+    check_refused(
+      "MFEM, cut off", "a.mesh", cells + "2\n0 0\n", "MFEM mesh is cut off");
+    check_refused("MFEM, NURBS",
+                  "a.mesh",
+                  replaced(cells, "MFEM mesh", "MFEM NURBS mesh"),
+                  "only MFEM's conforming");
+    check_refused("a binary UNV file",
+                  "a.unv",
+                  std::string("\1\2\3\4\0\0\0\7\7\7\0", 11),
+                  "a .unv file is read as text");
+    check_refused(
+      "a surface for printing", "a.stl", "solid a\n", "Mesh its volume");
   }
 
   void
@@ -336,6 +421,8 @@ main()
   check_grid_in<2>();
   check_grid_in<3>();
   check_abaqus();
+  check_abaqus_groups();
+  check_mfem();
   check_tecplot();
   check_xda();
   check_dbmesh();

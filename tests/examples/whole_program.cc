@@ -4,102 +4,16 @@
 #include <sys/wait.h>
 
 #include <algorithm>
-#include <complex>
 #include <csignal>
-#include <iomanip>
 #include <thread>
 #include <vector>
 
-#include "check.h"
+#include "program.h"
 
 namespace
 {
   using namespace gosm_examples;
   using namespace std::complex_literals;
-  using Complex = std::complex<double>;
-
-  // The environment names the program and its launcher. Results go beside the
-  // input files.
-  std::string
-  command(const std::string &arguments, const unsigned int n_ranks)
-  {
-    return text_of("exec ",
-                   n_ranks > 1 ? text_of("$MPIEXEC ", n_ranks) : "",
-                   " \"$STEP_4\" ",
-                   arguments,
-                   " > log 2>&1");
-  }
-
-  bool
-  succeeds(const std::string &arguments, const unsigned int n_ranks = 1)
-  {
-    const bool success = std::system(command(arguments, n_ranks).c_str()) == 0;
-    if (!success && arguments.rfind("bad", 0) != 0)
-      std::cout << read_bytes("log");
-    return success;
-  }
-
-  bool
-  holds(const std::string &path, const std::string &text)
-  {
-    return std::filesystem::exists(path) &&
-           read_bytes(path).find(text) != std::string::npos;
-  }
-
-  struct Reading
-  {
-    double      omega = 0;
-    std::string source;
-    double      x = 0;
-    double      y = 0;
-    double      z = 0;
-    Complex     value;
-  };
-
-  std::vector<Reading>
-  readings_in(const std::string &path)
-  {
-    std::istringstream   in(replaced(read_bytes(path), ",", " "));
-    std::vector<Reading> readings;
-    std::string          line;
-    for (std::getline(in, line); std::getline(in, line);)
-      {
-        Reading    &r = readings.emplace_back();
-        std::string receiver;
-        double      real      = 0;
-        double      imaginary = 0;
-        std::istringstream(line) >> r.omega >> std::quoted(r.source) >>
-          std::quoted(receiver) >> r.x >> r.y >> r.z >> real >> imaginary;
-        r.omega *= 2 * M_PI;
-        r.value = {real, imaginary};
-      }
-    return readings;
-  }
-
-  void
-  check_solution(const std::string                             &name,
-                 const std::string                             &prm,
-                 const unsigned int                             n_ranks,
-                 const std::size_t                              n_readings,
-                 const double                                   tolerance,
-                 const std::function<Complex(const Reading &)> &exact)
-  {
-    make_file(name + ".prm",
-              prm + "subsection Solver\n set Subdomains = 4\nend\n");
-    std::filesystem::remove(name + "-receivers.csv");
-    const bool ran = succeeds("'" + name + ".prm'", n_ranks);
-    const auto readings =
-      ran ? readings_in(name + "-receivers.csv") : std::vector<Reading>();
-    bool agrees = readings.size() == n_readings;
-    for (const Reading &r : readings)
-      if (!(std::abs(r.value - exact(r)) < tolerance * std::abs(exact(r))))
-        {
-          std::cout << "  " << r.source << ": " << r.value << ", not "
-                    << exact(r) << '\n';
-          agrees = false;
-        }
-    verdict(text_of(name, " on ", n_ranks, " rank(s) is exact"), agrees);
-  }
 
   // A duct of length 2 and height 0.1, in two halves.
   const std::string duct = R"(SetFactory("OpenCASCADE");
@@ -109,15 +23,6 @@ namespace
     Physical Curve("=in<&>") = Curve In BoundingBox{-e, -e, -e, e, 1, e};
     Physical Curve("out") = Curve In BoundingBox{2 - e, -e, -e, 3, 1, e};
   )";
-
-  std::string
-  section(const std::string &title, const std::vector<std::string> &entries)
-  {
-    std::string text = "subsection " + title + "\n";
-    for (const std::string &entry : entries)
-      text += "  set " + entry + "\n";
-    return text + "end\n";
-  }
 
   const std::string hard_walls = section("Boundary", {"Type = hard"});
 
@@ -218,7 +123,7 @@ namespace
         section(
           "Receiver",
           {"Position = 0.2, -0.1", "Last position = 0.3, -0.9", "Count = 3"}),
-      1,
+      2,
       3,
       1e-3,
       [](const Reading &r) {
@@ -270,6 +175,16 @@ namespace
     verdict(
       "by default it reuses solutions",
       holds("log", "earlier-solutions in double precision, 1 step: converged"));
+    verdict("it tells the time left, and plots the level",
+            holds("log", "Done: 20 of 21 frequencies, about ") &&
+              holds("band-levels.svg", ">receiver</text>") &&
+              holds("band-levels.svg", "class='level' d='M60 "));
+    verdict(
+      "the level follows the old columns",
+      holds("band-receivers.csv", "real,imaginary,magnitude,level_db\n") &&
+        !reused.empty() &&
+        std::abs(reused[0].level - 20 * std::log10(std::abs(reused[0].value)) -
+                 90.969) < 1e-3);
     verdict("and writes the same table",
             std::equal(reused.begin(),
                        reused.end(),
@@ -328,6 +243,7 @@ namespace
     verdict(
       "the tutorial's input is in order",
       succeeds("--check '" SOURCE_DIR "/../../examples/step-4/lens.prm'"));
+    verdict("--version", succeeds("--version") && holds("log", "gosm 0."));
     verdict("--help", succeeds("--help") && holds("log", "--template"));
 
     make_file("bad.prm",

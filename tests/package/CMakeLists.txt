@@ -13,15 +13,20 @@ set(environment
   "CMAKE_GENERATOR=${CMAKE_GENERATOR}"
   "DEAL_II_CONFIG=${deal.II_DIR}"
   "GOSM_BINARY=${gosm_BINARY_DIR}"
+  "GOSM_VERSION=${gosm_VERSION}"
   "GOSM_FLAVORS=${flavors}"
   "MUMPS=$<IF:$<BOOL:${GOSM_WITH_MUMPS}>,with,without> MUMPS")
 
-foreach(case application flavors refusals subproject few_features real_values)
+foreach(case application flavors refusals subproject few_features real_values program)
   set(needs ${libraries})
   set(programs $<TARGET_FILE:gosm_release>)
   if(case STREQUAL "application" AND NOT DEAL_II_WITH_COMPLEX_VALUES)
     gosm_report_skipped(tests/package/${case} "deal.II was configured without DEAL_II_WITH_COMPLEX_VALUES.")
     continue()
+  elseif(case STREQUAL "program" AND NOT TARGET gosm-acoustics)
+    continue()
+  elseif(case STREQUAL "program")
+    list(APPEND needs gosm-acoustics)
   elseif(case STREQUAL "real_values" AND TARGET step-2)
     list(APPEND needs step-2)
     list(APPEND programs $<TARGET_FILE:step-2>)

@@ -171,24 +171,23 @@ namespace
             large.steps < small.steps);
   }
 
-  /** A PML far thinner than a wavelength, cut into tiny subdomains. */
+  /** One level in a nearly closed room, where GMRES needs a long memory. */
   void
   slow_convergence()
   {
-    Model model                 = box(3, 2);
-    model.degree                = 2;
-    model.points_per_wavelength = 24;
-    model.pml_depth             = 0.25;
-    model.local_refinements     = {
-          [](const Position &p) { return p[0] + p[1] + p[2] < 0.8; }};
-    Settings settings        = without_fallback(8);
-    settings.local.precision = Precision::double_precision;
-    check_solves("with restarts put off, it", model, settings);
+    Model model                       = box(2, 32);
+    model.wall_impedance              = 30;
+    Settings settings                 = without_fallback(16);
+    settings.coarse.enabled           = gosm::Toggle::off;
+    settings.iteration.restart        = 20;
+    settings.iteration.deflation_size = 0;
+    const Outcome postponed =
+      check_solves("with restarts put off, it", model, settings);
     settings.iteration.postpone_restart = false;
-    settings.step_limit                 = 800;
+    settings.step_limit                 = 2 * postponed.steps;
     const Outcome restarted             = solve(model, settings);
-    check("with every restart made, it stalls",
-          !restarted.cause && restarted.residual > 1e-4,
+    check("with every restart made, twice the steps are too few",
+          !restarted.cause && restarted.residual > 10 * usual_tolerance,
           restarted.summary());
   }
 

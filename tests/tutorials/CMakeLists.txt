@@ -93,7 +93,7 @@ tutorial_test(help success RANKS 2
   PRINTS "^Usage: step-3" "--wavenumber VALUE")
 tutorial_test(unknown-option failure
   RUN step-2 --cels 4
-  PRINTS "Unexpected argument '--cels'")
+  PRINTS "There is no option '--cels'")
 tutorial_test(missing-value failure
   RUN step-2 --cells
   PRINTS "--cells needs a value")
