@@ -53,10 +53,10 @@ namespace gosm_examples
     std::pair<unsigned int, unsigned int>
     classify(const std::string &type, const std::size_t n_nodes)
     {
-      static const std::regex lines(
-        "^(t[23]d|b[23]|sax|r2d|rax|pipe|[ad]c1d|asi[123]a?$)");
+      static const std::regex lines("^(t[23]d|b[23]|sax|r2d|rax|pipe|[ad]c1d|"
+                                    "asi[123]a?$|(acin|asi)(2d|ax))");
       static const std::regex solids("c3d|^sc[68]|coh3d");
-      static const std::regex surfaces("^(cp|s8|ds8|m3d|sfm|asi)|2d|ax");
+      static const std::regex surfaces("^(cp|s8|ds8|m3d|sfm|asi|acin)|2d|ax");
       if (n_nodes < 2)
         return {0, 1};
       if (n_nodes == 2 || std::regex_search(type, lines))
@@ -418,7 +418,14 @@ namespace gosm_examples
                 number_by("^(\\d{1,9})$",
                           std::regex_replace(name, std::regex("\\D"), ""));
               number > 0)
-            add_group(dim - 1, number, name, faces);
+            {
+              const bool is_shared = raw.names[dim - 1].count(number) != 0;
+              add_group(dim - 1, number, name, faces);
+              if (is_shared)
+                raw.names[dim - 1][number] = "";
+            }
+        for (const unsigned int group_dim : {dim - 1, dim})
+          raw.first_own_number[group_dim] = free_number(group_dim);
         for (const auto &[name, faces] : surfaces)
           if (std::none_of(raw.names[dim - 1].begin(),
                            raw.names[dim - 1].end(),

@@ -98,7 +98,8 @@ namespace gosm_examples
       unsigned int
       time_limit() const
       {
-        return 10 + bytes.size() / 100000;
+        // The numbers of an XDMF file are in other files, of any size.
+        return meshio_format() == "xdmf" ? 3600 : 10 + bytes.size() / 100000;
       }
 
       std::string
@@ -221,7 +222,7 @@ namespace gosm_examples
         if (is_one_of(extension, {".xdmf", ".xmf"}))
           return "xdmf";
         if ((extension == ".vtu" && !contains(bytes, "<dealiiData")) ||
-            (extension == ".vtk" && !contains(bytes, "SCALARS MaterialID")))
+            (extension == ".vtk" && !contains(bytes, "SCALARS MaterialID ")))
           return extension.substr(1);
         return std::nullopt;
       }

@@ -33,6 +33,8 @@ namespace gosm_examples
     std::string name;
     /** The ids of its elements. Empty if all its faces are interior. */
     std::vector<unsigned int> ids;
+    /** False if the file gives it only a name. */
+    bool has_number_in_file = true;
   };
 
   /**

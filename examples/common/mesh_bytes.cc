@@ -16,7 +16,7 @@ namespace gosm_examples
   void
   serialize(Archive &archive, Group &group, const unsigned int /*version*/)
   {
-    archive &group.number &group.name &group.ids;
+    archive &group.number &group.name &group.ids &group.has_number_in_file;
   }
 
   namespace

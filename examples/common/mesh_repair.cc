@@ -58,12 +58,13 @@ namespace gosm_examples
       }
 
       std::vector<Group>
-      list()
+      list(const unsigned int first_own_number)
       {
         std::vector<Group> result;
         for (auto &[number, group] : groups)
           {
             std::sort(group.ids.begin(), group.ids.end());
+            group.has_number_in_file = number < first_own_number;
             result.push_back(group);
           }
         return result;
@@ -220,7 +221,7 @@ namespace gosm_examples
             std::equal_range(labels.begin(), labels.end(), face, by_vertices);
           face.id = groups.id_of(first, last);
         }
-      mesh.boundaries = groups.list();
+      mesh.boundaries = groups.list(raw.first_own_number[mesh.dim - 1]);
     }
 
     // Keeps the order, so that sorted faces stay sorted.
@@ -286,7 +287,7 @@ namespace gosm_examples
     std::vector<Element> &cells = raw.elements[mesh.dim];
     GroupTable            regions(cells, raw.names[mesh.dim]);
     merge_copies(cells, regions);
-    mesh.regions = regions.list();
+    mesh.regions = regions.list(raw.first_own_number[mesh.dim]);
     mesh.cells.reserve(cells.size());
     for (const Element &cell : cells)
       mesh.cells.push_back(oriented(cell, raw.vertices, mesh.dim));

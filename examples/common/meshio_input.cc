@@ -93,7 +93,7 @@ def read_exodus():
     for i, number in groups("ss", "faces"):
         if f"elem_ss{i}" in data:
             faces = [elements[e - 1][0][elements[e - 1][1][s - 1]]
-                     for e, s in zip(data[f"elem_ss{i}"][:], data[f"side_ss{i}"][:])]
+                     for e, s in zip(data[f"elem_ss{i}"][:], data[f"side_ss{i}"][:]) if elements[e - 1]]
             for size, shape in ((2, "line"), (3, "triangle"), (4, "quad")):
                 blocks.append(((shape, numpy.array([f for f in faces if len(f) == size])), number))
     if "ns_prop1" in data:
@@ -106,9 +106,10 @@ def convert():
     blocks = [(cells, ids) for cells, ids in blocks if len(cells[1]) and cells[0] != "vertex"]
     ids = [numpy.broadcast_to(ids, len(cells[1])).astype(numpy.int32) for cells, ids in blocks]
     points = numpy.pad(numpy.asarray(points, float), ((0, 0), (0, 3 - points.shape[1])))
-    # VTK's pixels and voxels list their corners as a grid does.
-    grid = {"pixel": ("quad", [0, 1, 3, 2]), "voxel": ("hexahedron", [0, 1, 3, 2, 4, 5, 7, 6])}
-    cells = [(grid[t][0], nodes[:, grid[t][1]]) if t in grid else (t, nodes) for (t, nodes), _ in blocks]
+    # meshio does not put the nodes of these shapes into Gmsh's order.
+    other = {"pixel": ("quad", [0, 1, 3, 2]), "voxel": ("hexahedron", [0, 1, 3, 2, 4, 5, 7, 6]),
+             "wedge18": ("wedge15", range(15))}
+    cells = [(other[t][0], nodes[:, other[t][1]]) if t in other else (t, nodes) for (t, nodes), _ in blocks]
     mesh = meshio.Mesh(points, cells, cell_data={"gmsh:physical": ids, "gmsh:geometrical": ids})
     dim = max((block.dim for block in mesh.cells), default=0)
     mesh.field_data = {name: [number, dim - (what == "faces")] for (what, number), name in names.items()}
@@ -119,6 +120,8 @@ status = 0
 try:
     import meshio
     import numpy
+    # meshio 5.3 reads and writes these shapes, but has left them out of this table.
+    getattr(meshio._mesh, "topological_dimension", {}).update(wedge15=3, pyramid13=3)
     convert()
 except ImportError as error:
     status, notes = 3, [error.name or "meshio"]

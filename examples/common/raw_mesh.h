@@ -20,7 +20,9 @@ namespace gosm_examples
     std::array<std::map<unsigned int, std::string>, 4> names;
     /** The dimension of the geometry if Gmsh has read the file, else 0. */
     unsigned int model_dim = 0;
-    Bulges       bulges;
+    /** By dimension: from this number on, it was the reader who gave it. */
+    std::array<unsigned int, 4> first_own_number{{~0U, ~0U, ~0U, ~0U}};
+    Bulges                      bulges;
     /** Whether the file ties some of its boundaries to others. */
     bool is_periodic = false;
     /** What else the reader has to tell the user. */

@@ -297,7 +297,7 @@ namespace Step1
 
 // @sect3{The main function}
 
-// gosm gets its parallelism from MPI, so each rank runs one thread.
+// deal.II shares the cores among the ranks, and gosm runs as many threads.
 int
 main(int argc, char **argv)
 {

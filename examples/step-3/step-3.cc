@@ -374,7 +374,7 @@ namespace Step3
 
 // @sect3{The main function}
 
-// gosm gets its parallelism from MPI, so each rank runs one thread.
+// deal.II shares the cores among the ranks, and gosm runs as many threads.
 int
 main(int argc, char **argv)
 {

@@ -125,7 +125,7 @@ namespace Step4
 
 #ifdef STEP_4_WITH_SEGYIO
     NumberArray
-    read_segy(const std::string &path)
+    read_segy(const std::string &path, const bool has_shape)
     {
       const auto require = [&](const bool holds) {
         if (!holds)
@@ -183,11 +183,16 @@ namespace Step4
       array.shape = {lines.size(), static_cast<std::size_t>(n_samples)};
       if (length > 1 && length < lines.size())
         array.shape = {lines.size() / length, length, array.shape[1]};
+      if (length == 1 && !has_shape &&
+          std::count(lines.begin(), lines.end(), lines[0]) > 1)
+        refuse(path,
+               ": This volume is not sorted by inlines. Give its \"Shape\" and "
+               "\"Axes\".");
       return array;
     }
 #else
     NumberArray
-    read_segy(const std::string &path)
+    read_segy(const std::string &path, const bool /*has_shape*/)
     {
       refuse(path,
              ": This program was built without segyio, and cannot read SEG-Y. "
@@ -215,8 +220,9 @@ namespace Step4
           (format == TableFormat::float32 ? numbers_in<float> :
                                             numbers_in<double>)(bytes, is_big);
       else
-        array =
-          format == TableFormat::npy ? read_npy(path, bytes) : read_segy(path);
+        array = format == TableFormat::npy ?
+                  read_npy(path, bytes) :
+                  read_segy(path, section.find("Shape") != nullptr);
 
       if (const Entry *entry =
             is_raw ? &section.get("Shape") : section.find("Shape"))

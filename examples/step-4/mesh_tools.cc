@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "parameter_file.h"
 
@@ -189,10 +190,15 @@ namespace Step4
                const std::string          &where,
                const std::string          &kind)
   {
-    if (std::any_of(elements.begin(), elements.end(), [](const Element &e) {
-          return e.id == 0;
-        }))
-      groups.push_back({0, "", {0}});
+    std::set<unsigned int> unnumbered;
+    for (const Element &element : elements)
+      unnumbered.insert(element.id);
+    for (const Group &group : groups)
+      for (const unsigned int id : group.ids)
+        if (group.has_number_in_file)
+          unnumbered.erase(id);
+    if (!unnumbered.empty())
+      groups.push_back({0, "", {unnumbered.begin(), unnumbered.end()}});
 
     std::vector<Group> matches;
     for (const bool exactly : {true, false})

@@ -58,7 +58,8 @@ namespace Step4
 
   /**
    * The ids of the group with this name or number; 0 names the @p elements
-   * without a group. A message starts with @p where, and calls it a @p kind.
+   * that have no number in the file. A message starts with @p where, and calls
+   * it a @p kind.
    */
   std::vector<unsigned int>
   ids_of_group(const std::string          &name,

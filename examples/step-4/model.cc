@@ -353,6 +353,12 @@ namespace Step4
         check_outside(source.vector);
     for (const Receiver &receiver : settings.receivers)
       check_outside(receiver.position);
+    if (const Source &picked_source = excitations[0].sources[0];
+        settings.sources.empty() && picked_source.type == SourceType::point &&
+        pml->depth(picked_source.vector.x) > 0)
+      refuse(setting.where,
+             "The middle of the mesh, where the source would go, is in the "
+             "PML. Add a source.");
   }
 
   void
@@ -382,9 +388,9 @@ namespace Step4
                                  source.vector.x[slice.axis] :
                                  (low[slice.axis] + high[slice.axis]) / 2;
       }
-    // A plane on the uppermost wall would cut no cell.
-    slice.position =
-      std::min(slice.position,
-               high[slice.axis] - 1e-7 * (high[slice.axis] - low[slice.axis]));
+    // A plane on a wall might cut no cell.
+    const double margin = 1e-7 * (high[slice.axis] - low[slice.axis]);
+    slice.position      = std::clamp(
+      slice.position, low[slice.axis] + margin, high[slice.axis] - margin);
   }
 } // namespace Step4

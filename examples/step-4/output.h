@@ -174,18 +174,20 @@ namespace Step4
                   const std::string          &source) const
     {
       const Picture picture = draw(problem, field);
-      Tutorial::print("  Wrote ",
-                      write_once(name, [&] { return picture.png(); }),
-                      " (",
-                      source,
-                      dim == 3 ? Tutorial::join("; at ",
-                                                "xyz"[model.slice.axis],
-                                                " = ",
-                                                model.slice.position) :
-                                 "",
-                      "; full colour at ±",
-                      picture.colour_limit(),
-                      ")");
+      Tutorial::print(
+        "  Wrote ",
+        write_once(name, [&] { return picture.png(); }),
+        " (",
+        source,
+        dim == 3 ?
+          Tutorial::join("; at ",
+                         "xyz"[model.slice.axis],
+                         " = ",
+                         std::round(model.slice.position * 1e5) / 1e5) :
+          "",
+        "; full colour at ±",
+        picture.colour_limit(),
+        ")");
     }
 
     const Discretization<dim> &problem;

@@ -47,7 +47,7 @@ namespace gosm
      * serial vector on a parallel triangulation is a full copy on every rank.
      *
      * Throws NoConvergence, a `SolverControl::NoConvergence`, and leaves the
-     * last iterate in @p solution, if the control gives up or the residual
+     * best iterate in @p solution, if the control gives up or the residual
      * stagnates. After any other exception @p solution is unchanged.
      *
      * With a @p transposition it solves the adjoint system, on the same

@@ -3,7 +3,7 @@
 
 #include <tuple>
 
-// The constants come from the benchmark; doc/performance.md has the cost model.
+// The constants come from the benchmark, which doc/performance.md describes.
 namespace gosm::internal
 {
   namespace

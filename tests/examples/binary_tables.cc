@@ -148,6 +148,13 @@ main()
        flat,
        table_in("a.vp", segy(by_columns, true, 1)));
   same("SEG-Y in 3D", solid, table_in("a.sgy", segy(traces, true, 2)));
+  std::string by_crossline           = segy(traces, true, 1);
+  by_crossline[3600 + 2 * 248 + 191] = 1;
+  refused("a volume in another order",
+          "a.sgy",
+          by_crossline,
+          "",
+          "not sorted by inlines");
   refused("a cut SEG-Y file",
           "a.sgy",
           segy(traces, true, 2).substr(0, 4000),

@@ -28,6 +28,14 @@ curved.write("text.vtu", binary=False)
 straight = meshio.Mesh(points, [("hexahedron", vtk[:, :8]), wall], cell_data=data)
 straight.write("a.xdmf")
 meshio.vtk.write("a.vtk", straight, fmt_version="4.2", binary=False)
+straight.cell_data = {"MaterialIDs": data["mat_id"]}
+meshio.vtk.write("other-name.vtk", straight, fmt_version="4.2", binary=False)
+
+prism = np.array([[0,0,0], [1,0,0], [0,1,0], [0,0,1], [1,0,1], [0,1,1]], float)
+parts = "0 1 2 3 4 5 01 12 20 34 45 53 03 14 25 04 15 23".split()
+prism = np.array([prism[[int(c) for c in part]].mean(0) for part in parts])
+prism[6, 1] = -0.1
+meshio.Mesh(prism, [("wedge18", [range(18)])]).write("prism.vtu")
 
 with netCDF4.Dataset("a.exo", "w", format="NETCDF3_64BIT_OFFSET") as file:
     def put(name, values):
@@ -81,7 +89,7 @@ main()
 
   const std::string expected = "3D region 4=1 region 5=1 left 7 others 0";
   for (const std::string name :
-       {"binary.vtu", "text.vtu", "a.xdmf", "a.vtk", "a.exo"})
+       {"binary.vtu", "text.vtu", "a.xdmf", "a.vtk", "other-name.vtk", "a.exo"})
     check_measures(name, mesh_in(name), expected);
   for (const std::string name : {"binary.vtu", "a.exo"})
     {
@@ -90,6 +98,16 @@ main()
       verdict(name + " is curved",
               has_one_bent_edge(mesh, -0.1) && mesh.bulges.size() <= 4);
     }
+  const Mesh prism = mesh_in("prism.vtu");
+  verdict("a prism of second order",
+          prism.cells.size() == 3 &&
+            std::abs(prism.bulges.at({{0, 1}})[1] + 0.1) < 1e-6 &&
+            std::all_of(
+              prism.bulges.begin(), prism.bulges.end(), [](const auto &entry) {
+                return std::hypot(entry.second[0],
+                                  entry.second[1],
+                                  entry.second[2]) < 0.11;
+              }));
   const Mesh exodus = mesh_in("a.exo");
   verdict("Exodus keeps its names",
           names_of(exodus.regions) == "air foam " &&

@@ -3,6 +3,8 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_out.h>
 
+#include <step-4/mesh_tools.h>
+
 #include "measures.h"
 
 namespace
@@ -177,6 +179,24 @@ namespace
     check_measures("Abaqus, triangles",
                    mesh_of("a.inp", deck(plane, "CPS3", triangles)),
                    "2D region 3=2 left 0 others 0");
+    const std::string two_walls =
+      squares + "*SURFACE, NAME=In-1\n1, S4\n*SURFACE, NAME=Out-1\n2, "
+                "S2\n*NSET, NSET=Floor\n1, 2, 3\n";
+    const Mesh walled = mesh_of("a.inp", two_walls);
+    const auto ids    = [&](const char *name) {
+      return Step4::ids_of_group(
+        name, walled.boundaries, walled.boundary_faces, "", "boundary");
+    };
+    verdict("Abaqus, surfaces with the same digits stay apart",
+            ids("In-1").size() == 1 && ids("In-1") != ids("Out-1") &&
+              ids("1").size() == 2);
+    verdict("Abaqus, a set without a number is in group 0 too",
+            ids("0") == std::vector<unsigned int>({0, ids("Floor")[0]}));
+    check_measures(
+      "Abaqus, infinite elements are a boundary",
+      mesh_of("a.inp",
+              squares + "*ELEMENT, TYPE=ACIN2D3, ELSET=Far\n3, 1, 2, 4\n"),
+      "2D region 3=2 left 1 others 0");
     verdict("Abaqus, axisymmetric elements are pointed out",
             mesh_of("a.inp", deck(plane, "ACAX4", quads)).notes.size() == 1);
   }

@@ -57,6 +57,10 @@ tutorial_test(step-2 success
   PRINTS "${under_40_steps} ${several_subdomains}"
          "Check passed: the relative difference"
          "^  [0-9] steps of SolverFGMRES" "Check passed: the relative residual")
+add_test(NAME tutorials/snippet
+  COMMAND "${here}/check_snippet.sh" examples/step-2/step-2.cc README.md doc/using.md
+  WORKING_DIRECTORY "${gosm_SOURCE_DIR}")
+gosm_register_test(tutorials/snippet TARGETS step-2)
 tutorial_test(step-3 success RANKS 3
   RUN step-3 --wavenumber 1.5 --refinements 2 --cycles 3 --max-error 0.03
   PRINTS "${under_30_steps} ${several_subdomains}, error 0.01"
