@@ -4,6 +4,7 @@
 add_library(gosm_examples_common STATIC
   abaqus_deck.cc
   abaqus_input.cc
+  abaqus_shapes.cc
   assimp_input.cc
   cell_shapes.cc
   child_process.cc

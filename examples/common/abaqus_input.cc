@@ -1,4 +1,5 @@
 #include <common/abaqus_deck.h>
+#include <common/abaqus_shapes.h>
 #include <common/cell_shapes.h>
 #include <common/curvature.h>
 #include <common/input_error.h>
@@ -16,68 +17,6 @@ namespace gosm_examples
 {
   namespace
   {
-    using Lists = std::vector<std::vector<unsigned int>>;
-
-    struct AbaqusShape
-    {
-      /** In the order of the nodes on them. */
-      Lists edges;
-      /** S1, S2, ... */
-      Lists sides;
-    };
-
-    const AbaqusShape &
-    abaqus_shape(const unsigned int dim, const unsigned int n_corners)
-    {
-      // clang-format off
-      static const Lists triangle{{0, 1}, {1, 2}, {2, 0}};
-      static const Lists square{{0, 1}, {1, 2}, {2, 3}, {3, 0}};
-      static const std::map<std::pair<unsigned int, unsigned int>, AbaqusShape> shapes{
-        {{1, 2}, {}},
-        {{2, 3}, {triangle, triangle}},
-        {{2, 4}, {square, square}},
-        {{3, 4}, {{{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}},
-                  {{0, 1, 2}, {0, 3, 1}, {1, 3, 2}, {2, 3, 0}}}},
-        {{3, 5}, {{}, {{0, 1, 2, 3}, {0, 4, 1}, {1, 4, 2}, {2, 4, 3}, {3, 4, 0}}}},
-        {{3, 6}, {{{0, 1}, {1, 2}, {2, 0}, {3, 4}, {4, 5}, {5, 3}, {0, 3}, {1, 4}, {2, 5}},
-                  {{0, 1, 2}, {3, 5, 4}, {0, 3, 4, 1}, {1, 4, 5, 2}, {2, 5, 3, 0}}}},
-        {{3, 8}, {{{0, 1}, {1, 2}, {2, 3}, {3, 0}, {4, 5}, {5, 6}, {6, 7}, {7, 4},
-                   {0, 4}, {1, 5}, {2, 6}, {3, 7}},
-                  {{0, 1, 2, 3}, {4, 7, 6, 5}, {0, 4, 5, 1},
-                   {1, 5, 6, 2}, {2, 6, 7, 3}, {3, 7, 4, 0}}}}};
-      // clang-format on
-      return shapes.at({dim, n_corners});
-    }
-
-    /** The dimension and the number of corners; 0 for a point. */
-    std::pair<unsigned int, unsigned int>
-    classify(const std::string &type, const std::size_t n_nodes)
-    {
-      static const std::regex lines("^(t[23]d|b[23]|sax|r2d|rax|pipe|[ad]c1d|"
-                                    "asi[123]a?$|(acin|asi)(2d|ax))");
-      static const std::regex solids("c3d|^sc[68]|coh3d");
-      static const std::regex surfaces("^(cp|s8|ds8|m3d|sfm|asi|acin)|2d|ax");
-      if (n_nodes < 2)
-        return {0, 1};
-      if (n_nodes == 2 || std::regex_search(type, lines))
-        return {1, 2};
-      const bool is_solid =
-        std::regex_search(type, solids) || n_nodes > 9 ||
-        (n_nodes == 8 && !std::regex_search(type, surfaces));
-      static const std::map<std::size_t, unsigned int> of_solid{
-        {4, 4}, {10, 4}, {5, 5}, {6, 6}, {15, 6}, {8, 8}, {20, 8}, {27, 8}};
-      static const std::map<std::size_t, unsigned int> of_surface{
-        {3, 3}, {6, 3}, {4, 4}, {8, 4}, {9, 4}};
-      const auto &corners = is_solid ? of_solid : of_surface;
-      if (corners.count(n_nodes) == 0)
-        refuse("Elements of the type \"",
-               type,
-               "\" with ",
-               n_nodes,
-               " nodes are not supported. Mesh with simplices instead.");
-      return {is_solid ? 3 : 2, corners.at(n_nodes)};
-    }
-
     template <typename Number>
     Number
     abaqus_number(std::string field)
@@ -208,7 +147,7 @@ namespace gosm_examples
                            abaqus_number<long>);
             if (labels.size() <= expected && &line != &block.lines.back())
               continue;
-            kind = kind ? kind : classify(type, labels.size() - 1);
+            kind = kind ? kind : classify_abaqus(type, labels.size() - 1);
             if (kind->first > 0)
               add_element(labels, kind->first, kind->second);
             numbers[labels[0]] = number;
@@ -372,7 +311,7 @@ namespace gosm_examples
               const auto &[own_dim, element] = found->second;
               if (own_dim + 1 == dim)
                 faces.push_back(element);
-              const Lists &sides =
+              const CornerLists &sides =
                 abaqus_shape(own_dim, element.n_vertices).sides;
               for (unsigned int s = 0; own_dim == dim && s < sides.size(); ++s)
                 if (side == 0 || side == s + 1)
