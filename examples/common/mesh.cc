@@ -332,7 +332,12 @@ namespace gosm_examples
         // DB Mesh is a form of Medit's format. GridIn 9.4 fails on every such
         // file.
         if (extension == ".dbmesh")
-          copy = scratch.file("mesh.mesh");
+          {
+            copy = scratch.file("mesh.mesh");
+            // Later versions of Gmsh refuse its version number.
+            replace_all(
+              bytes, "MeshVersionFormatted 0", "MeshVersionFormatted 1");
+          }
         write_bytes(copy, bytes);
 
         std::string causes;

@@ -265,6 +265,8 @@ namespace Step3
     control.set_tolerance(1e-8 * rhs.l2_norm());
     solver.initialize(mapping, dof_handler, constraints, cell_matrix);
     solver.solve(solution, rhs);
+    for (const gosm::Attempt &attempt : solver.statistics().attempts)
+      print("  ", gosm::to_string(attempt));
     constraints.distribute(solution);
     solution.update_ghost_values();
   }

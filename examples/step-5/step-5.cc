@@ -289,6 +289,8 @@ namespace Step5
           " steps on ",
           solver.statistics().n_subdomains,
           " subdomains");
+    for (const gosm::Attempt &attempt : solver.statistics().attempts)
+      print("  ", gosm::to_string(attempt));
   }
 
   // @sect4{Error and output}
