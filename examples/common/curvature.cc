@@ -9,6 +9,8 @@ namespace gosm_examples
   {
     using Offset = std::array<double, 3>;
 
+    constexpr Offset straight{};
+
     void
     add(Offset &sum, const double factor, const Offset &term)
     {
@@ -20,7 +22,7 @@ namespace gosm_examples
     bulge_of(const RawMesh &raw, const Element &part)
     {
       const auto entry = raw.bulges.find(sorted(part).vertices);
-      return entry != raw.bulges.end() ? entry->second : Offset();
+      return entry != raw.bulges.end() ? entry->second : straight;
     }
 
     Offset
@@ -39,10 +41,10 @@ namespace gosm_examples
     {
       Offset middle{};
       add(middle, 0.5, sum_over_edges(raw, part));
-      if (middle != Offset())
+      if (middle != straight)
         raw.bulges.try_emplace(sorted(part).vertices, middle);
       middle = bulge_of(raw, part);
-      if (!will_be_split || middle == Offset())
+      if (!will_be_split || middle == straight)
         return;
       add(middle, 1, centre_of(part, raw.vertices));
       bend(raw, face_of(part, {0, 2}), middle);
@@ -86,7 +88,7 @@ namespace gosm_examples
               add(middle, 0.5, bulge_of(raw, face));
               add(middle, -0.125, sum_over_edges(raw, face));
             }
-        if (cell.n_vertices == 8 && middle != Offset())
+        if (cell.n_vertices == 8 && middle != straight)
           raw.bulges.try_emplace(sorted(cell).vertices, middle);
       }
   }

@@ -16,8 +16,11 @@ namespace Step4
   class Pml
   {
   public:
-    /** The cells with these @p ids. Messages start with @p where. */
-    Pml(const Mesh &mesh, std::set<unsigned int> ids, const std::string &where);
+    /** The cells with the ids of the @p region. Messages start with @p where.
+     */
+    Pml(const Mesh            &mesh,
+        std::set<unsigned int> region,
+        const std::string     &where);
 
     /** All of the @p mesh that lies outside the box @p inner. */
     Pml(const Mesh &mesh, const std::array<Position, 2> &inner);
