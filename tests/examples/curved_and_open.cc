@@ -74,7 +74,7 @@ namespace
   {
     const bool is_within = error >= lowest && error < highest;
     verdict(name, is_within);
-    if (!is_within || std::getenv("SHOW_ERRORS") != nullptr)
+    if (!is_within || std::getenv("GOSM_SHOW_ERRORS") != nullptr)
       std::cout << "  the error is " << error << '\n';
   }
 
