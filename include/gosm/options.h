@@ -88,7 +88,10 @@ namespace gosm
   /** The preconditioner P of the conjugate gradients in the exchange. */
   enum class ExchangePreconditioner
   {
-    /** Neumann-Neumann for the layer impedance, relaxation for the others. */
+    /**
+     * Relaxation for a surface impedance. For layers Neumann-Neumann, or
+     * balancing if the field is a vector in 3D.
+     */
     automatic,
     /** Rᵀ D T⁻¹ D R. */
     neumann_neumann,
@@ -97,7 +100,9 @@ namespace gosm
     /** Ifpack2's Chebyshev polynomial; needs a sparse impedance. */
     chebyshev,
     /** Ifpack2's incomplete LU on each rank; needs a sparse impedance. */
-    riluk
+    riluk,
+    /** Neumann-Neumann that keeps the wires between the faces continuous. */
+    balancing
   };
 
   /** The iteration on the skeleton. */

@@ -1,6 +1,7 @@
 #include <adapter/material_checks.h>
 #include <base/fail.h>
 #include <base/types.h>
+#include <schwarz/exchange.h>
 
 namespace gosm
 {
@@ -81,11 +82,10 @@ namespace gosm
             "to true, or use Richardson's iteration.");
     require(impedance.kind != ImpedanceKind::layer ||
               exchange.preconditioner == ExchangePreconditioner::automatic ||
-              exchange.preconditioner ==
-                ExchangePreconditioner::neumann_neumann,
+              internal::inverts_impedance(exchange.preconditioner),
             "Ifpack2's preconditioners need an assembled matrix, which a layer "
             "impedance does not have. Set exchange.preconditioner to "
-            "neumann_neumann, or use a surface impedance.");
+            "neumann_neumann or balancing, or use a surface impedance.");
     require(
       local.solver != DirectSolver::mumps || has_mumps(),
       "This gosm was built without MUMPS. Set local.solver to automatic.");

@@ -36,8 +36,12 @@ namespace gosm
       else if constexpr (std::is_same_v<Enum, ImpedanceKind>)
         return {"second_order", "layer", "despres"};
       else if constexpr (std::is_same_v<Enum, ExchangePreconditioner>)
-        return {
-          "automatic", "neumann_neumann", "relaxation", "chebyshev", "riluk"};
+        return {"automatic",
+                "neumann_neumann",
+                "relaxation",
+                "chebyshev",
+                "riluk",
+                "balancing"};
       else if constexpr (std::is_same_v<Enum, OuterIteration>)
         return {"flexible_gmres", "richardson"};
       else if constexpr (std::is_same_v<Enum, CoarseLocation>)

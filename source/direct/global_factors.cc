@@ -41,7 +41,9 @@ namespace gosm::internal
                            const MemoryBudget             &budget,
                            const char                     *name)
   {
-    clear();
+    comm.agree();
+    factors.reset();
+    of_transpose.reset();
     starts.assign(offsets.begin(), offsets.end() - 1);
     counts.resize(comm.size());
     for (int rank = 0; rank < comm.size(); ++rank)

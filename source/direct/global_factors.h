@@ -38,7 +38,8 @@ namespace gosm::internal
     {
       comm.agree();
       factors.reset();
-      second.reset();
+      of_transpose.reset();
+      of_exchange.reset();
     }
 
     /** Not collective. */
@@ -52,14 +53,18 @@ namespace gosm::internal
       std::swap(is_gathered, other.is_gathered);
     }
 
-    /** Room for another matrix, which is cleared with this one. Not collective.
-     */
+    /** Room for the transposed problem's matrix. Not collective. */
     GlobalFactors &
-    companion()
+    for_transpose()
     {
-      if (!second)
-        second = std::make_unique<GlobalFactors>(comm);
-      return *second;
+      return room_in(of_transpose);
+    }
+
+    /** Room for the exchange's, which outlasts factorize(). Not collective. */
+    GlobalFactors &
+    for_exchange()
+    {
+      return room_in(of_exchange);
     }
 
     /** Let solve() change between A⁻¹ and A⁻ᵀ. Not collective. */
@@ -93,11 +98,20 @@ namespace gosm::internal
     }
 
   private:
+    GlobalFactors &
+    room_in(std::unique_ptr<GlobalFactors> &place) const
+    {
+      if (!place)
+        place = std::make_unique<GlobalFactors>(comm);
+      return *place;
+    }
+
     const Communicator            &comm;
     std::vector<int>               starts;
     std::vector<int>               counts;
     std::unique_ptr<SparseFactors> factors;
-    std::unique_ptr<GlobalFactors> second;
+    std::unique_ptr<GlobalFactors> of_transpose;
+    std::unique_ptr<GlobalFactors> of_exchange;
     Precision                      arithmetic  = Precision::automatic;
     bool                           is_gathered = false;
     Vectors                        own_rows;

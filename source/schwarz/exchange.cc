@@ -10,12 +10,14 @@ namespace gosm::internal
     return 2 * std::pow((root - 1) / (root + 1), n_steps);
   }
 
-  Exchange::Exchange(Impedance                 &impedance,
-                     const std::vector<double> &weights,
-                     const ExchangeOptions     &options)
+  Exchange::Exchange(Impedance                      &impedance,
+                     const std::vector<double>      &weights,
+                     const ExchangeOptions          &options,
+                     const WireConstraints::Context &context)
     : impedance(impedance)
     , skeleton(impedance.skeleton)
     , weights(weights)
+    , context(context)
     , cg(skeleton.layout())
   {
     if (skeleton.layout().n_global() == 0)
@@ -36,12 +38,18 @@ namespace gosm::internal
   {
     if (skeleton.layout().n_global() == 0)
       return;
-    if (options.preconditioner == ExchangePreconditioner::neumann_neumann)
+    if (inverts_impedance(options.preconditioner))
       {
         impedance.prepare(LocalImpedance::Operation::solve);
-        cg.set_preconditioner([this](Vectors &dst, Vectors &src) {
+        const bool is_balancing =
+          options.preconditioner == ExchangePreconditioner::balancing;
+        if (is_balancing && !wires)
+          wires.emplace(impedance, context);
+        cg.set_preconditioner([this, is_balancing](Vectors &dst, Vectors &src) {
           skeleton.spread(traces, src, &weights);
           impedance.solve(traces);
+          if (is_balancing)
+            wires->enforce(traces);
           skeleton.sum(dst, traces, &weights);
         });
       }

@@ -2,7 +2,7 @@
 #define GOSM_SCHWARZ_EXCHANGE_H
 
 #include <krylov/conjugate_gradients.h>
-#include <schwarz/impedance.h>
+#include <schwarz/wire_constraints.h>
 
 namespace gosm::internal
 {
@@ -16,9 +16,10 @@ namespace gosm::internal
     using Start = ConjugateGradients::Start;
 
     /** @p weights is the partition of unity D. */
-    Exchange(Impedance                 &impedance,
-             const std::vector<double> &weights,
-             const ExchangeOptions     &options);
+    Exchange(Impedance                      &impedance,
+             const std::vector<double>      &weights,
+             const ExchangeOptions          &options,
+             const WireConstraints::Context &context);
 
     /** Use other @p options, whose preconditioner is not automatic. */
     void
@@ -53,14 +54,24 @@ namespace gosm::internal
     ConjugateGradients::Rows
     assemble() const;
 
-    Impedance                 &impedance;
-    const Skeleton            &skeleton;
-    const std::vector<double> &weights;
-    ConjugateGradients         cg;
-    Vectors                    traces;
-    Vectors                    fluxes;
-    Vectors                    product;
+    Impedance                     &impedance;
+    const Skeleton                &skeleton;
+    const std::vector<double>     &weights;
+    const WireConstraints::Context context;
+    std::optional<WireConstraints> wires;
+    ConjugateGradients             cg;
+    Vectors                        traces;
+    Vectors                        fluxes;
+    Vectors                        product;
   };
+
+  /** Whether this @p preconditioner applies T⁻¹, and needs no assembled L. */
+  inline bool
+  inverts_impedance(const ExchangePreconditioner preconditioner)
+  {
+    return preconditioner == ExchangePreconditioner::neumann_neumann ||
+           preconditioner == ExchangePreconditioner::balancing;
+  }
 
   /** ε: the least that @p n_steps of the exchange reduce its error by. */
   double

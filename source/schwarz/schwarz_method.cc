@@ -66,8 +66,7 @@ namespace gosm::internal
     , gmres(comm,
             settings.iteration,
             budget,
-            settings.exchange.preconditioner !=
-              ExchangePreconditioner::neumann_neumann)
+            !inverts_impedance(settings.exchange.preconditioner))
   {
     const ThreadLimit limit(thread_limit());
     set_up_exchange();
@@ -101,7 +100,7 @@ namespace gosm::internal
     local_problems.transpose();
     std::swap(coarse, other_coarse);
     if (settings.has_coarse_space && !coarse)
-      set_up_coarse_space(coarse_factors.companion());
+      set_up_coarse_space(coarse_factors.for_transpose());
     set_up_preconditioner();
   }
 
@@ -137,9 +136,15 @@ namespace gosm::internal
       }
 
     defect.emplace(impedance, weights, models.scaling.row_size, z);
-    condition_estimate = exchange.emplace(impedance, weights, settings.exchange)
-                           .estimate_condition();
-    settings.exchange = settings.with_step_cap(
+    exchange.emplace(impedance,
+                     weights,
+                     settings.exchange,
+                     WireConstraints::Context{system.layout,
+                                              system.decomposition,
+                                              settings.coarse_options(),
+                                              coarse_factors.for_exchange()});
+    condition_estimate = exchange->estimate_condition();
+    settings.exchange  = settings.with_step_cap(
       settings.exchange, condition_estimate, sides_are_equal);
     exchange->set_stopping_rule(settings.exchange);
   }
@@ -167,14 +172,12 @@ namespace gosm::internal
     if (settings.n_layers == 0)
       ingredients.sparse_impedances = &models.impedances;
 
-    LocalSolverOptions options = settings.local;
-    options.solver             = settings.coarse_solver;
     const auto make =
       settings.face_modes ? make_face_space : make_subdomain_space;
     coarse = make(ingredients,
                   models.pencils,
                   settings.face_modes.value_or(settings.modes),
-                  options,
+                  settings.coarse_options(),
                   budget,
                   factors);
   }

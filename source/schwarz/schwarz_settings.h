@@ -37,6 +37,14 @@ namespace gosm::internal
                                   double          condition,
                                   bool            sides_are_equal)>
       with_step_cap;
+
+    LocalSolverOptions
+    coarse_options() const
+    {
+      LocalSolverOptions options = local;
+      options.solver             = coarse_solver;
+      return options;
+    }
   };
 } // namespace gosm::internal
 

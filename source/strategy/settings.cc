@@ -150,13 +150,23 @@ namespace gosm::internal
       return size;
     }
 
+    /** Scalar and plane problems gain no time from continuous wires. */
+    ExchangePreconditioner
+    best_preconditioner(const ProblemSummary &problem, const ImpedanceKind kind)
+    {
+      if (kind != ImpedanceKind::layer)
+        return ExchangePreconditioner::relaxation;
+      return problem.dim == 3 && problem.equation != Equation::helmholtz ?
+               ExchangePreconditioner::balancing :
+               ExchangePreconditioner::neumann_neumann;
+    }
+
     ExchangeOptions
-    with_preconditioner(ExchangeOptions options, const ImpedanceKind kind)
+    with_preconditioner(ExchangeOptions              options,
+                        const ExchangePreconditioner best)
     {
       if (options.preconditioner == ExchangePreconditioner::automatic)
-        options.preconditioner = kind == ImpedanceKind::layer ?
-                                   ExchangePreconditioner::neumann_neumann :
-                                   ExchangePreconditioner::relaxation;
+        options.preconditioner = best;
       return options;
     }
 
@@ -287,17 +297,18 @@ namespace gosm::internal
     const ImpedanceKind  kind          = options.impedance.kind;
     const OuterIteration method        = options.iteration.method;
     const bool           is_richardson = method == OuterIteration::richardson;
+    const ExchangePreconditioner best  = best_preconditioner(problem, kind);
 
     SchwarzSettings s;
     s.impedance_kind = kind;
     s.iteration      = options.iteration;
     s.local          = options.local;
     s.n_layers = kind == ImpedanceKind::layer ? options.impedance.n_layers : 0;
-    s.exchange = with_preconditioner(options.exchange, kind);
+    s.exchange = with_preconditioner(options.exchange, best);
     s.with_step_cap = [=](const ExchangeOptions &exchange,
                           const double           condition,
                           const bool             sides_are_equal) {
-      return with_step_cap(with_preconditioner(exchange, kind),
+      return with_step_cap(with_preconditioner(exchange, best),
                            condition,
                            sides_are_equal,
                            method);

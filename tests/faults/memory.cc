@@ -210,11 +210,11 @@ namespace
   }
 
   void
-  heap_runs_out()
+  check_heap_runs_out(const Settings &settings)
   {
     const Problem<2> problem(box(2, 24));
     SolverControl    control = problem.control();
-    gosm::Solver<2>  solver(control, problem.data(subdomains(16)));
+    gosm::Solver<2>  solver(control, problem.data(settings));
     const auto       initialize = [&] { problem.initialize(solver); };
     check_shortages(
       "the set-up", [] {}, initialize);
@@ -223,6 +223,20 @@ namespace
     check_shortages(
       "the solve", initialize, [&] { solver.solve(x, problem.rhs); });
     problem.check_solution("the solution after that", x, problem.rhs);
+  }
+
+  void
+  heap_runs_out()
+  {
+    check_heap_runs_out(subdomains(16));
+  }
+
+  void
+  heap_runs_out_in_exchange()
+  {
+    Settings settings                = subdomains(16);
+    settings.exchange.preconditioner = gosm::ExchangePreconditioner::balancing;
+    check_heap_runs_out(settings);
   }
 
   struct Footprint
@@ -305,10 +319,12 @@ namespace
 int
 main(int argc, char **argv)
 {
-  return run_cases(argc,
-                   argv,
-                   {{"limits", limits},
-                    {"limit on layers", limit_on_layers},
-                    {"heap runs out", heap_runs_out},
-                    {"share of a rank", share_of_a_rank}});
+  return run_cases(
+    argc,
+    argv,
+    {{"limits", limits},
+     {"limit on layers", limit_on_layers},
+     {"heap runs out", heap_runs_out},
+     {"heap runs out in the exchange", heap_runs_out_in_exchange},
+     {"share of a rank", share_of_a_rank}});
 }

@@ -252,6 +252,8 @@ namespace
                         n(s.method),
                         ", impedance ",
                         n(s.impedance.kind),
+                        ", exchange ",
+                        n(s.exchange.preconditioner),
                         ", k ",
                         s.exchange.max_steps.value_or(0),
                         ", coarse ",
@@ -287,6 +289,9 @@ namespace
           draw_fallback(dice, model, settings);
         if (!settings.impedance.include_physical_boundary && dice.one_in(2))
           settings.method = gosm::IterativeMethod::balancing;
+        if (dice.one_in(3))
+          settings.exchange.preconditioner =
+            gosm::ExchangePreconditioner::balancing;
         describe(model, settings);
         // No steps are on record for seeds of the user's choice.
         const Outcome outcome = solve(model, settings);

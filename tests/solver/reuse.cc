@@ -70,6 +70,7 @@ namespace
     const Vector<Complex> zero(problem.rhs.size());
     for (const auto &[name, preconditioner] :
          {std::pair("Neumann-Neumann", ExchangePreconditioner::neumann_neumann),
+          {"balancing", ExchangePreconditioner::balancing},
           {"relaxation", ExchangePreconditioner::relaxation},
           {"Chebyshev", ExchangePreconditioner::chebyshev},
           {"RILUK", ExchangePreconditioner::riluk}})
