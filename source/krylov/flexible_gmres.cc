@@ -14,6 +14,13 @@ namespace gosm::internal
      */
     constexpr Index rows_of_range = 4096;
 
+    /**
+     * A step that leaves more than this of the residual's square stagnates, and
+     * the next starts from its image. That has to be rare: with a truncated
+     * exchange, a long run of such steps makes the directions dependent.
+     */
+    constexpr double stagnation = 0.99;
+
     /** Zero for zero, so that a column which is solved stays so. */
     double
     inverse_or_zero(const double value)
@@ -121,7 +128,8 @@ namespace gosm::internal
     f(w, step.direction);
     recycled.orthogonalize(step.direction, w);
 
-    // Classical Gram-Schmidt, twice if it loses most of some column's length.
+    // Classical Gram-Schmidt, twice if it halves the square of some column's
+    // length. Images that are less orthogonal put a floor under the residual.
     Vectors products;
     for (bool is_first = true, repeats = true; repeats; is_first = false)
       {
@@ -142,7 +150,7 @@ namespace gosm::internal
             add_combination(w, c, &Step::image, coefficients);
             const bool has_cancelled = square < 1e-4 * before;
             triangle(j, c)           = has_cancelled ? 0 : std::sqrt(square);
-            repeats                  = repeats || (is_first && has_cancelled);
+            repeats = repeats || (is_first && square < 0.5 * before);
           }
       }
 
@@ -160,7 +168,7 @@ namespace gosm::internal
         const double square = before - std::norm(part);
         has_lost_digits     = has_lost_digits || square < 1e-10 * before;
         is_new              = is_new && (factor != 0 || before == 0);
-        stagnates[c]        = square > 0.8 * before;
+        stagnates[c]        = square > stagnation * before;
         norms[c]            = std::sqrt(std::max(square, 0.));
       }
     step.first_share = step.share(0);

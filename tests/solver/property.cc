@@ -270,9 +270,9 @@ namespace
   }
 
   void
-  random_problems()
+  check_random_problems(const std::vector<unsigned int> &all_seeds)
   {
-    for (const unsigned int seed : seeds(n_random_problems))
+    for (const unsigned int seed : all_seeds)
       {
         Dice  dice(seed);
         Model model;
@@ -303,6 +303,22 @@ namespace
                 (may_be_direct || !outcome.is_direct()),
               outcome.summary());
       }
+  }
+
+  void
+  random_problems()
+  {
+    check_random_problems(seeds(n_random_problems));
+  }
+
+  /**
+   * On the first four, GMRES needs a second pass of Gram-Schmidt. On the others
+   * it stagnates for a hundred steps, with a truncated exchange.
+   */
+  void
+  strained_bases()
+  {
+    check_random_problems({50154, 60738, 61147, 70554, 61338, 70459});
   }
 
   /** Returns whether it is solved without a direct solve too. */
@@ -381,5 +397,6 @@ main(int argc, char **argv)
   return run_cases(argc,
                    argv,
                    {{"random problems", random_problems},
+                    {"strained bases", strained_bases},
                     {"hard problems", random_hard_problems}});
 }
