@@ -90,7 +90,7 @@ namespace gosm
   {
     /**
      * Relaxation for a surface impedance. For layers Neumann-Neumann, or
-     * balancing if the field is a vector in 3D.
+     * balancing for Maxwell's equations in 3D.
      */
     automatic,
     /** Rᵀ D T⁻¹ D R. */

@@ -156,11 +156,11 @@ namespace gosm::internal
         catch (const Belos::CGIterateFailure &)
           {
             fail(
-              Cause::invalid_input,
+              Cause::library_failure,
               "The exchange broke down: the impedance or its preconditioner is "
-              "not positive definite. Check cell_impedance or face_impedance, "
-              "or "
-              "set exchange.preconditioner to relaxation or neumann_neumann.");
+              "not positive definite. Check the wavenumber, and cell_impedance "
+              "or face_impedance; or set exchange.preconditioner to relaxation "
+              "or neumann_neumann.");
           }
         return n_products;
       }

@@ -40,16 +40,18 @@ namespace gosm::internal
       return;
     if (inverts_impedance(options.preconditioner))
       {
-        impedance.prepare(LocalImpedance::Operation::solve);
         const bool is_balancing =
           options.preconditioner == ExchangePreconditioner::balancing;
-        if (is_balancing && !wires)
+        if (!is_balancing)
+          impedance.prepare(LocalImpedance::Operation::solve);
+        else if (!wires)
           wires.emplace(impedance, context);
         cg.set_preconditioner([this, is_balancing](Vectors &dst, Vectors &src) {
           skeleton.spread(traces, src, &weights);
-          impedance.solve(traces);
           if (is_balancing)
-            wires->enforce(traces);
+            wires->solve(traces);
+          else
+            impedance.solve(traces);
           skeleton.sum(dst, traces, &weights);
         });
       }

@@ -65,7 +65,7 @@ namespace gosm::internal
     Vectors                        product;
   };
 
-  /** Whether this @p preconditioner applies T⁻¹, and needs no assembled L. */
+  /** Whether this @p preconditioner inverts T, and needs no assembled L. */
   inline bool
   inverts_impedance(const ExchangePreconditioner preconditioner)
   {

@@ -23,6 +23,13 @@ namespace gosm::internal
                    Index                     n_traces,
                    const LocalSolverOptions &solver_options);
 
+    /** The impedance of another @p matrix on the same unknowns. */
+    LocalImpedance
+    with_matrix(const Csr<double> &matrix) const
+    {
+      return {matrix, points, n_outer, options};
+    }
+
     enum class Operation
     {
       vmult,
@@ -100,6 +107,12 @@ namespace gosm::internal
               const SubdomainModels    &models,
               const LocalSolverOptions &options,
               const MemoryBudget       &budget);
+
+    /** With no blocks yet. */
+    Impedance(const Skeleton &skeleton, const MemoryBudget &budget)
+      : skeleton(skeleton)
+      , budget(budget)
+    {}
 
     /** Factorise for an @p operation, unless that is done or would not fit. */
     void

@@ -7,9 +7,9 @@
 namespace gosm::internal
 {
   /**
-   * Turns the exchange's Neumann-Neumann preconditioner into a balancing one,
-   * which keeps the wires continuous: the unknowns that more than two
-   * subdomains share. Everything is collective.
+   * The inverse of T among the traces that are continuous on the wires, the
+   * unknowns that more than two subdomains share. In place of T⁻¹, it turns the
+   * Neumann-Neumann preconditioner into a balancing one. All is collective.
    */
   class WireConstraints
   {
@@ -23,34 +23,39 @@ namespace gosm::internal
       GlobalFactors       &factors;
     };
 
-    /** The @p impedance must be prepared to solve. */
     WireConstraints(const Impedance &impedance, const Context &context);
 
-    /**
-     * Change @p traces = T⁻¹ f to those that minimise the same energy among
-     * all whose copies agree on the wires.
-     */
+    /** Replace the fluxes @p vectors by their traces of least energy. */
     void
-    enforce(Vectors &traces);
+    solve(Vectors &vectors);
 
   private:
     struct Local
     {
-      /** The traces on wires, which C picks. */
+      /** The traces on wires. */
       std::vector<Index> wires;
-      /** Ψ and N. */
+      /** The impedance's sparse matrix, with the wires cut loose. */
+      Csr<double> held_matrix;
+      /** Ψ. */
       Vectors basis;
-      Vectors matrix;
     };
 
     /** Returns the unknowns on each subdomain's wires. */
     std::vector<Subdomain>
     find_wires(const Decomposition &decomposition);
 
+    /** Set up Ψ from the impedance @p block, and return N. */
+    Vectors
+    set_up_basis(Index j, const LocalImpedance &block);
+
+    /** vectors = G vectors, on subdomain @p j. */
+    void
+    solve_off_wires(Index j, View<Complex> vectors) const;
+
     const Skeleton    &skeleton;
     std::vector<Local> locals;
+    Impedance          held;
     CoarseProblem      problem;
-    Vectors            on_wires;
     Vectors            values;
   };
 } // namespace gosm::internal

@@ -150,13 +150,13 @@ namespace gosm::internal
       return size;
     }
 
-    /** Scalar and plane problems gain no time from continuous wires. */
+    /** Other problems gain little time from continuous wires. */
     ExchangePreconditioner
     best_preconditioner(const ProblemSummary &problem, const ImpedanceKind kind)
     {
       if (kind != ImpedanceKind::layer)
         return ExchangePreconditioner::relaxation;
-      return problem.dim == 3 && problem.equation != Equation::helmholtz ?
+      return problem.dim == 3 && problem.equation == Equation::maxwell ?
                ExchangePreconditioner::balancing :
                ExchangePreconditioner::neumann_neumann;
     }

@@ -83,6 +83,21 @@ namespace
           text(outcome.statistics.inner_steps));
   }
 
+  /** The inner subdomains' impedances are then nearly singular. */
+  void
+  tiny_wavenumber()
+  {
+    const Model model       = box(2, 12);
+    Settings    settings    = layers(ExchangePreconditioner::balancing, 6);
+    settings.wavenumber     = 1e-6 * model.wavenumber();
+    settings.step_limit     = 1;
+    const Outcome outcome   = solve(model, settings);
+    const double  condition = outcome.statistics.exchange_condition;
+    check("cond(PL) stays small",
+          !outcome.cause && condition > 1 && condition < 5,
+          text(condition));
+  }
+
   void
   other_settings()
   {
@@ -113,5 +128,6 @@ main(int argc, char **argv)
                    {{"fewer steps", fewer_steps},
                     {"without wires", without_wires},
                     {"only wires", only_wires},
+                    {"tiny wavenumber", tiny_wavenumber},
                     {"other settings", other_settings}});
 }

@@ -321,6 +321,13 @@ namespace
     check_random_problems({50154, 60738, 61147, 70554, 61338, 70459});
   }
 
+  /** Ifpack2's incomplete LU is indefinite on these, and the method changes. */
+  void
+  broken_exchanges()
+  {
+    check_random_problems({81892, 92431});
+  }
+
   /** Returns whether it is solved without a direct solve too. */
   template <int dim>
   bool
@@ -398,5 +405,6 @@ main(int argc, char **argv)
                    argv,
                    {{"random problems", random_problems},
                     {"strained bases", strained_bases},
+                    {"broken exchanges", broken_exchanges},
                     {"hard problems", random_hard_problems}});
 }
