@@ -103,18 +103,6 @@ Trexc<SingleComplex> ctrexc_;
 Trexc<Complex>       ztrexc_;
 
 void
-dsymv_(const char    *triangle,
-       const BlasInt *n,
-       const double  *alpha,
-       const double  *a,
-       const BlasInt *lda,
-       const double  *x,
-       const BlasInt *incx,
-       const double  *beta,
-       double        *y,
-       const BlasInt *incy);
-
-void
 zaxpy_(const BlasInt *n,
        const Complex *a,
        const Complex *x,
@@ -341,29 +329,6 @@ namespace gosm::internal
   dominant_eigenspace(Matrix<SingleComplex>, double);
   template Matrix<Complex>
   dominant_eigenspace(Matrix<Complex>, double);
-
-  void
-  multiply_symmetric(const View<Complex>       dst,
-                     const Matrix<double>     &a,
-                     const View<const Complex> src)
-  {
-    const auto    n      = static_cast<BlasInt>(a.rows());
-    const BlasInt stride = 2;
-    const double  one    = 1;
-    const double  zero   = 0;
-    for (Index c = 0; n > 0 && c < src.cols; ++c)
-      for (const int part : {0, 1})
-        dsymv_("L",
-               &n,
-               &one,
-               a.column(0),
-               &n,
-               reinterpret_cast<const double *>(src.column(c)) + part,
-               &stride,
-               &zero,
-               reinterpret_cast<double *>(dst.column(c)) + part,
-               &stride);
-  }
 
   Complex
   dot(const Index n, const Complex *x, const Complex *y)

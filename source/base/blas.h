@@ -78,12 +78,6 @@ namespace gosm::internal
     return std::sqrt(std::accumulate(sums.begin(), sums.end(), 0.));
   }
 
-  /** dst = a src, for a real symmetric matrix. The two must not overlap. */
-  void
-  multiply_symmetric(View<Complex>         dst,
-                     const Matrix<double> &a,
-                     View<const Complex>   src);
-
   /** The sum of conj(x) y. */
   Complex
   dot(Index n, const Complex *x, const Complex *y);

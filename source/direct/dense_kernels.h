@@ -3,8 +3,8 @@
 
 #include <base/types.h>
 
-// The inner loops of the multifrontal method. They replace BLAS, since most
-// fronts are too small to repay its packing and its locks.
+// The inner loops, mainly of the multifrontal method. They replace BLAS, since
+// most fronts are too small to repay its packing and its locks.
 namespace gosm::internal
 {
   enum class VectorPath
@@ -27,6 +27,11 @@ namespace gosm::internal
 
   /** The most pivots that eliminate() takes. */
   inline constexpr Index panel_width = 4;
+
+  /** The tiles of a packed symmetric matrix have one cache line a column. */
+  template <typename Real>
+  inline constexpr Index tile_rows    = 64 / sizeof(Real);
+  inline constexpr Index tile_columns = 4;
 
   /** The indices first, ..., last - 1. */
   struct Interval
@@ -130,6 +135,16 @@ namespace gosm::internal
     /** x = L⁻¹ x and x = L⁻ᵀ x. */
     void (*forward)(const Sweep &);
     void (*backward)(const Sweep &);
+
+    /**
+     * y += (L + Lᵀ) x, for a real lower triangle L of a size @p n that is a
+     * multiple of tile_rows. L comes in tiles, column by column from the
+     * diagonal down. The vectors have n real parts, and then n imaginary ones.
+     */
+    void (*add_symmetric_product)(const Real *triangle,
+                                  Index       n,
+                                  const Real *x,
+                                  Real       *y);
   };
 } // namespace gosm::internal
 

@@ -4,6 +4,7 @@
 #include <direct/kernels_arithmetic.h>
 #include <direct/kernels_factorize.h>
 #include <direct/kernels_solve.h>
+#include <direct/kernels_symmetric.h>
 
 template <typename Real>
 constexpr DenseKernels<Real> table = {lanes<Real>,
@@ -13,4 +14,5 @@ constexpr DenseKernels<Real> table = {lanes<Real>,
                                       add<Real>,
                                       scale<Real>,
                                       forward<Real>,
-                                      backward<Real>};
+                                      backward<Real>,
+                                      add_symmetric_product<Real>};

@@ -1,4 +1,3 @@
-#include <base/blas.h>
 #include <direct/orderings.h>
 #include <parallel/threads.h>
 #include <schwarz/impedance.h>
@@ -8,7 +7,7 @@ namespace gosm::internal
   namespace
   {
     template <typename Operator>
-    Matrix<double>
+    PackedSymmetric
     to_dense(const Index n, const Operator &apply)
     {
       Vectors columns(n, n);
@@ -16,15 +15,8 @@ namespace gosm::internal
         columns(i, i) = 1;
       Vectors result(n, n);
       apply(result.view(), columns.view());
-
-      Matrix<double> dense(n, n);
-      transform(dense.view(), result.view(), [](const Complex value) {
-        return value.real();
-      });
-      return dense;
+      return PackedSymmetric(result.view());
     }
-
-
   } // namespace
 
   LocalImpedance::LocalImpedance(const Csr<double>        &matrix,
@@ -63,8 +55,8 @@ namespace gosm::internal
   LocalImpedance::plan(const Operation operation) const
   {
     if (operation == Operation::vmult ?
-          n_inner() == 0 || inner_factors || dense.size() > 0 :
-          n_outer == 0 || all_factors || dense_inverse.size() > 0)
+          n_inner() == 0 || inner_factors || dense :
+          n_outer == 0 || all_factors || dense_inverse)
       return {};
 
     const Triplets block = block_for(operation);
@@ -77,7 +69,7 @@ namespace gosm::internal
       {
         // The factors go, once they have been applied to all unit vectors.
         const std::size_t n = n_outer;
-        plan.bytes.kept     = n * n * sizeof(double);
+        plan.bytes.kept     = (n + 16) * (n + 16) / 2 * sizeof(double);
         plan.bytes.peak +=
           n * (2 * n + 3 * std::size_t(h.n_rows())) * sizeof(Complex);
       }
@@ -114,7 +106,7 @@ namespace gosm::internal
     if (n_inner() == 0)
       multiply(dst, h, src);
     else if (!inner_factors)
-      multiply_symmetric(dst, dense, src);
+      dense->vmult(dst, src);
     else
       {
         // Extend src with the least energy, and take the flux of that.
@@ -138,12 +130,8 @@ namespace gosm::internal
   {
     if (all_factors)
       all_factors->solve(dst, src);
-    else
-      {
-        product.resize(src.rows, src.cols);
-        multiply_symmetric(product.view(), dense_inverse, src);
-        copy(dst, product.view());
-      }
+    else if (n_outer > 0)
+      dense_inverse->vmult(dst, src);
   }
 
 

@@ -4,6 +4,7 @@
 #include <base/memory.h>
 #include <base/sparse.h>
 #include <decomposition/decomposition.h>
+#include <direct/packed_symmetric.h>
 #include <schwarz/subdomain_models.h>
 
 namespace gosm::internal
@@ -94,10 +95,10 @@ namespace gosm::internal
     std::unique_ptr<SparseFactors> inner_factors;
     std::unique_ptr<SparseFactors> all_factors;
     /** A small layer impedance is quicker to apply as a dense matrix. */
-    Matrix<double>  dense;
-    Matrix<double>  dense_inverse;
-    mutable Vectors extension;
-    mutable Vectors product;
+    std::optional<PackedSymmetric> dense;
+    std::optional<PackedSymmetric> dense_inverse;
+    mutable Vectors                extension;
+    mutable Vectors                product;
   };
 
   /** T = diag(T_j), on multi-trace vectors. Nothing here communicates. */
