@@ -55,11 +55,13 @@ __ubsan_default_options()
 }
 
 // Open MPI's own threads synchronize in ways that the sanitizer cannot see.
+// So does TBB's allocator, when it gives an ended thread's state to a new one.
 const char *
 __tsan_default_suppressions()
 {
   return "race:libpmix.so\n"
-         "race:libevent\n";
+         "race:libevent\n"
+         "called_from_lib:libtbb.so\n";
 }
 
 const char *
