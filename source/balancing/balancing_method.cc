@@ -29,7 +29,7 @@ namespace gosm::internal
         , convention(scaling.conjugate ? TimeConvention::plus_i_omega_t :
                                          TimeConvention::minus_i_omega_t)
         , symmetric(is_symmetric(system))
-        , n_copies(skeleton.totals(std::vector<double>(skeleton.n_traces(), 1)))
+        , n_copies(skeleton.count_copies())
         , locals(system.blocks.size())
         , gmres(comm, settings.iteration, budget, true)
       {

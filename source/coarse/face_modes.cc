@@ -10,9 +10,8 @@ namespace gosm::internal
     std::vector<std::vector<FaceModes>>
     list_faces(const Decomposition &decomposition)
     {
-      const Skeleton           &skeleton = *decomposition.skeleton;
-      const std::vector<double> n_copies =
-        skeleton.totals(std::vector<double>(skeleton.n_traces(), 1));
+      const Skeleton                     &skeleton = *decomposition.skeleton;
+      const std::vector<double>           n_copies = skeleton.count_copies();
       std::vector<std::vector<Interface>> interfaces =
         skeleton.find_interfaces(decomposition.first_subdomain);
 

@@ -171,8 +171,7 @@ namespace gosm::internal
   bool
   Decomposition::is_grid() const
   {
-    const std::vector<double> n_copies =
-      skeleton->totals(std::vector<double>(skeleton->n_traces(), 1));
+    const std::vector<double> n_copies = skeleton->count_copies();
     return !skeleton->communicator().any(
       std::any_of(n_copies.begin(), n_copies.end(), [](const double n) {
         return n > 2 && n != 4 && n != 8;

@@ -87,13 +87,19 @@ namespace gosm::internal
     std::vector<double>
     totals(const std::vector<double> &values) const;
 
+    /** For each trace, the number of its copies. Collective. */
+    std::vector<double>
+    count_copies() const
+    {
+      return totals(std::vector<double>(n_traces(), 1.));
+    }
+
     /** For each trace, the mean over all its copies. Collective. */
     std::vector<double>
     means(const std::vector<double> &values) const
     {
-      std::vector<double>       result = totals(values);
-      const std::vector<double> n_copies =
-        totals(std::vector<double>(values.size(), 1.));
+      std::vector<double>       result   = totals(values);
+      const std::vector<double> n_copies = count_copies();
       for (std::size_t t = 0; t < result.size(); ++t)
         result[t] /= n_copies[t];
       return result;

@@ -1,3 +1,4 @@
+#include <direct/dense_front.h>
 #include <direct/packed_symmetric.h>
 
 namespace gosm::internal
@@ -5,8 +6,7 @@ namespace gosm::internal
   PackedSymmetric::PackedSymmetric(const View<const Complex> matrix,
                                    const VectorPath          path)
     : kernels(&DenseKernels<double>::of(path))
-    , padded_size((matrix.rows + tile_rows<double> - 1) / tile_rows<double> *
-                  tile_rows<double>)
+    , padded_size(static_cast<Index>(padded(matrix.rows, tile_rows<double>)))
     , from(padded_size, 2)
   {
     constexpr Index n_rows = tile_rows<double>;

@@ -78,9 +78,8 @@ namespace gosm::internal
   std::vector<Subdomain>
   WireConstraints::find_wires(const Decomposition &decomposition)
   {
-    const std::vector<double> n_copies =
-      skeleton.totals(std::vector<double>(skeleton.n_traces(), 1.));
-    std::vector<Subdomain> names(locals.size());
+    const std::vector<double> n_copies = skeleton.count_copies();
+    std::vector<Subdomain>    names(locals.size());
     for (Index j = 0; j < locals.size(); ++j)
       {
         const Subdomain &subdomain = decomposition.subdomains[j];
