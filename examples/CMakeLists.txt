@@ -3,8 +3,6 @@
 
 file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */CMakeLists.txt)
 list(TRANSFORM examples REPLACE "/.*" "")
-# The examples that need it add it.
-list(REMOVE_ITEM examples common)
 if(NOT GOSM_BUILD_EXAMPLES)
   set(examples step-4)
 endif()

@@ -1,6 +1,8 @@
 # The library, once for each flavor.
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE program_sources acoustics/*.cc mesh_io/*.cc)
+list(REMOVE_ITEM core_sources ${program_sources})
 file(GLOB mesh_sources CONFIGURE_DEPENDS api/*.cc adapter/*.cc)
 list(REMOVE_ITEM core_sources ${mesh_sources})
 if(NOT GOSM_WITH_MUMPS)

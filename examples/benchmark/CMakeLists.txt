@@ -10,8 +10,8 @@ endif()
 
 gosm_skip_without(benchmark WITH_COMPLEX_VALUES WITH_P4EST GMSH_WITH_API)
 
-if(NOT TARGET gosm_examples_common)
-  add_subdirectory(../common common)
+if(NOT TARGET gosm_mesh_io)
+  add_subdirectory(../../source/mesh_io mesh_io)
 endif()
 
 add_executable(benchmark
@@ -33,9 +33,10 @@ add_executable(benchmark
   targets.cc
   worker.cc)
 deal_ii_setup_target(benchmark)
+target_include_directories(benchmark PRIVATE ..) # for <common/long_options.h>
 # Most of the compile time goes into the same deal.II headers.
 set_target_properties(benchmark PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-target_link_libraries(benchmark gosm::gosm gosm_examples_common ${CMAKE_DL_LIBS})
+target_link_libraries(benchmark gosm::gosm gosm_mesh_io ${CMAKE_DL_LIBS})
 target_compile_definitions(benchmark PRIVATE BENCHMARK_MPIEXEC="${DEAL_II_MPIEXEC}")
 
 if(GOSM_WITH_MUMPS)

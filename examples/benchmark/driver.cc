@@ -1,6 +1,6 @@
 #include "driver.h"
 
-#include <common/scratch_directory.h>
+#include <mesh_io/scratch_directory.h>
 
 #include <csignal>
 #include <cstdlib>
@@ -219,7 +219,7 @@ namespace benchmark
     const std::vector<Entry> suite = make_suite(arguments);
     prepare_environment(arguments);
 
-    const gosm_examples::ScratchDirectory scratch;
+    const mesh_io::ScratchDirectory scratch;
     Report           report(arguments.output + ".csv", arguments.size);
     std::vector<Row> rows;
     bool             gosm_succeeded = true;

@@ -5,10 +5,10 @@
 
 #include <deal.II/grid/grid_generator.h>
 
-#include <common/first_rank.h>
-#include <common/mesh_bytes.h>
-#include <common/text_file.h>
-#include <common/triangulation.h>
+#include <mesh_io/first_rank.h>
+#include <mesh_io/mesh_bytes.h>
+#include <mesh_io/text_file.h>
+#include <mesh_io/triangulation.h>
 
 #include <filesystem>
 #include <sstream>
@@ -53,10 +53,10 @@ namespace benchmark
     }
 
     /** Run Gmsh, unless the @p file has the mesh of this very @p script. */
-    gosm_examples::Mesh
+    mesh_io::Mesh
     kept_mesh(const std::string &script, const std::string &file)
     {
-      using namespace gosm_examples;
+      using namespace mesh_io;
       if (file.empty())
         return mesh_from_geo(script, MPI_COMM_WORLD);
 
@@ -80,7 +80,7 @@ namespace benchmark
       return mesh;
     }
 
-    gosm_examples::Mesh
+    mesh_io::Mesh
     around_obstacle(const Case &job)
     {
       std::ostringstream script;
@@ -108,7 +108,7 @@ namespace benchmark
                                            true,
                                            Shared::partition_metis);
       if (job.problem.shape == Shape::obstacle)
-        gosm_examples::fill_triangulation(around_obstacle(job), *mesh);
+        mesh_io::fill_triangulation(around_obstacle(job), *mesh);
       else if constexpr (dim == 3)
         fill_ball_in_box(job, *mesh);
       return mesh;

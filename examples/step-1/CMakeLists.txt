@@ -10,10 +10,11 @@ endif()
 
 gosm_skip_without(step-1 WITH_COMPLEX_VALUES GMSH_WITH_API)
 
-if(NOT TARGET gosm_examples_common)
-  add_subdirectory(../common common)
+if(NOT TARGET gosm_mesh_io)
+  add_subdirectory(../../source/mesh_io mesh_io)
 endif()
 
 add_executable(step-1 step-1.cc)
 deal_ii_setup_target(step-1)
-target_link_libraries(step-1 gosm::gosm gosm_examples_common)
+target_include_directories(step-1 PRIVATE ..) # for <common/tutorial.h>
+target_link_libraries(step-1 gosm::gosm gosm_mesh_io)

@@ -21,8 +21,8 @@
 
 // What the examples share, a way from Gmsh to a triangulation and a command
 // line, and the two other files of this tutorial:
-#include <common/triangulation.h>
 #include <common/tutorial.h>
+#include <mesh_io/triangulation.h>
 
 #include "paper_experiment.h"
 #include "parameters.h"
@@ -116,8 +116,8 @@ namespace Step1
     print("Meshing with size ", parameters.mesh_size);
     const std::string script =
       Tutorial::join("h = ", parameters.mesh_size, ";", geometry);
-    gosm_examples::fill_triangulation(
-      gosm_examples::mesh_from_geo(script, MPI_COMM_WORLD), triangulation);
+    mesh_io::fill_triangulation(mesh_io::mesh_from_geo(script, MPI_COMM_WORLD),
+                                triangulation);
 
     dof_handler.distribute_dofs(fe);
     constraints.close();

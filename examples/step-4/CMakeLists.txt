@@ -15,44 +15,32 @@ if(NOT PNG_FOUND)
   return()
 endif()
 
-if(NOT TARGET gosm_examples_common)
-  add_subdirectory(../common common)
+if(NOT TARGET gosm_mesh_io)
+  add_subdirectory(../../source/mesh_io mesh_io)
 endif()
 
 # Input and output, which the tests link too.
 add_library(step-4-files STATIC
-  binary_table.cc
   box_layer.cc
   entry.cc
   levels.cc
   mesh_tools.cc
   model.cc
   model_description.cc
-  numbers.cc
   parameter_file.cc
   picture.cc
   pml.cc
   results.cc
   settings.cc
   settings_template.cc
-  solver_options.cc
-  speed_table.cc)
+  solver_options.cc)
 deal_ii_setup_target(step-4-files)
-target_link_libraries(step-4-files gosm::gosm gosm_examples_common PNG::PNG)
-
-find_path(SEGYIO_INCLUDE_DIR segyio/segy.h)
-find_library(SEGYIO_LIBRARY segyio)
-if(SEGYIO_INCLUDE_DIR AND SEGYIO_LIBRARY)
-  target_compile_definitions(step-4-files PRIVATE STEP_4_WITH_SEGYIO)
-  target_include_directories(step-4-files SYSTEM PRIVATE ${SEGYIO_INCLUDE_DIR})
-  target_link_libraries(step-4-files ${SEGYIO_LIBRARY})
-else()
-  gosm_report_skipped("SEG-Y files in step-4" "segyio was not found.")
-endif()
+target_link_libraries(step-4-files gosm::gosm gosm_mesh_io PNG::PNG)
 
 # One program under two names: the tutorial's, and the one that is installed.
 add_library(step-4-main OBJECT step-4.cc)
 deal_ii_setup_target(step-4-main)
+target_include_directories(step-4-main PRIVATE ..) # for <common/tutorial.h>
 target_link_libraries(step-4-main step-4-files)
 target_compile_definitions(step-4-main PRIVATE GOSM_VERSION="${gosm_VERSION}")
 foreach(program step-4 gosm-acoustics)

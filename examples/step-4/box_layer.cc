@@ -1,15 +1,15 @@
 #include "box_layer.h"
 
-#include <common/cell_shapes.h>
-#include <common/input_error.h>
-#include <common/raw_mesh.h>
+#include <mesh_io/cell_shapes.h>
+#include <mesh_io/input_error.h>
+#include <mesh_io/raw_mesh.h>
 
 #include <algorithm>
 #include <cmath>
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   namespace
   {

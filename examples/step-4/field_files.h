@@ -7,8 +7,8 @@
 
 #include <gosm/internal/compatibility.h>
 
-#include <common/first_rank.h>
-#include <common/text_file.h>
+#include <mesh_io/first_rank.h>
+#include <mesh_io/text_file.h>
 
 #include <deque>
 
@@ -93,8 +93,8 @@ namespace Step4
                                       name + ".vtu");
       for (unsigned int rank = 0; pieces.size() > 1 && rank < pieces.size();
            ++rank)
-        pieces[rank] = gosm_examples::text_of(name, ".", rank, ".vtu");
-      const std::string outcome = gosm_examples::outcome_of([&] {
+        pieces[rank] = mesh_io::text_of(name, ".", rank, ".vtu");
+      const std::string outcome = mesh_io::outcome_of([&] {
         std::ostringstream xml;
         data_out.write_vtu(xml);
         replace_file(pieces[MPI::this_mpi_process(communicator)],
@@ -103,11 +103,11 @@ namespace Step4
       });
       for (const std::string &of_one_rank :
            MPI::all_gather(communicator, outcome))
-        gosm_examples::result_of(of_one_rank);
+        mesh_io::result_of(of_one_rank);
       if (pieces.size() == 1)
         return pieces[0];
 
-      return gosm_examples::on_first_rank(communicator, [&] {
+      return mesh_io::on_first_rank(communicator, [&] {
         std::transform(pieces.begin(), pieces.end(), pieces.begin(), xml_text);
         std::ostringstream xml;
         data_out.write_pvtu_record(xml, pieces);
@@ -127,9 +127,9 @@ namespace Step4
     with_names(std::string xml) const
     {
       for (std::size_t i = 0; i < names.size(); ++i)
-        gosm_examples::replace_all(xml,
-                                   "Name=\"" + placeholder(i) + '"',
-                                   "Name=\"" + xml_text(names[i]) + '"');
+        mesh_io::replace_all(xml,
+                             "Name=\"" + placeholder(i) + '"',
+                             "Name=\"" + xml_text(names[i]) + '"');
       return xml;
     }
 

@@ -11,8 +11,8 @@
 
 #include <deal.II/lac/la_parallel_vector.h>
 
-#include <common/curved_cells.h>
-#include <common/triangulation.h>
+#include <mesh_io/curved_cells.h>
+#include <mesh_io/triangulation.h>
 
 #include "mesh_tools.h"
 
@@ -84,7 +84,7 @@ namespace Step4
         result =
           std::make_unique<parallel::fullydistributed::Triangulation<dim>>(
             MPI_COMM_WORLD);
-      gosm_examples::fill_triangulation(mesh, *result);
+      mesh_io::fill_triangulation(mesh, *result);
       return result;
     }
 
@@ -92,7 +92,7 @@ namespace Step4
     void
     curve_cells(const Mesh &mesh)
     {
-      const gosm_examples::CurvedCells<dim> curved(mesh);
+      const mesh_io::CurvedCells<dim> curved(mesh);
       node_handler.distribute_dofs(FESystem<dim>(*curved.element, dim));
       const FiniteElement<dim> &fe = node_handler.get_fe();
       nodes                        = zeros_on<double>(node_handler);

@@ -1,7 +1,7 @@
 #include "levels.h"
 
-#include <common/input_error.h>
-#include <common/text_file.h>
+#include <mesh_io/input_error.h>
+#include <mesh_io/text_file.h>
 
 #include <algorithm>
 #include <array>
@@ -10,7 +10,7 @@
 
 namespace Step4
 {
-  using gosm_examples::text_of;
+  using mesh_io::text_of;
 
   namespace
   {
@@ -64,7 +64,7 @@ namespace Step4
                      "' fill='",
                      colour,
                      "'>",
-                     xml_text(gosm_examples::valid_utf8(text)),
+                     xml_text(mesh_io::valid_utf8(text)),
                      "</text>\n");
     }
 

@@ -1,8 +1,8 @@
 #include "mesh_tools.h"
 
-#include <common/cell_shapes.h>
-#include <common/raw_mesh.h>
-#include <common/text_file.h>
+#include <mesh_io/cell_shapes.h>
+#include <mesh_io/raw_mesh.h>
+#include <mesh_io/text_file.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -14,7 +14,7 @@
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   namespace
   {

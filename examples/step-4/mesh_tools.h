@@ -3,15 +3,17 @@
 
 #include <deal.II/base/point.h>
 
-#include <common/mesh.h>
+#include <mesh_io/mesh.h>
 
-#include "speed_table.h"
+#include <mesh_io/speed_table.h>
 
 namespace Step4
 {
-  using gosm_examples::Element;
-  using gosm_examples::Group;
-  using gosm_examples::Mesh;
+  using mesh_io::Position;
+  using mesh_io::SpeedTable;
+  using mesh_io::Element;
+  using mesh_io::Group;
+  using mesh_io::Mesh;
 
   /**
    * Equal cells of at most @p cell_size on the box of @p table. Its sides are

@@ -1,8 +1,8 @@
 #include "model.h"
 
-#include <common/cell_shapes.h>
-#include <common/curved_cells.h>
-#include <common/first_rank.h>
+#include <mesh_io/cell_shapes.h>
+#include <mesh_io/curved_cells.h>
+#include <mesh_io/first_rank.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   namespace
   {

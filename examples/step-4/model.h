@@ -1,7 +1,7 @@
 #ifndef GOSM_STEP_4_MODEL_H
 #define GOSM_STEP_4_MODEL_H
 
-#include <common/mesh.h>
+#include <mesh_io/mesh.h>
 
 #include <map>
 
@@ -52,7 +52,7 @@ namespace Step4
 
     Settings settings;
     /** Before any refinement. The solver moves it away, and keeps its share. */
-    gosm_examples::Mesh            mesh;
+    mesh_io::Mesh                  mesh;
     unsigned int                   degree = 1;
     std::map<unsigned int, Medium> media; ///< By material id.
     std::map<unsigned int, Wall>   walls; ///< By boundary id.

@@ -8,7 +8,7 @@
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   namespace
   {

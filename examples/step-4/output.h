@@ -98,7 +98,7 @@ namespace Step4
     write_once(const std::string                  &name,
                const std::function<std::string()> &contents)
     {
-      return gosm_examples::on_first_rank(MPI_COMM_WORLD, [&] {
+      return mesh_io::on_first_rank(MPI_COMM_WORLD, [&] {
         replace_file(name, contents());
         return name;
       });
@@ -130,7 +130,7 @@ namespace Step4
                  << csv_text(excitation.name) << ',' << csv_text(receiver.name)
                  << ',' << x[0] << ',' << x[1] << ',' << x[2] << ',' << p.real()
                  << ',' << p.imag() << ',' << std::abs(p) << ','
-                 << (std::isfinite(level) ? gosm_examples::text_of(level) : "")
+                 << (std::isfinite(level) ? mesh_io::text_of(level) : "")
                  << '\n';
           }
       receivers.insert(number, rows.str());

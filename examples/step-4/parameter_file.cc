@@ -1,14 +1,14 @@
 #include "parameter_file.h"
 
-#include <common/text_file.h>
+#include <mesh_io/text_file.h>
 
 #include <algorithm>
 
-#include "numbers.h"
+#include <mesh_io/numbers.h>
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   namespace
   {

@@ -1,7 +1,7 @@
 #ifndef GOSM_STEP_4_PARAMETER_FILE_H
 #define GOSM_STEP_4_PARAMETER_FILE_H
 
-#include <common/input_error.h>
+#include <mesh_io/input_error.h>
 
 #include <complex>
 #include <optional>
@@ -47,7 +47,7 @@ namespace Step4
     [[noreturn]] void
     refuse(const Parts &...parts) const
     {
-      gosm_examples::refuse(where, key, " = ", value, ": ", parts...);
+      mesh_io::refuse(where, key, " = ", value, ": ", parts...);
     }
   };
 

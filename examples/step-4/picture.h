@@ -3,10 +3,13 @@
 
 #include <mpi.h>
 
-#include "speed_table.h"
+#include <mesh_io/speed_table.h>
 
 namespace Step4
 {
+  using mesh_io::Position;
+  using mesh_io::SpeedTable;
+
   /**
    * A real field in a plane: blue where negative, red where positive, and
    * grey where there is no mesh.

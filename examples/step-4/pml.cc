@@ -2,15 +2,15 @@
 
 #include <deal.II/base/tensor.h>
 
-#include <common/cell_shapes.h>
-#include <common/input_error.h>
+#include <mesh_io/cell_shapes.h>
+#include <mesh_io/input_error.h>
 
 #include <algorithm>
 #include <cmath>
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   namespace
   {

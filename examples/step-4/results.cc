@@ -1,9 +1,9 @@
 #include "results.h"
 
-#include <common/first_rank.h>
-#include <common/input_error.h>
-#include <common/text_file.h>
 #include <fcntl.h>
+#include <mesh_io/first_rank.h>
+#include <mesh_io/input_error.h>
+#include <mesh_io/text_file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,7 +12,7 @@
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   namespace
   {

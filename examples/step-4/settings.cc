@@ -1,24 +1,51 @@
 #include "settings.h"
 
-#include <common/first_rank.h>
-#include <common/text_file.h>
+#include <mesh_io/first_rank.h>
+#include <mesh_io/text_file.h>
 
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <set>
 
-#include "binary_table.h"
 #include "results.h"
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
   namespace fs = std::filesystem;
 
   namespace
   {
     constexpr unsigned int max_count = 100000;
+
+    TableOptions
+    table_options_in(const Section &section)
+    {
+      TableOptions options;
+      options.where = section.where;
+      if (const Entry *entry = section.find("Format"))
+        options.format = static_cast<TableFormat>(
+          entry->choice({"text", "segy", "npy", "float32", "float64"}));
+      if (const Entry *entry = section.find("Slices"))
+        options.n_slices = entry->integer(1, max_count);
+      if (const Entry *entry = section.find("Decimal mark"))
+        options.decimal_mark =
+          entry->choice({"point", "comma", ".", ","}) % 2 == 0 ?
+            DecimalMark::point :
+            DecimalMark::comma;
+      if (const Entry *entry = section.find("Shape"))
+        for (const double count : entry->numbers(2))
+          options.shape.push_back(
+            Entry{entry->where, entry->key, text_of(std::fixed, count)}.integer(
+              2, 1000000));
+      if (const Entry *entry = section.find("Axes"))
+        options.axes = lower_case_words(entry->value);
+      if (const Entry *entry = section.find("Byte order"))
+        options.byte_order =
+          static_cast<ByteOrder>(entry->choice({"little", "big"}));
+      return options;
+    }
 
     // "FIRST to LAST step STEP"
     std::optional<std::vector<double>>
@@ -249,22 +276,11 @@ namespace Step4
                             "Shape",
                             "Axes",
                             "Byte order"});
-        std::optional<DecimalMark> mark;
-        if (const Entry *entry = section.find("Decimal mark"))
-          mark = entry->choice({"point", "comma", ".", ","}) % 2 == 0 ?
-                   DecimalMark::point :
-                   DecimalMark::comma;
-        const Entry              *slices = section.find("Slices");
-        const std::string         path   = path_in(section.get("File"));
-        std::optional<SpeedTable> binary =
-          read_binary_table(path, section, communicator);
-        SpeedTable table =
-          binary ? std::move(*binary) :
-                   parse_speed_table(
-                     text_in(path),
-                     path,
-                     slices != nullptr ? slices->integer(1, max_count) : 1,
-                     mark);
+        SpeedTable table = read_speed_table(path_in(section.get("File")),
+                                            table_options_in(section),
+                                            communicator);
+        settings.notes.insert(
+          settings.notes.end(), table.notes.begin(), table.notes.end());
         if (const Entry *unit = section.find("Unit");
             unit != nullptr && unit->choice({"m/s", "km/s"}) == 1)
           for (double &speed : table.speeds)

@@ -4,12 +4,15 @@
 #include <mpi.h>
 
 #include "parameter_file.h"
-#include "speed_table.h"
+#include <mesh_io/speed_table.h>
 
 // What a .prm says, before it is compared with the mesh. A member `where` is
 // "file:line: ", for messages. An empty `group` stands for all others.
 namespace Step4
 {
+  using mesh_io::Position;
+  using mesh_io::SpeedTable;
+
   using Complex = std::complex<double>;
 
   struct MediumSetting

@@ -2,8 +2,8 @@
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <common/text_file.h>
 #include <gosm/exceptions.h>
+#include <mesh_io/text_file.h>
 
 #include <algorithm>
 #include <iomanip>
@@ -12,7 +12,7 @@
 
 namespace Step4
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
   using dealii::ParameterHandler;
 
   namespace

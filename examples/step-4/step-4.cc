@@ -120,8 +120,8 @@ namespace
   Sweep<dim>::Sweep(Model &model, const gosm::Options &options)
     : model(model)
     , problem(model,
-              gosm_examples::refined<dim>(std::exchange(model.mesh, {}),
-                                          model.settings.n_refinements))
+              mesh_io::refined<dim>(std::exchange(model.mesh, {}),
+                                    model.settings.n_refinements))
     , reuses_solutions(options.sweep.reuse_solutions &&
                        model.settings.frequencies.size() >= 8)
     , control(model.settings.max_steps, model.settings.tolerance)
@@ -284,11 +284,11 @@ namespace
         }
 
     if (!failures.empty())
-      gosm_examples::refuse("There is no solution at ",
-                            listed(failures),
-                            " Hz; see above. The tables of this run are ",
-                            output.stem,
-                            "-*.partial.csv.");
+      mesh_io::refuse("There is no solution at ",
+                      listed(failures),
+                      " Hz; see above. The tables of this run are ",
+                      output.stem,
+                      "-*.partial.csv.");
     output.finish();
   }
 
@@ -346,7 +346,7 @@ namespace
         else
           run_model<3>(model, options, arguments.check_only);
       }
-    catch (const gosm_examples::InputError &error)
+    catch (const mesh_io::InputError &error)
       {
         throw Tutorial::Failure(error.what());
       }

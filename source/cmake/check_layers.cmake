@@ -1,8 +1,10 @@
-# Fails if a file of the library includes one from a folder above its own.
+# Fails if a file of the library includes one from a folder above its own, or if
+# the program or its readers include one of the library's private headers.
 # Usage: cmake -P check_layers.cmake
 
 cmake_minimum_required(VERSION 3.21)
-set(layers_from_the_top
+set(outside_the_library acoustics mesh_io)
+set(layers_from_the_top ${outside_the_library}
   api adapter strategy balancing schwarz coarse splitting decomposition direct krylov parallel base)
 
 cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH root)
@@ -19,6 +21,9 @@ foreach(file IN LISTS files)
     list(FIND layers_from_the_top "${included}" included_depth)
     if(included STREQUAL ".." OR (included_depth GREATER -1 AND included_depth LESS depth))
       message(SEND_ERROR "source/${file} has \"${line}\", but may include only folders below ${folder}/.")
+    elseif(folder IN_LIST outside_the_library AND included_depth GREATER -1
+           AND NOT included IN_LIST outside_the_library)
+      message(SEND_ERROR "source/${file} has \"${line}\", but may include only the public headers of gosm.")
     endif()
   endforeach()
 endforeach()

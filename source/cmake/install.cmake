@@ -26,7 +26,8 @@ if(TARGET gosm-acoustics)
     INSTALL_RPATH "$ORIGIN/${to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS gosm-acoustics COMPONENT program)
   install(FILES examples/step-4/gosm-acoustics.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1" COMPONENT program)
-  install(FILES doc/step-4-input.md examples/step-4/lens.geo examples/step-4/lens.prm TYPE DOC COMPONENT program)
+  install(FILES doc/step-4-input.md doc/mesh-files.md examples/step-4/lens.geo examples/step-4/lens.prm
+    TYPE DOC COMPONENT program)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

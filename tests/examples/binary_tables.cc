@@ -9,7 +9,7 @@
 
 namespace
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
   using Speeds = std::vector<double>;
 
   const Speeds by_rows    = {1500, 1625, 1750, 2000, 2125, 2250};

@@ -1,15 +1,15 @@
 #ifndef GOSM_TESTS_EXAMPLES_CHECK_H
 #define GOSM_TESTS_EXAMPLES_CHECK_H
 
-#include <common/scratch_directory.h>
-#include <common/text_file.h>
+#include <mesh_io/scratch_directory.h>
+#include <mesh_io/text_file.h>
 
 #include <functional>
 #include <iostream>
 #include <vector>
 
 // What the tests of the examples' input share.
-namespace gosm_examples
+namespace mesh_io
 {
   /** Write a file into a scratch directory, and return its path. */
   inline std::string
@@ -70,6 +70,6 @@ namespace gosm_examples
     if (!is_right)
       std::cout << "  " << message << '\n';
   }
-} // namespace gosm_examples
+} // namespace mesh_io
 
 #endif

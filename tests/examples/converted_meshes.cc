@@ -4,7 +4,7 @@
 
 namespace
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   // Two cubes side by side, of 27 nodes each. One edge is curved.
   const char *const writer = R"python(

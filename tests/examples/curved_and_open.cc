@@ -9,7 +9,7 @@
 
 namespace
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
   using namespace std::complex_literals;
 
   constexpr double speed = 343;

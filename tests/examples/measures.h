@@ -1,7 +1,7 @@
 #ifndef GOSM_TESTS_EXAMPLES_MEASURES_H
 #define GOSM_TESTS_EXAMPLES_MEASURES_H
 
-#include <common/triangulation.h>
+#include <mesh_io/triangulation.h>
 
 #include <algorithm>
 #include <map>
@@ -10,7 +10,7 @@
 #include "check.h"
 
 // Reads a mesh from a text, and sums it up in a line that a test can compare.
-namespace gosm_examples
+namespace mesh_io
 {
   inline Mesh
   mesh_of(const std::string &name, const std::string &contents)
@@ -90,6 +90,6 @@ namespace gosm_examples
     if (found != expected)
       std::cout << "  " << found << '\n';
   }
-} // namespace gosm_examples
+} // namespace mesh_io
 
 #endif

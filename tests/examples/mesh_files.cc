@@ -9,7 +9,7 @@
 
 namespace
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   // Two unit squares side by side; curve 7 is between them.
   const std::string squares        = R"(

@@ -10,7 +10,7 @@
 namespace
 {
   using namespace dealii;
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   template <int dim>
   void

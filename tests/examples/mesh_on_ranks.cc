@@ -4,16 +4,16 @@
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/shared_tria.h>
 
-#include <common/mesh_bytes.h>
-#include <common/triangulation.h>
 #include <gmsh.h>
+#include <mesh_io/mesh_bytes.h>
+#include <mesh_io/triangulation.h>
 
 #include "check.h"
 
 namespace
 {
   using namespace dealii;
-  using namespace gosm_examples;
+  using namespace mesh_io;
 
   void
   verdict_of_all(const std::string &claim, const bool holds)

@@ -7,7 +7,7 @@
 #include "check.h"
 
 // Runs step-4 as a user does, and reads its table of receivers.
-namespace gosm_examples
+namespace mesh_io
 {
   using Complex = std::complex<double>;
 
@@ -105,6 +105,6 @@ namespace gosm_examples
       text += "  set " + entry + "\n";
     return text + "end\n";
   }
-} // namespace gosm_examples
+} // namespace mesh_io
 
 #endif

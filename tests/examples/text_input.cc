@@ -1,6 +1,7 @@
 // A .prm or speed table, however it was typed or saved, means the same as its
 // clean twin, or is refused with file, line and cause.
 
+#include <mesh_io/table_formats.h>
 #include <step-4/model.h>
 #include <step-4/results.h>
 #include <step-4/solver_options.h>
@@ -11,7 +12,7 @@
 
 namespace
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
   using namespace Step4;
 
   // Two triangles. The left side is in the groups 7 and 9, and the diagonal in

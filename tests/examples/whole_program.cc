@@ -12,7 +12,7 @@
 
 namespace
 {
-  using namespace gosm_examples;
+  using namespace mesh_io;
   using namespace std::complex_literals;
 
   // A duct of length 2 and height 0.1, in two halves.

@@ -5,7 +5,7 @@
 #include <support/experiment.h>
 
 #ifdef DEAL_II_GMSH_WITH_API
-#  include <common/gmsh_session.h>
+#  include <mesh_io/gmsh_session.h>
 #endif
 
 #include <algorithm>
@@ -131,7 +131,7 @@ namespace
   mesh_cube_with_hole([[maybe_unused]] Model &model)
   {
 #ifdef DEAL_II_GMSH_WITH_API
-    const gosm_examples::GmshSession session;
+    const mesh_io::GmshSession session;
     gmsh::option::setNumber("Mesh.MeshSizeMin", 0.075);
     gmsh::option::setNumber("Mesh.MeshSizeMax", 0.075);
     const int cube = gmsh::model::occ::addBox(-1, -1, -1, 2, 2, 2);
