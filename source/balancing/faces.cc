@@ -101,20 +101,14 @@ namespace gosm::internal
         const double *const copies =
           n_copies.data() + skeleton.first_trace_of(j);
         for (const Interface &interface : interfaces[j])
-          {
-            if (interface.neighbor != decomposition.first_subdomain + j)
-              std::copy_if(interface.traces.begin(),
-                           interface.traces.end(),
-                           std::back_inserter(order),
-                           [&](const Index t) { return copies[t] == 2; });
-            if (order.size() == n_on_faces)
-              continue;
-            Face<Number> &face = faces.emplace_back();
-            face.neighbor      = interface.neighbor;
-            face.first =
-              std::exchange(n_on_faces, static_cast<Index>(order.size()));
-            face.size = n_on_faces - face.first;
-          }
+          if (const auto size = static_cast<Index>(interface.face.size());
+              size > 0)
+            {
+              faces.push_back({interface, n_on_faces, size, {}, {}, {}, {}});
+              order.insert(
+                order.end(), interface.face.begin(), interface.face.end());
+              n_on_faces += size;
+            }
         for (Index t = 0; t < decomposition.subdomains[j].n_traces; ++t)
           if (copies[t] != 2)
             order.push_back(t);
@@ -128,129 +122,79 @@ namespace gosm::internal
     const Decomposition                       &decomposition)
     : comm(decomposition.skeleton->communicator())
   {
-    for (Index j = 0; j < subdomains.size(); ++j)
-      for (Face<Number> &face : subdomains[j]->faces)
-        {
-          const GlobalIndex self = decomposition.first_subdomain + j;
-          const int         rank =
-            Layout::owner_of(decomposition.offsets, face.neighbor);
-          if (face.neighbor < self && rank != comm.rank())
-            travellers[rank][{face.neighbor, self}] = &face;
-          else if (rank != comm.rank())
-            {
-              Face<Number> &guest                 = stand_ins.emplace_back();
-              guest.size                          = face.size;
-              guests[rank][{self, face.neighbor}] = &guest;
-              pairs.push_back({face, guest, {}});
-            }
-          else if (self < face.neighbor)
-            for (Face<Number> &other :
-                 subdomains[face.neighbor - decomposition.first_subdomain]
-                   ->faces)
-              if (other.neighbor == self)
-                pairs.push_back({face, other, {}});
-        }
-  }
-
-  template <typename Number>
-  void
-  FacePairs<Number>::send(const FacesByRank &sources,
-                          const FacesByRank &targets,
-                          const Member       member) const
-  {
-    ByRank<Index>  widths;
-    ByRank<Number> values;
-    for (const auto &[rank, faces] : sources)
-      for (const auto &[pair, face] : faces)
-        {
-          const Matrix<Number> matrix = std::exchange(member(*face), {});
-          widths[rank].push_back(matrix.cols());
-          values[rank].insert(
-            values[rank].end(), matrix.column(0), matrix.column(matrix.cols()));
-        }
-    widths = comm.exchange(std::move(widths));
-    values = comm.exchange(std::move(values));
-    for (const auto &[rank, faces] : targets)
-      {
-        const Index  *width = widths[rank].data();
-        const Number *value = values[rank].data();
-        for (const auto &[pair, face] : faces)
-          {
-            member(*face) = Matrix<Number>(
-              View<const Number>{value, face->size, *width++, face->size});
-            value += member(*face).size();
-          }
-      }
+    for (SortedTraces<Number> *const subdomain : subdomains)
+      for (Face<Number> &face : subdomain->faces)
+        (face.leads() ? leaders : followers).push_back(&face);
+    parallel_sums.resize(leaders.size());
   }
 
   template <typename Number>
   void
   FacePairs<Number>::find_shares(const bool symmetric)
   {
-    send(
-      travellers, guests, [](Face<Number> & face) -> auto & {
-        return face.schur;
-      });
-    parallel_for(pairs.size(), [&](const Index p) {
+    BlockExchange<Number> schurs;
+    for (Face<Number> *const face : followers)
+      schurs.post(face->to_neighbor(), std::exchange(face->schur, {}));
+    schurs.deliver(comm);
+
+    const Index                          n_sides = symmetric ? 1 : 2;
+    std::array<BlockExchange<Number>, 2> shares;
+    parallel_for(leaders.size(), [&](const Index p) {
       const FlushSubnormals fast_underflow;
-      auto &[own, other, parallel_sum] = pairs[p];
-      Matrix<Number> inverse_sum       = own.schur;
+      Face<Number>         &face        = *leaders[p];
+      const Matrix<Number>  own         = std::exchange(face.schur, {});
+      const Matrix<Number>  other       = schurs.take(face.from_neighbor());
+      Matrix<Number>        inverse_sum = own;
       for (std::size_t e = 0; e < inverse_sum.size(); ++e)
-        inverse_sum(e) += other.schur(e);
+        inverse_sum(e) += other(e);
       if (!invert(inverse_sum))
         fail_as_singular("the matrix of two subdomains");
-      for (Index side = 0; side < (symmetric ? 1 : 2); ++side)
+      for (Index side = 0; side < n_sides; ++side)
         {
           const Op op = side == 0 ? Op::plain : Op::transposed;
-          own.shares[side] =
-            product<Number>(op, own.schur.view(), op, inverse_sum.view());
-          other.shares[side].resize(own.size, own.size);
-          transform(other.shares[side].view(),
-                    own.shares[side].view(),
-                    std::negate<>());
-          add_to_diagonal(other.shares[side], Number(1));
+          face.shares[side] =
+            product<Number>(op, own.view(), op, inverse_sum.view());
+          Matrix<Number> rest(face.size, face.size);
+          transform(rest.view(), face.shares[side].view(), std::negate<>());
+          add_to_diagonal(rest, Number(1));
+          shares[side].post(face.to_neighbor(), std::move(rest));
         }
-      parallel_sum = product<Number>(
-        Op::plain, own.shares[0].view(), Op::plain, other.schur.view());
-      own.schur   = {};
-      other.schur = {};
+      parallel_sums[p] = product<Number>(
+        Op::plain, face.shares[0].view(), Op::plain, other.view());
     });
-    send(
-      guests, travellers, [](Face<Number> & face) -> auto & {
-        return face.shares[0];
-      });
-    if (!symmetric)
-      send(
-        guests, travellers, [](Face<Number> & face) -> auto & {
-          return face.shares[1];
-        });
+    for (Index side = 0; side < n_sides; ++side)
+      {
+        shares[side].deliver(comm);
+        for (Face<Number> *const face : followers)
+          face->shares[side] = shares[side].take(face->from_neighbor());
+      }
   }
 
   template <typename Number>
   void
   FacePairs<Number>::find_modes(const double threshold)
   {
-    send(
-      travellers, guests, [](Face<Number> & face) -> auto & {
-        return face.green;
-      });
-    parallel_for(pairs.size(), [&](const Index p) {
+    BlockExchange<Number> exchange;
+    for (Face<Number> *const face : followers)
+      exchange.post(face->to_neighbor(), std::exchange(face->green, {}));
+    exchange.deliver(comm);
+    parallel_for(leaders.size(), [&](const Index p) {
       const FlushSubnormals fast_underflow;
-      auto &[own, other, parallel_sum] = pairs[p];
-      Matrix<Number> sum               = std::exchange(own.green, {});
+      Face<Number>         &face = *leaders[p];
+      Matrix<Number>        sum  = exchange.take(face.from_neighbor());
       for (std::size_t e = 0; e < sum.size(); ++e)
-        sum(e) += other.green(e);
-      other.green = {};
+        sum(e) += face.green(e);
+      face.green = {};
       // S₁ Σ⁻¹ S₂ (G₁ + G₂) - I would vanish if the face had no neighbours.
-      Matrix<Number> error =
-        product<Number>(Op::plain, parallel_sum.view(), Op::plain, sum.view());
+      Matrix<Number> error = product<Number>(
+        Op::plain, parallel_sums[p].view(), Op::plain, sum.view());
       add_to_diagonal(error, Number(-1));
-      own.modes = other.modes = dominant_space(error, threshold);
+      face.modes = dominant_space(error, threshold);
+      exchange.post(face.to_neighbor(), face.modes);
     });
-    send(
-      guests, travellers, [](Face<Number> & face) -> auto & {
-        return face.modes;
-      });
+    exchange.deliver(comm);
+    for (Face<Number> *const face : followers)
+      face->modes = exchange.take(face->from_neighbor());
   }
 
   template std::vector<SortedTraces<SingleComplex>>

@@ -3,15 +3,12 @@
 
 #include <decomposition/decomposition.h>
 
-#include <deque>
-
 namespace gosm::internal
 {
   /** One side of the traces that exactly two subdomains share. */
   template <typename Number>
-  struct Face
+  struct Face : Side
   {
-    GlobalIndex neighbor = 0;
     /** Its range among the subdomain's sorted traces. */
     Index first = 0;
     Index size  = 0;
@@ -50,10 +47,7 @@ namespace gosm::internal
   sort_traces(const Decomposition       &decomposition,
               const std::vector<double> &n_copies);
 
-  /**
-   * The two sides of each face. The one with the lower number works for both.
-   * Everything is collective.
-   */
+  /** The two sides of each face. Everything is collective. */
   template <typename Number>
   class FacePairs
   {
@@ -73,32 +67,11 @@ namespace gosm::internal
     find_modes(double threshold);
 
   private:
-    using Member = Matrix<Number> &(*)(Face<Number> &);
-    /** Both ranks list the faces that they share in the same order. */
-    using FacesByRank =
-      std::map<int,
-               std::map<std::pair<GlobalIndex, GlobalIndex>, Face<Number> *>>;
-
-    /** Move one matrix of each face to that face on the other rank. */
-    void
-    send(const FacesByRank &sources,
-         const FacesByRank &targets,
-         Member             member) const;
-
-    struct Pair
-    {
-      Face<Number> &own;
-      Face<Number> &other;
-      /** S₁ Σ⁻¹ S₂. */
-      Matrix<Number> parallel_sum;
-    };
-
-    const Communicator &comm;
-    std::vector<Pair>   pairs;
-    /** The faces that another rank works for, and its stand-ins for them. */
-    FacesByRank              travellers;
-    FacesByRank              guests;
-    std::deque<Face<Number>> stand_ins;
+    const Communicator         &comm;
+    std::vector<Face<Number> *> leaders;
+    std::vector<Face<Number> *> followers;
+    /** S₁ Σ⁻¹ S₂ for each leader. */
+    std::vector<Matrix<Number>> parallel_sums;
   };
 } // namespace gosm::internal
 

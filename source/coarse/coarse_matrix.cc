@@ -47,7 +47,11 @@ namespace gosm::internal
           }
         budget.require(first_entry.back() * (2 * sizeof(int) + sizeof(Number)),
                        "the coarse matrix");
-        exchange_test_rows();
+        for (Index i = 0; i < n_local; ++i)
+          for (const Interface &interface : interfaces[i])
+            if (interface.rank != comm.rank())
+              exchange.post(interface.to_neighbor(), test_rows(i, interface));
+        exchange.deliver(comm);
 
         entries.reset(basis.first_mode.back(),
                       false,
@@ -73,12 +77,12 @@ namespace gosm::internal
 
       struct Scratch
       {
-        Vectors           columns;
-        Vectors           results;
-        Matrix<Number>    fluxes;
-        Matrix<Number>    by_trace;
-        Matrix<Number>    block;
-        std::vector<Real> test_rows;
+        Vectors        columns;
+        Vectors        results;
+        Matrix<Number> fluxes;
+        Matrix<Number> by_trace;
+        Matrix<Number> block;
+        Matrix<Real>   test_rows;
       };
 
       std::vector<Number> &
@@ -88,12 +92,6 @@ namespace gosm::internal
           return entries.single_values;
         else
           return entries.values;
-      }
-
-      int
-      rank_of(const GlobalIndex subdomain) const
-      {
-        return Layout::owner_of(given.decomposition.offsets, subdomain);
       }
 
       const double *
@@ -124,52 +122,38 @@ namespace gosm::internal
             dst(m, t) = static_cast<Real>(own.results(t, m).real());
       }
 
-      /** D Vᵀ and Zᵀ of subdomain @p i at an interface's traces, side by side.
-       */
-      void
-      append_test_rows(std::vector<Real> &rows,
-                       const Index        i,
-                       const Interface   &interface) const
+      /** D Vᵀ and Zᵀ of subdomain @p i at an interface, side by side. */
+      const Matrix<Real> &
+      test_rows(const Index i, const Interface &interface)
       {
-        const Index m   = basis.modes[i].rows();
-        std::size_t end = rows.size();
-        rows.resize(end + 2 * interface.traces.size() * m);
-        for (const Index t : interface.traces)
+        const auto    n    = static_cast<Index>(interface.traces.size());
+        Matrix<Real> &rows = scratch.get().test_rows;
+        rows.resize(basis.modes[i].rows(), 2 * n);
+        for (Index k = 0; k < n; ++k)
           {
-            const auto weight = static_cast<Real>(weights_of(i)[t]);
-            std::transform(basis.modes[i].column(t),
-                           basis.modes[i].column(t + 1),
-                           rows.data() + std::exchange(end, end + m),
-                           [=](const Real value) { return weight * value; });
+            const Index t      = interface.traces[k];
+            const auto  weight = static_cast<Real>(weights_of(i)[t]);
+            for (Index m = 0; m < rows.rows(); ++m)
+              rows(m, k) = weight * basis.modes[i](m, t);
+            std::copy_n(
+              trial_rows[i].column(t), rows.rows(), rows.column(n + k));
           }
-        for (const Index t : interface.traces)
-          std::copy_n(trial_rows[i].column(t),
-                      m,
-                      rows.data() + std::exchange(end, end + m));
+        return rows;
       }
 
-      void
-      exchange_test_rows()
+      /** The neighbour's. Those on this rank are only made when needed. */
+      const Matrix<Real> &
+      test_rows_across(const Side &side)
       {
-        // Messages go by receiving subdomain and then by sender.
-        for (Index i = 0; i < interfaces.size(); ++i)
-          for (const Interface &interface : interfaces[i])
-            outgoing[{interface.neighbor, i}] = &interface;
-        for (const auto &[pair, interface] : outgoing)
-          if (const int rank = rank_of(pair.first); rank != comm.rank())
-            append_test_rows(messages[rank], pair.second, *interface);
-        messages = comm.exchange(std::move(messages));
-
-        std::map<int, std::size_t> n_read;
-        for (const std::vector<Interface> &list : interfaces)
-          for (const Interface &interface : list)
-            if (const int rank = rank_of(interface.neighbor);
-                rank != comm.rank())
-              {
-                received[&interface] = messages[rank].data() + n_read[rank];
-                n_read[rank] += 2 * interface.traces.size() *
-                                basis.n_modes(interface.neighbor);
-              }
+        if (side.rank != comm.rank())
+          return scratch.get().test_rows = exchange.take(side.from_neighbor());
+        const auto i = static_cast<Index>(side.neighbor - first);
+        return test_rows(
+          i,
+          *std::find_if(
+            interfaces[i].begin(), interfaces[i].end(), [&](const Side &other) {
+              return other.neighbor == side.subdomain;
+            }));
       }
 
       /** Set Uᵀ of subdomain @p j, and Λᵀ in this thread's scratch. */
@@ -215,25 +199,14 @@ namespace gosm::internal
                 Number(times(factor, Complex(basis.responses[j](r, t))));
           }
 
-        View<const Real> test_rows{
-          nullptr, basis.n_modes(other), 2 * n, basis.n_modes(other)};
-        if (rank_of(other) != comm.rank())
-          test_rows.data = received.at(&interface);
-        else
-          {
-            const auto i = static_cast<Index>(other - first);
-            own.test_rows.clear();
-            append_test_rows(own.test_rows, i, *outgoing.at({first + j, i}));
-            test_rows.data = own.test_rows.data();
-          }
-
-        own.block.resize(m, test_rows.rows);
+        const View<const Real> tests = test_rows_across(interface).view();
+        own.block.resize(m, tests.rows);
         multiply(as_real(own.block.view()),
                  Op::plain,
                  as_real(own.by_trace.view()),
                  Op::transposed,
-                 test_rows);
-        for (Index row = 0; row < test_rows.rows; ++row)
+                 tests);
+        for (Index row = 0; row < tests.rows; ++row)
           for (Index column = 0; column < m; ++column, ++entry)
             {
               entries.rows[entry] =
@@ -252,12 +225,9 @@ namespace gosm::internal
 
       /** Zᵀ of each subdomain. */
       std::vector<Matrix<Real>> trial_rows;
-      /** By receiving subdomain and local sender. */
-      std::map<std::pair<GlobalIndex, Index>, const Interface *> outgoing;
-      ByRank<Real>                                               messages;
-      std::map<const Interface *, const Real *>                  received;
-      PerThread<Scratch>                                         scratch;
-      Triplets                                                   entries;
+      BlockExchange<Real>       exchange;
+      PerThread<Scratch>        scratch;
+      Triplets                  entries;
     };
   } // namespace
 

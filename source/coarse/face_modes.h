@@ -6,15 +6,9 @@
 
 namespace gosm::internal
 {
-  /** One side of what two subdomains share. Both sides hold the same moments.
-   */
-  struct FaceModes
+  /** An interface that has a face. Both sides hold the same moments. */
+  struct FaceModes : Interface
   {
-    GlobalIndex neighbor = 0;
-    /** With those on its rim, which more subdomains share. */
-    std::vector<Index> traces;
-    /** Those that are not on its rim. */
-    std::vector<Index> inner_traces;
     /** Cᵀ = Vᵀ M for the low modes V, with a column for each of the traces. */
     Matrix<float> moments;
   };

@@ -161,14 +161,11 @@ namespace gosm::internal
         std::vector<Subdomain> names(faces.size());
         for (Index j = 0; j < faces.size(); ++j)
           {
-            for (const FaceModes &face : faces[j])
-              for (Index m = 0; m < face.moments.rows(); ++m)
+            for (const FaceModes &side : faces[j])
+              for (Index m = 0, n = side.moments.rows(); m < n; ++m)
                 names[j].unknowns.push_back(
                   decomposition.subdomains[j]
-                    .unknowns[face.inner_traces[(face.inner_traces.size() -
-                                                 face.moments.rows()) /
-                                                  2 +
-                                                m]]);
+                    .unknowns[side.face[(side.face.size() - n) / 2 + m]]);
             names[j].n_traces = names[j].size();
           }
         return names;

@@ -2,18 +2,10 @@
 #define GOSM_DECOMPOSITION_SKELETON_H
 
 #include <decomposition/subdomain.h>
-#include <parallel/layout.h>
+#include <interface/globs.h>
 
 namespace gosm::internal
 {
-  /** The traces that a subdomain shares with another one, or with itself. */
-  struct Interface
-  {
-    GlobalIndex neighbor;
-    /** In an order on which both sides agree. */
-    std::vector<Index> traces;
-  };
-
   /**
    * The two trace spaces and the map R between them. A multi-trace vector holds
    * the traces of this rank's subdomains one after another. A skeleton vector
@@ -105,12 +97,15 @@ namespace gosm::internal
       return result;
     }
 
-    /**
-     * The interfaces of each subdomain, by ascending neighbour. Collective.
-     * This rank's subdomains are numbered from @p first_subdomain.
-     */
+    /** This rank's subdomains are numbered from @p first. Collective. */
     std::vector<std::vector<Interface>>
-    find_interfaces(GlobalIndex first_subdomain) const;
+    find_interfaces(const GlobalIndex first) const
+    {
+      return internal::find_interfaces(
+        skeleton_layout,
+        {{first_trace.begin(), first_trace.end()}, index_of_trace},
+        first);
+    }
 
   private:
     std::vector<Index> first_trace = {0};
@@ -125,8 +120,6 @@ namespace gosm::internal
                   const std::vector<bool>      &is_trace,
                   const std::vector<Subdomain> &subdomains);
   };
-
-
 } // namespace gosm::internal
 
 #endif
