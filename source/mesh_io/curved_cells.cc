@@ -94,6 +94,36 @@ namespace mesh_io
             }
         }
     }
+
+    template <typename Face>
+    void
+    add_finest(const Face           &face,
+               const unsigned int    id,
+               std::vector<Element> &list)
+    {
+      if (!face->has_children())
+        list.push_back(sorted(corners_of(face, id)));
+      else
+        for (unsigned int c = 0; c < face->n_children(); ++c)
+          add_finest(face->child(c), id, list);
+    }
+
+    template <int dim>
+    std::vector<Element>
+    finest_parts(const std::vector<Element> &faces,
+                 const Triangulation<dim>   &triangulation)
+    {
+      std::map<std::array<unsigned int, 8>, unsigned int> ids;
+      for (const Element &face : faces)
+        ids.emplace(face.vertices, face.id);
+      std::vector<Element> parts;
+      for (const auto &cell : triangulation.cell_iterators_on_level(0))
+        for (const auto &face : cell->face_iterators())
+          if (const auto entry =
+                ids.extract(sorted(corners_of(face, 0)).vertices))
+            add_finest(face, entry.mapped(), parts);
+      return parts;
+    }
   } // namespace
 
   template <int dim>
@@ -221,6 +251,7 @@ namespace mesh_io
             fine.boundary_faces.push_back(
               sorted(corners_of(face, face->boundary_id())));
       }
+    fine.interior_faces = finest_parts(mesh.interior_faces, triangulation);
     if (!mesh.bulges.empty())
       follow_curves(mesh, triangulation, fine);
     return fine;

@@ -35,6 +35,8 @@ namespace mesh_io
     std::vector<unsigned int> ids;
     /** False if the file gives it only a name. */
     bool has_number_in_file = true;
+    /** The ids of those of its faces that are in Mesh::interior_faces. */
+    std::vector<unsigned int> interior_ids = {};
   };
 
   /**
@@ -54,6 +56,8 @@ namespace mesh_io
     std::vector<Element>               cells;
     /** All faces on the boundary, with their vertices sorted by number. */
     std::vector<Element> boundary_faces;
+    /** The faces between two cells that are in a group, sorted in that way. */
+    std::vector<Element> interior_faces;
     /** Empty if all cells are straight. */
     Bulges             bulges;
     std::vector<Group> regions;

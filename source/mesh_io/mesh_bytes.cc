@@ -16,7 +16,8 @@ namespace mesh_io
   void
   serialize(Archive &archive, Group &group, const unsigned int /*version*/)
   {
-    archive &group.number &group.name &group.ids &group.has_number_in_file;
+    archive &group.number &group.name &group.ids &group
+      .has_number_in_file                        &group.interior_ids;
   }
 
   namespace
@@ -42,6 +43,7 @@ namespace mesh_io
     transfer(archive, mesh.vertices);
     transfer(archive, mesh.cells);
     transfer(archive, mesh.boundary_faces);
+    transfer(archive, mesh.interior_faces);
   }
 
   template <typename Archive>

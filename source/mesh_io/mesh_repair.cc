@@ -39,7 +39,9 @@ namespace mesh_io
       /** The id of an element whose copies are those from first to last. */
       template <typename Iterator>
       unsigned int
-      id_of(Iterator first, const Iterator last)
+      id_of(Iterator                  first,
+            const Iterator            last,
+            std::vector<unsigned int> Group::*list = &Group::ids)
       {
         std::set<unsigned int> numbers;
         for (; first != last; ++first)
@@ -49,11 +51,12 @@ namespace mesh_io
           return 0;
         const auto [entry, is_new] = ids.try_emplace(numbers);
         if (is_new)
-          {
-            entry->second = numbers.size() == 1 ? *numbers.begin() : next_id++;
-            for (const unsigned int number : numbers)
-              groups[number].ids.push_back(entry->second);
-          }
+          entry->second = numbers.size() == 1 ? *numbers.begin() : next_id++;
+        for (const unsigned int number : numbers)
+          if (auto &known = groups[number].*list;
+              std::find(known.rbegin(), known.rend(), entry->second) ==
+              known.rend())
+            known.push_back(entry->second);
         return entry->second;
       }
 
@@ -176,20 +179,31 @@ namespace mesh_io
         cells.end());
     }
 
-    // The faces that belong to one cell only, in sorted order.
-    std::vector<Element>
-    find_boundary(const RawMesh &raw, const unsigned int dim)
+    /** The sorted corners of the faces of all cells, in sorted order. */
+    using FaceList = std::vector<std::array<unsigned int, 4>>;
+
+    FaceList
+    list_faces(const RawMesh &raw, const unsigned int dim)
     {
-      std::vector<std::array<unsigned int, 4>> faces;
-      Element                                  face;
+      FaceList faces;
       for (const Element &cell : raw.elements[dim])
         for (const auto &corners : faces_of(cell, dim))
-          {
-            face = sorted(face_of(cell, corners));
-            std::copy_n(face.vertices.begin(), 4, faces.emplace_back().begin());
-          }
+          std::copy_n(sorted(face_of(cell, corners)).vertices.begin(),
+                      4,
+                      faces.emplace_back().begin());
       std::sort(faces.begin(), faces.end());
+      return faces;
+    }
 
+    // The faces that belong to one cell only.
+    std::vector<Element>
+    find_boundary(const RawMesh     &raw,
+                  const FaceList    &faces,
+                  const unsigned int dim)
+    {
+      Element face;
+      face.n_vertices =
+        raw.elements[dim][0].n_vertices == dim + 1 ? dim : 2 * dim - 2;
       std::vector<Element> boundary;
       for (std::size_t first = 0, last = 0; first < faces.size(); first = last)
         {
@@ -208,7 +222,7 @@ namespace mesh_io
     }
 
     void
-    label_boundary(RawMesh &raw, Mesh &mesh)
+    label_faces(RawMesh &raw, const FaceList &faces, Mesh &mesh)
     {
       std::vector<Element> &labels = raw.elements[mesh.dim - 1];
       std::transform(labels.begin(), labels.end(), labels.begin(), sorted);
@@ -221,6 +235,32 @@ namespace mesh_io
             std::equal_range(labels.begin(), labels.end(), face, by_vertices);
           face.id = groups.id_of(first, last);
         }
+
+      std::vector<Element> strays;
+      for (auto first = labels.begin(), last = first; first != labels.end();
+           first = last)
+        {
+          last = std::upper_bound(first, labels.end(), *first, by_vertices);
+          FaceList::value_type key{};
+          std::copy_n(first->vertices.begin(), 4, key.begin());
+          const auto [begin, end] =
+            std::equal_range(faces.begin(), faces.end(), key);
+          if (begin == end)
+            strays.push_back(*first);
+          else if (end - begin == 2)
+            if (const unsigned int id =
+                  groups.id_of(first, last, &Group::interior_ids);
+                id != 0)
+              mesh.interior_faces.emplace_back(*first).id = id;
+        }
+      if (!strays.empty())
+        mesh.notes.push_back(
+          text_of(mesh.dim == 2 ? "Lines" : "Faces",
+                  " that belong to no cell were passed over: ",
+                  strays.size(),
+                  ", the first at ",
+                  position_of(strays[0], raw.vertices),
+                  "."));
       mesh.boundaries = groups.list(raw.first_own_number[mesh.dim - 1]);
     }
 
@@ -239,7 +279,8 @@ namespace mesh_io
             numbers[v] = mesh.vertices.size();
             mesh.vertices.push_back(vertices[v]);
           }
-      for (auto *elements : {&mesh.cells, &mesh.boundary_faces})
+      for (auto *elements :
+           {&mesh.cells, &mesh.boundary_faces, &mesh.interior_faces})
         for (Element &element : *elements)
           for (unsigned int v = 0; v < element.n_vertices; ++v)
             element.vertices[v] = numbers[element.vertices[v]];
@@ -292,8 +333,9 @@ namespace mesh_io
     for (const Element &cell : cells)
       mesh.cells.push_back(oriented(cell, raw.vertices, mesh.dim));
 
-    mesh.boundary_faces = find_boundary(raw, mesh.dim);
-    label_boundary(raw, mesh);
+    const FaceList faces = list_faces(raw, mesh.dim);
+    mesh.boundary_faces  = find_boundary(raw, faces, mesh.dim);
+    label_faces(raw, faces, mesh);
     keep_used_vertices(raw, mesh);
     note_coincident_vertices(mesh);
     return mesh;

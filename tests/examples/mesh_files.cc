@@ -1,6 +1,8 @@
 // Every ordinary kind of Gmsh file gives the mesh of its clean twin, and every
 // unusable one is refused with its cause.
 
+#include <mesh_io/curved_cells.h>
+
 #include <algorithm>
 #include <iterator>
 #include <set>
@@ -220,6 +222,28 @@ namespace
           3);
   }
 
+  template <int dim>
+  void
+  check_interior_faces(const std::string &name, const std::string &model)
+  {
+    const Mesh coarse =
+      mesh_of("a.geo",
+              model + (dim == 2 ? "Physical Curve(12) = {7};" :
+                                  "Physical Surface(12) = {20};"));
+    const Mesh fine = refined<dim>(coarse, 2);
+    bool       is_right =
+      !coarse.interior_faces.empty() && coarse.boundaries[0].ids.empty() &&
+      coarse.boundaries[0].interior_ids == std::vector<unsigned int>{12} &&
+      fine.interior_faces.size() == coarse.interior_faces.size()
+                                      << (2 * dim - 2);
+    for (const Mesh *mesh : {&coarse, &fine})
+      for (const Element &face : mesh->interior_faces)
+        for (unsigned int v = 0; v < face.n_vertices; ++v)
+          is_right = is_right && face.id == 12 &&
+                     std::abs(mesh->vertices[face.vertices[v]][0] - 1) < 1e-12;
+    verdict("interior faces between " + name, is_right);
+  }
+
   // As mesh converters write it: one entity tag for all groups.
   const std::string converted = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
                                 "$Nodes\n5\n1 0 0 0\n2 1 0 0\n3 1 1 0\n"
@@ -254,12 +278,14 @@ namespace
                 mesh.notes[0].find("NOT solved as periodic") !=
                   std::string::npos);
     verdict("and no other", mesh_of("a.geo", cubes).notes.empty());
-    verdict("coincident nodes are pointed out",
-            mesh_of("a.msh",
-                    replaced(replaced(converted, "5 2 3 0", "5 0 0 0"),
-                             "1 4 3\n",
-                             "5 4 3\n"))
-                .notes.size() == 1);
+    const Mesh torn = mesh_of(
+      "a.msh",
+      replaced(
+        replaced(converted, "5 2 3 0", "5 0 0 0"), "1 4 3\n", "5 4 3\n"));
+    verdict("a line beside the cells and coincident nodes are pointed out",
+            torn.notes.size() == 2 &&
+              torn.notes[0].find("belong to no cell") != std::string::npos &&
+              torn.notes[1].find("coincide") != std::string::npos);
   }
 
   void
@@ -310,6 +336,13 @@ main()
   check_twins(2, squares, square_walls, square_regions);
   check_twins(3, cubes, cube_walls, cube_regions);
   check_shapes();
+  check_interior_faces<2>("triangles", squares);
+  check_interior_faces<3>("tetrahedra", cubes);
+  check_interior_faces<3>(
+    "hexahedra",
+    squares +
+      "Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:}; "
+      "Extrude {0, 0, 1} {Surface{1, 2}; Layers{2}; Recombine;}");
   check_other_programs();
   check_refusals();
 }
