@@ -15,7 +15,7 @@ else()
   string(TOLOWER "${DEAL_II_BUILD_TYPES}" GOSM_FLAVORS)
 endif()
 
-project(gosm VERSION 0.3.0 LANGUAGES CXX
+project(gosm VERSION 0.4.0 LANGUAGES CXX
   DESCRIPTION "Optimized Schwarz solver for time-harmonic waves in deal.II")
 
 # The shared library is named after the minor version. Raise that as soon as a
@@ -44,6 +44,9 @@ endif()
 
 add_subdirectory(source)
 if(GOSM_BUILD_EXAMPLES OR GOSM_BUILD_PROGRAM)
+  add_subdirectory(source/acoustics)
+endif()
+if(GOSM_BUILD_EXAMPLES)
   add_subdirectory(examples)
 endif()
 if(GOSM_INSTALL)

@@ -3,9 +3,6 @@
 
 file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */CMakeLists.txt)
 list(TRANSFORM examples REPLACE "/.*" "")
-if(NOT GOSM_BUILD_EXAMPLES)
-  set(examples step-4)
-endif()
 foreach(example IN LISTS examples)
   add_subdirectory(${example})
 endforeach()

@@ -1,388 +1,312 @@
 // @sect3{Include files}
 
-// What the examples share, and the solver:
-#include <common/tutorial.h>
+// There is no sparse matrix among them, because the program never forms one.
+#include <deal.II/base/quadrature_lib.h>
+
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_values.h>
+
+#include <deal.II/grid/grid_generator.h>
+
 #include <gosm/solver.h>
 
-#include <chrono>
-#include <filesystem>
+#include <common/tutorial.h>
 
-// Reading and checking the user's files takes more code than solving, and has
-// nothing to teach about gosm. It is in the files beside this one, and ends in
-// a `Model`: a mesh, a medium for each material id, a wall for each boundary
-// id, and the sources. `Discretization` is the ordinary finite element part,
-// which makes cell matrices from it, and `Load` makes right-hand sides.
-#include "loads.h"
-#include "output.h"
-#include "solver_options.h"
-
-namespace
+namespace Step4
 {
   using namespace dealii;
-  using namespace Step4;
+  using namespace std::complex_literals;
   using Tutorial::print;
 
-  // @sect3{Showing progress}
+  constexpr int dim = 2;
+  using Complex     = std::complex<double>;
+  using Cell        = DoFHandler<dim>::active_cell_iterator;
 
-  double
-  now()
+  // @sect3{The duct}
+
+  // A medium has a density, a speed and a loss. The material id of a cell is
+  // its medium's place in this list: air, and then the plug.
+  struct Medium
   {
-    const auto time = std::chrono::steady_clock::now().time_since_epoch();
-    return std::chrono::duration<double>(time).count();
+    double density;
+    double speed;
+    double loss;
+
+    Complex
+    wavenumber(const double omega) const
+    {
+      return Complex(1, loss) * omega / speed;
+    }
+  };
+
+  constexpr std::array<Medium, 2> media = {{{1.2, 343, 0}, {6, 200, 0.02}}};
+  constexpr const Medium         &air   = media[0];
+  constexpr const Medium         &plug  = media[1];
+
+  // The lengths are in metres. The ends of the duct have the boundary ids 0
+  // and 1, and its rigid sides 2 and 3.
+  constexpr double       length     = 2;
+  constexpr double       height     = 0.25;
+  constexpr double       plug_start = 0.5;
+  constexpr double       plug_end   = 1;
+  constexpr unsigned int n_ends     = 2;
+
+  // A wave of amplitude one that comes in at one end has this pressure at the
+  // other, whichever end it is.
+  Complex
+  exact_transmission(const double omega)
+  {
+    const double  thickness = plug_end - plug_start;
+    const Complex phase     = plug.wavenumber(omega) * thickness;
+    const Complex contrast  = plug.density / plug.wavenumber(omega) /
+                             (air.density / air.wavenumber(omega));
+    return exp(1i * air.wavenumber(omega) * (length - thickness)) /
+           (cos(phase) - 0.5i * (contrast + 1. / contrast) * sin(phase));
   }
 
-  std::string
-  time_left(const double seconds)
-  {
-    return seconds < 120 ?
-             Tutorial::join(", about ", std::ceil(seconds), " s left") :
-             Tutorial::join(", about ", std::round(seconds / 60), " min left");
-  }
+  // @sect3{The finite elements}
 
-  // gosm prints nothing by itself. It reports the phases of the set-up through
-  // `on_phase`, and each step to the `SolverControl`, like any deal.II solver.
-  // This control prints a line when two seconds have passed, so that a short
-  // solve stays quiet and a long one does not look stuck. The time left
-  // assumes that the residual goes on falling at the same rate.
-  class ProgressControl : public SolverControl
+  // This class knows nothing of the solver. It gives the matrix of any cell at
+  // any frequency, and a vector for each end of the duct.
+  class Duct
   {
   public:
-    ProgressControl(const unsigned int max_steps, const double tolerance)
-      : SolverControl(max_steps, tolerance, false, false)
-    {}
+    Duct();
 
-    State
-    check(const unsigned int step, const double residual) override
-    {
-      if (step == 0)
-        start = last_line = now();
-      const State state = SolverControl::check(step, residual);
-      if (state == iterate && now() > last_line + 2)
-        {
-          last_line           = now();
-          const double gained = std::log(initial_value() / residual);
-          print("  step ",
-                step,
-                ": residual ",
-                residual,
-                gained > 0 ?
-                  time_left((now() - start) * std::log(residual / tolerance()) /
-                            gained) :
-                  "");
-        }
-      return state;
-    }
+    void
+    cell_matrix(double omega, const Cell &cell, FullMatrix<Complex> &matrix);
+
+    Triangulation<dim> triangulation;
+    const FE_Q<dim>    fe{3};
+    DoFHandler<dim>    dof_handler{triangulation};
+    // The integral of each shape function over an end. Up to factors, that is
+    // both the load of a wave that comes in there, and the mean pressure.
+    std::vector<Vector<Complex>> end_integrals;
 
   private:
-    double start     = 0;
-    double last_line = 0;
+    FEValues<dim>     fe_values{fe,
+                            QGauss<dim>(fe.degree + 1),
+                            update_values | update_gradients |
+                              update_JxW_values};
+    FEFaceValues<dim> face_values{fe,
+                                  QGauss<dim - 1>(fe.degree + 1),
+                                  update_values | update_JxW_values};
   };
+
+  Duct::Duct()
+  {
+    GridGenerator::subdivided_hyper_rectangle(
+      triangulation, {64, 8}, {}, {length, height}, /*colorize=*/true);
+    for (const auto &cell : triangulation.active_cell_iterators())
+      cell->set_material_id(
+        cell->center()[0] > plug_start && cell->center()[0] < plug_end ? 1 : 0);
+    dof_handler.distribute_dofs(fe);
+
+    end_integrals.assign(n_ends, Vector<Complex>(dof_handler.n_dofs()));
+    std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
+    for (const Cell &cell : dof_handler.active_cell_iterators())
+      for (const auto &face : cell->face_iterators())
+        if (face->boundary_id() < n_ends)
+          {
+            face_values.reinit(cell, face);
+            cell->get_dof_indices(dofs);
+            for (const unsigned int q : face_values.quadrature_point_indices())
+              for (const unsigned int i : face_values.dof_indices())
+                end_integrals[face->boundary_id()][dofs[i]] +=
+                  face_values.shape_value(i, q) * face_values.JxW(q);
+          }
+  }
+
+  // The weak form of the introduction: (∇p·∇φ − k² p φ) / ρ in the cell, and
+  // −i k p φ / ρ on an end. gosm hands over a matrix of the right size, filled
+  // with zeros.
+  void
+  Duct::cell_matrix(const double         omega,
+                    const Cell          &cell,
+                    FullMatrix<Complex> &matrix)
+  {
+    const Medium &medium = media[cell->material_id()];
+    const Complex k      = medium.wavenumber(omega);
+
+    fe_values.reinit(cell);
+    for (const unsigned int i : fe_values.dof_indices())
+      for (const unsigned int j : fe_values.dof_indices())
+        {
+          double stiffness = 0;
+          double mass      = 0;
+          for (const unsigned int q : fe_values.quadrature_point_indices())
+            {
+              stiffness += fe_values.shape_grad(i, q) *
+                           fe_values.shape_grad(j, q) * fe_values.JxW(q);
+              mass += fe_values.shape_value(i, q) *
+                      fe_values.shape_value(j, q) * fe_values.JxW(q);
+            }
+          matrix(i, j) = (stiffness - k * k * mass) / medium.density;
+        }
+
+    for (const auto &face : cell->face_iterators())
+      if (face->boundary_id() < n_ends)
+        {
+          face_values.reinit(cell, face);
+          for (const unsigned int q : face_values.quadrature_point_indices())
+            for (const unsigned int i : face_values.dof_indices())
+              for (const unsigned int j : face_values.dof_indices())
+                matrix(i, j) -=
+                  1i * k / medium.density * face_values.shape_value(i, q) *
+                  face_values.shape_value(j, q) * face_values.JxW(q);
+        }
+  }
 
   // @sect3{The sweep}
 
-  // One solver lives through all frequencies. As mesh and constraints stay the
-  // same, each `initialize()` after the first keeps the partition, the
-  // numbering and the orderings of the factorisations. It also keeps the
-  // solutions: in a closed room a few dozen of them combine to those of all
-  // other frequencies, which then need no factorisation. A short sweep cannot
-  // gain from that.
-  template <int dim>
+  // One solver lives through all frequencies. As the mesh stays the same, each
+  // `initialize()` after the first keeps the partition, the numbering and the
+  // orderings of the factorisations.
   class Sweep
   {
   public:
-    Sweep(Model &model, const gosm::Options &options);
+    explicit Sweep(const std::vector<double> &frequencies)
+      : frequencies(frequencies)
+      , transmissions(frequencies.size())
+      , solver(control, solver_data())
+    {}
 
     void
     run();
 
+    const std::vector<double> frequencies;
+    // For each frequency, and for the wave from each end.
+    std::vector<std::array<Complex, n_ends>> transmissions;
+
   private:
-    using Cell = typename Discretization<dim>::Cell;
-
     gosm::AdditionalData<dim>
-    solver_data(const gosm::Options &options) const;
+    solver_data() const;
 
-    bool
-    solve();
+    void
+    solve_at(std::size_t number);
 
-    const Model                      &model;
-    Discretization<dim>               problem;
-    const bool                        reuses_solutions;
-    double                            frequency = 0;
-    ProgressControl                   control;
-    gosm::Solver<dim>                 solver;
-    std::vector<Distributed<Complex>> fields;
-    std::vector<double>               residuals;
+    Duct                                 duct;
+    double                               omega = 0;
+    ReductionControl                     control{200, 0, 1e-8, false, false};
+    gosm::Solver<dim>                    solver;
+    std::map<gosm::Method, unsigned int> n_solved_by;
   };
 
-  // The whole mesh is taken from the model, and is gone once each rank has its
-  // share.
-  template <int dim>
-  Sweep<dim>::Sweep(Model &model, const gosm::Options &options)
-    : model(model)
-    , problem(model,
-              mesh_io::refined<dim>(std::exchange(model.mesh, {}),
-                                    model.settings.n_refinements))
-    , reuses_solutions(options.sweep.reuse_solutions &&
-                       model.settings.frequencies.size() >= 8)
-    , control(model.settings.max_steps, model.settings.tolerance)
-    , solver(control, solver_data(options))
-  {}
-
-  // In a uniform medium gosm needs one wavenumber, which `run()` below sets
-  // for each frequency. Otherwise it asks for that of each cell, during every
-  // `initialize()`, so the function reads the frequency of the moment. Nothing
-  // need be said about the density: gosm finds it in the cell matrices.
-  template <int dim>
+  // In a uniform medium gosm needs one wavenumber. Here it asks for that of
+  // each cell, during every `initialize()`, so the function reads the frequency
+  // of the moment. Nothing need be said about the density: gosm finds it in the
+  // cell matrices.
   gosm::AdditionalData<dim>
-  Sweep<dim>::solver_data(const gosm::Options &options) const
+  Sweep::solver_data() const
   {
     gosm::AdditionalData<dim> data;
-    static_cast<gosm::Options &>(data) = options;
-    data.time_convention               = gosm::TimeConvention::minus_i_omega_t;
-    data.sweep.reuse_solutions         = reuses_solutions;
-    if (model.media.size() > 1 || model.settings.table)
-      data.local_wavenumber = [this](const Cell &cell) {
-        return 2 * numbers::PI * frequency /
-               problem.speed(cell, cell->center());
-      };
-    data.on_phase = [](const gosm::PhaseStatistics &phase) {
-      if (phase.seconds > 0.5 && phase.phase != gosm::Phase::solve)
-        Tutorial::print_phase(phase);
+    data.local_wavenumber = [this](const Cell &cell) {
+      return media[cell->material_id()].wavenumber(omega).real();
     };
     return data;
   }
 
-  // @sect4{Solving at one frequency}
+  // @sect4{One frequency}
 
-  // All right-hand sides go to the solver in one call, which is faster than
-  // one call each. The control sees the largest of their residuals, so they
-  // are scaled to length one: a weak source is then solved as accurately as a
-  // strong one.
-  //
-  // If the iteration fails, the message says why and the sweep goes on. One
-  // resonance of a closed room should not cost the other frequencies.
-  template <int dim>
-  bool
-  Sweep<dim>::solve()
-  {
-    const double                      omega = 2 * numbers::PI * frequency;
-    std::vector<Distributed<Complex>> loads;
-    std::vector<double>               norms;
-    for (const Excitation &excitation : model.excitations)
-      {
-        loads.push_back(Load<dim>(problem, omega, excitation).vector);
-        norms.push_back(loads.back().l2_norm());
-        if (norms.back() > 0)
-          loads.back() /= norms.back();
-        else
-          print("  Warning: \"",
-                excitation.name,
-                "\" makes no sound. Check its "
-                "amplitude, and that it is not on a soft wall.");
-      }
-    fields    = std::vector(loads.size(), problem.zeros);
-    residuals = {};
-
-    try
-      {
-        solver.initialize(problem.mapping,
-                          problem.dof_handler,
-                          problem.constraints,
-                          [&](const Cell &cell, FullMatrix<Complex> &matrix) {
-                            problem.cell_matrix(omega, cell, matrix);
-                          });
-        solver.solve(fields, loads);
-      }
-    catch (const gosm::NoConvergence &error)
-      {
-        residuals = solver.statistics().residual_history;
-        print("  ", error.what());
-        return false;
-      }
-    catch (const gosm::Error &error)
-      {
-        if (error.cause() != gosm::Cause::singular_matrix)
-          throw;
-        print("  ", error.what());
-        return false;
-      }
-
-    for (unsigned int e = 0; e < fields.size(); ++e)
-      {
-        fields[e] *= norms[e];
-        problem.constraints.set_zero(fields[e]);
-        fields[e].update_ghost_values();
-      }
-    const gosm::Statistics &figures = solver.statistics();
-    residuals                       = figures.residual_history;
-    print("  Solved in ",
-          figures.outer_steps,
-          figures.outer_steps == 1 ? " step" : " steps",
-          " to a residual of ",
-          control.last_value(),
-          "; subdomains: ",
-          figures.n_subdomains,
-          ", coarse unknowns: ",
-          figures.coarse_size);
-    if (figures.attempts.size() > 1 || reuses_solutions)
-      for (const gosm::Attempt &attempt : figures.attempts)
-        print("    ", gosm::to_string(attempt));
-    return true;
-  }
-
-  // @sect4{The loop over frequencies}
-
-  // `Solver::sweep()` visits the band coarsely first, and calls us with the
-  // number of each frequency; the tables put their rows in order by it. Each
-  // frequency is on disk before the next begins.
-  //
-  // The time left goes by the last few frequencies, because those that earlier
-  // solutions answer take far less than the first ones.
-  template <int dim>
+  // In place of a matrix, `initialize()` gets a function that fills the matrix
+  // of a cell. Both right-hand sides then go to the solver in one call, which
+  // is faster than one call each. The control sees the larger of their
+  // residuals, so right-hand sides should have similar lengths, as these do.
   void
-  Sweep<dim>::run()
+  Sweep::solve_at(const std::size_t number)
   {
-    const std::vector<double> &frequencies = model.settings.frequencies;
-    print(
-      "Unknowns: ", problem.dof_handler.n_dofs(), " of degree ", model.degree);
-    Output<dim> output(problem);
+    omega = 2 * numbers::PI * frequencies[number];
+    solver.initialize(duct.dof_handler,
+                      AffineConstraints<Complex>(),
+                      [this](const Cell &cell, FullMatrix<Complex> &matrix) {
+                        duct.cell_matrix(omega, cell, matrix);
+                      });
 
-    std::vector<double> wavenumbers = frequencies;
-    for (double &value : wavenumbers)
-      value *= 2 * numbers::PI / model.typical_speed;
+    std::vector<Vector<Complex>> loads = duct.end_integrals;
+    for (Vector<Complex> &load : loads)
+      load *= -2i * air.wavenumber(omega) / air.density;
+    std::vector<Vector<Complex>> pressures(
+      n_ends, Vector<Complex>(duct.dof_handler.n_dofs()));
+    solver.solve(pressures, loads);
+    ++n_solved_by[solver.statistics().method];
 
-    std::vector<std::string> failures;
-    std::vector<double>      times    = {now()};
-    const auto               solve_at = [&](const std::size_t number) {
-      frequency = frequencies[number];
-      print("\n", model.resolution(frequency));
-      if (solve())
-        output.write_fields(number, fields, solver.subdomain_ids());
-      else
-        failures.push_back(frequency_label(frequency));
-      output.write_history(number, residuals);
-
-      times.push_back(now());
-      const std::size_t n_done   = times.size() - 1;
-      const std::size_t n_recent = std::min<std::size_t>(n_done, 8);
-      if (n_done < frequencies.size())
-        print("  Done: ",
-              n_done,
-              " of ",
-              frequencies.size(),
-              " frequencies",
-              time_left((times[n_done] - times[n_done - n_recent]) *
-                        (frequencies.size() - n_done) / n_recent));
-    };
-    if (reuses_solutions)
-      solver.sweep(wavenumbers, solve_at);
-    else
-      for (std::size_t number = 0; number < wavenumbers.size(); ++number)
-        {
-          solver.set_wavenumber(wavenumbers[number]);
-          solve_at(number);
-        }
-
-    if (!failures.empty())
-      mesh_io::refuse("There is no solution at ",
-                      listed(failures),
-                      " Hz; see above. The tables of this run are ",
-                      output.stem,
-                      "-*.partial.csv.");
-    output.finish();
+    for (unsigned int end = 0; end < n_ends; ++end)
+      transmissions[number][end] =
+        pressures[end] * duct.end_integrals[1 - end] / height;
   }
 
-  // @sect3{The main function}
+  // @sect4{All frequencies}
 
-  struct Arguments
-  {
-    std::string  path;
-    double       frequency     = 0;
-    unsigned int n_refinements = 0;
-    bool         check_only    = false;
-    bool         template_only = false;
-    bool         version_only  = false;
-  };
-
-  // The dimension is known only once the mesh has been read, so the program
-  // holds both. All input is checked before anything is solved.
-  template <int dim>
+  // A plain loop over `solve_at()` would do. But the solutions of a band are
+  // much alike, and `Solver::sweep()` makes use of that. It visits the band
+  // coarsely first, and keeps the solutions. At the frequencies in between, a
+  // combination of these meets the tolerance, and nothing is factorised. The
+  // function is called with the numbers in that order, so it stores its results
+  // by number.
   void
-  run_model(Model &model, const gosm::Options &options, const bool check_only)
+  Sweep::run()
   {
-    Sweep<dim> sweep(model, options);
-    if (!check_only)
-      return sweep.run();
-    for (const double frequency : model.settings.frequencies)
-      print(model.resolution(frequency));
-    print("The input is in order.");
+    print(duct.dof_handler.n_dofs(),
+          " unknowns, ",
+          frequencies.size(),
+          " frequencies");
+    std::vector<double> wavenumbers;
+    wavenumbers.reserve(frequencies.size());
+    for (const double frequency : frequencies)
+      wavenumbers.push_back(2 * numbers::PI * frequency / air.speed);
+
+    solver.sweep(wavenumbers,
+                 [this](const std::size_t number) { solve_at(number); });
+
+    for (const auto &[method, count] : n_solved_by)
+      print("  ", count, " solved by ", gosm::to_string(method));
   }
 
-  void
-  run(const Arguments &arguments)
+  // Write the transmission loss, and return the largest relative error of the
+  // transmitted pressure.
+  double
+  compare(const Sweep &sweep)
   {
-    if (arguments.version_only)
-      return print(
-        "gosm ", GOSM_VERSION, ", with deal.II ", DEAL_II_PACKAGE_VERSION);
-    if (arguments.template_only)
-      return print(template_file());
-    if (arguments.path.empty())
-      throw Tutorial::Failure(
-        "Name a mesh or a .prm; --template prints one. See --help.");
-    try
+    std::ostringstream table;
+    table << "frequency,loss_db,exact_loss_db\n";
+    double error = 0;
+    for (std::size_t f = 0; f < sweep.frequencies.size(); ++f)
       {
-        Settings settings = read_settings(arguments.path, MPI_COMM_WORLD);
-        settings.n_refinements += arguments.n_refinements;
-        if (arguments.frequency > 0)
-          settings.frequencies = {arguments.frequency};
-        const gosm::Options options = solver_options(settings.solver);
-
-        print("Reading ",
-              settings.mesh_path.empty() ? settings.path : settings.mesh_path);
-        Model model(std::move(settings), MPI_COMM_WORLD);
-        print(model.description());
-        if (model.mesh.dim == 2)
-          run_model<2>(model, options, arguments.check_only);
-        else
-          run_model<3>(model, options, arguments.check_only);
+        const Complex exact =
+          exact_transmission(2 * numbers::PI * sweep.frequencies[f]);
+        table << sweep.frequencies[f] << ','
+              << -20 * std::log10(std::abs(sweep.transmissions[f][0])) << ','
+              << -20 * std::log10(std::abs(exact)) << '\n';
+        for (const Complex found : sweep.transmissions[f])
+          {
+            const double own = std::abs(found / exact - 1.);
+            error            = own > error || std::isnan(own) ? own : error;
+          }
       }
-    catch (const mesh_io::InputError &error)
-      {
-        throw Tutorial::Failure(error.what());
-      }
+    Tutorial::write_file("plug.csv", table.str());
+    return error;
   }
-} // namespace
+} // namespace Step4
 
+// @sect3{The main function}
+
+// The program is serial and never starts MPI. gosm uses all cores by threads.
 int
 main(int argc, char **argv)
 {
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
+  const Tutorial::CommandLine command_line(
+    "step-4",
+    "Sweeps a duct with a plug of foam from 50 to 650 Hz, and compares the\n"
+    "transmitted sound with a formula. For a mesh of yours, use "
+    "gosm-acoustics.");
 
-  Arguments             arguments;
-  Tutorial::CommandLine command_line(
-    std::filesystem::path{argv[0]}.filename(),
-    "Solves for the sound on your own mesh, and writes the results into the\n"
-    "current directory. step-4-input.md in gosm's manual describes the input.");
-  command_line.add_file(
-    arguments.path,
-    "A .prm, or just a mesh: .msh, .geo (a script, which is run), .vtk, ...");
-  command_line.add_option("--frequency",
-                          arguments.frequency,
-                          0,
-                          1e18,
-                          "The frequency in Hz; 0 leaves it to FILE.");
-  command_line.add_option("--refine",
-                          arguments.n_refinements,
-                          0,
-                          12,
-                          "How many more times each edge is halved.");
-  command_line.add_flag("--check",
-                        arguments.check_only,
-                        "Read and check the input, but do not solve.");
-  command_line.add_flag("--template",
-                        arguments.template_only,
-                        "Print a .prm with every entry explained.");
-  command_line.add_flag(
-    "--version", arguments.version_only, "Print the version.");
-  return command_line.run(argc, argv, [&] { run(arguments); });
+  return command_line.run(argc, argv, [] {
+    std::vector<double> frequencies;
+    for (unsigned int frequency = 50; frequency <= 650; frequency += 10)
+      frequencies.push_back(frequency);
+    Step4::Sweep sweep(frequencies);
+    sweep.run();
+    Tutorial::check_below(
+      "the largest relative error", Step4::compare(sweep), 1e-5);
+  });
 }

@@ -22,10 +22,15 @@ install(FILES
 
 if(TARGET gosm-acoustics)
   file(RELATIVE_PATH to_library "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+  if(APPLE)
+    set(origin @loader_path)
+  else()
+    set(origin $ORIGIN)
+  endif()
   set_target_properties(gosm-acoustics PROPERTIES
-    INSTALL_RPATH "$ORIGIN/${to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
+    INSTALL_RPATH "${origin}/${to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS gosm-acoustics COMPONENT program)
-  install(FILES examples/step-4/gosm-acoustics.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1" COMPONENT program)
+  install(FILES source/acoustics/gosm-acoustics.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1" COMPONENT program)
   install(FILES doc/step-4-input.md doc/mesh-files.md examples/step-4/lens.geo examples/step-4/lens.prm
     TYPE DOC COMPONENT program)
 endif()

@@ -1,14 +1,14 @@
-if(NOT TARGET step-4)
+if(NOT TARGET gosm-acoustics)
   return()
 endif()
 
-gosm_pickup_tests(RELEASE_ONLY LIBRARIES step-4-files)
+gosm_pickup_tests(RELEASE_ONLY LIBRARIES gosm_acoustics)
 
 foreach(name whole_program curved_and_open)
   set(test examples/${name}.release)
-  gosm_register_test(${test} RANKS 2 TARGETS step-4)
+  gosm_register_test(${test} RANKS 2 TARGETS gosm-acoustics)
   set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT
-    "STEP_4=$<TARGET_FILE:step-4>"
+    "ACOUSTICS=$<TARGET_FILE:gosm-acoustics>"
     "MPIEXEC=${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG}")
 endforeach()
 

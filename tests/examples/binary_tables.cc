@@ -1,6 +1,6 @@
 // A binary speed table means the same as its twin in text, or is refused.
 
-#include <step-4/settings.h>
+#include <acoustics/input/settings.h>
 
 #include <algorithm>
 #include <cstring>
@@ -76,13 +76,13 @@ namespace
     return bytes;
   }
 
-  Step4::SpeedTable
+  acoustics::SpeedTable
   table_in(const std::string &name,
            const std::string &bytes,
            const std::string &entries = "")
   {
     make_file(name, bytes);
-    return *Step4::read_settings(
+    return *acoustics::read_settings(
               make_file("a.prm",
                         "subsection Speed table\nset Spacing = 1\nset File = " +
                           name + "\n" + entries + "end\n"),
@@ -94,11 +94,11 @@ namespace
 int
 main()
 {
-  const Step4::SpeedTable flat =
+  const acoustics::SpeedTable flat =
     table_in("a.csv", "1500,1625,1750\n2000,2125,2250\n");
-  const auto same = [](const std::string       &name,
-                       const Step4::SpeedTable &a,
-                       const Step4::SpeedTable &b) {
+  const auto same = [](const std::string           &name,
+                       const acoustics::SpeedTable &a,
+                       const acoustics::SpeedTable &b) {
     verdict(name, a.size == b.size && a.speeds == b.speeds);
   };
   same(
@@ -127,7 +127,7 @@ main()
                 "set Format = float64\nset Shape = 2, 3\nset Axes = depth "
                 "x\nset Byte order = big\nset Unit = km/s\n"));
 
-  const Step4::SpeedTable solid = table_in(
+  const acoustics::SpeedTable solid = table_in(
     "a.csv", "301,302\n303,304\n305,306\n307,308\n", "set Slices = 2\n");
   const Speeds traces = {301, 305, 302, 306, 303, 307, 304, 308};
   same("NumPy in 3D",

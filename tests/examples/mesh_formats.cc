@@ -3,7 +3,7 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_out.h>
 
-#include <step-4/mesh_tools.h>
+#include <acoustics/model/mesh_tools.h>
 
 #include "measures.h"
 
@@ -184,7 +184,7 @@ namespace
                 "S2\n*NSET, NSET=Floor\n1, 2, 3\n";
     const Mesh walled = mesh_of("a.inp", two_walls);
     const auto ids    = [&](const char *name) {
-      return Step4::ids_of_group(
+      return acoustics::ids_of_group(
         name, walled.boundaries, walled.boundary_faces, "", "boundary");
     };
     verdict("Abaqus, surfaces with the same digits stay apart",

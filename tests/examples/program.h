@@ -18,7 +18,7 @@ namespace mesh_io
   {
     return text_of("exec ",
                    n_ranks > 1 ? text_of("$MPIEXEC ", n_ranks) : "",
-                   " \"$STEP_4\" ",
+                   " \"$ACOUSTICS\" ",
                    arguments,
                    " > log 2>&1");
   }

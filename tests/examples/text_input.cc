@@ -1,10 +1,10 @@
 // A .prm or speed table, however it was typed or saved, means the same as its
 // clean twin, or is refused with file, line and cause.
 
+#include <acoustics/input/solver_options.h>
+#include <acoustics/model/model.h>
+#include <acoustics/output/results.h>
 #include <mesh_io/table_formats.h>
-#include <step-4/model.h>
-#include <step-4/results.h>
-#include <step-4/solver_options.h>
 
 #include <algorithm>
 
@@ -13,7 +13,7 @@
 namespace
 {
   using namespace mesh_io;
-  using namespace Step4;
+  using namespace acoustics;
 
   // Two triangles. The left side is in the groups 7 and 9, and the diagonal in
   // group 5.

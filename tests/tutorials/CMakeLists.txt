@@ -69,6 +69,9 @@ tutorial_test(step-3 success RANKS 3
 tutorial_test(step-3-graded success
   RUN step-3 --wavenumber 4 --refinements 2 --cycles 3 --max-error 1
   PRINTS "^  1[0-7] steps on [0-9]+ subdomains, error 0.1" "Check passed")
+tutorial_test(step-4 success
+  RUN step-4
+  PRINTS "by earlier-solutions" "Check passed" "Wrote plug.csv")
 tutorial_test(step-5-maxwell success RANKS 3
   RUN step-5 --length 2 --max-error 0.016
   PRINTS "${under_30_steps} ${several_subdomains}"
