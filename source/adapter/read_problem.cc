@@ -1,3 +1,4 @@
+#include <adapter/edge_orientation.h>
 #include <adapter/element_forms.h>
 #include <adapter/numbered_input.h>
 #include <adapter/read_problem.h>
@@ -80,6 +81,7 @@ namespace gosm::internal
     problem.cells       = cells;
     RawMesh &mesh       = cells->mesh =
       read_mesh(dof_handler, data, input.is_real, cells->iterators);
+    check_edge_orientation(communicator, dof_handler);
     result.active_cell_index = std::move(mesh.active_cell_index);
     result.n_active_cells    = mesh.n_active_cells;
     CellMaterials materials(data, cells->iterators);
