@@ -2,12 +2,44 @@
 #include <direct/orderings.h>
 #include <metis.h>
 #include <parallel/runtime.h>
+#include <parallel/threads.h>
 #include <umfpack.h>
 
 namespace gosm::internal
 {
   namespace
   {
+    void
+    drop_repeats(Ragged<Index> &graph, const std::size_t n_runs)
+    {
+      const Index        n = graph.size();
+      std::vector<Index> degree(n);
+      parallel_for(n_runs, [&](const std::size_t run) {
+        std::vector<Index> last_seen_in(n, no_index);
+        for (auto i = Index(n * run / n_runs); i < n * (run + 1) / n_runs; ++i)
+          {
+            Index *const kept  = graph.items.data() + graph.start[i];
+            Index        count = 0;
+            for (const Index k : graph[i])
+              {
+                kept[count] = k;
+                count += std::exchange(last_seen_in[k], i) != i;
+              }
+            degree[i] = count;
+          }
+      });
+
+      std::size_t count = 0;
+      for (Index i = 0; i < n; count += degree[i++])
+        if (const std::size_t from = std::exchange(graph.start[i], count);
+            from != count)
+          std::copy(graph.items.data() + from,
+                    graph.items.data() + from + degree[i],
+                    graph.items.data() + count);
+      graph.start.back() = count;
+      graph.items.resize(count);
+    }
+
     /** The graph of the nodes that @p node_of gives the rows, counted from 1.
      */
     template <typename NodeOf>
@@ -16,33 +48,44 @@ namespace gosm::internal
                    const Index     n_nodes,
                    const NodeOf   &node_of)
     {
-      Ragged<Index> graph = group<Index>(n_nodes, [&](const auto &add) {
-        std::pair<Index, Index> previous;
-        for (std::size_t e = 0; e < matrix.rows.size(); ++e)
-          if (const std::pair<Index, Index> edge(node_of(matrix.rows[e]),
-                                                 node_of(matrix.columns[e]));
-              edge.first != edge.second &&
-              std::exchange(previous, edge) != edge)
-            {
-              add(edge.first, edge.second);
-              add(edge.second, edge.first);
-            }
-      });
-
-      std::vector<Index> last_seen_in(n_nodes, no_index);
-      std::size_t        count = 0;
+      // Each thread lists the edges of a run of entries behind those of the
+      // runs before it, so the lists do not depend on the number of runs.
+      const std::size_t n_entries = matrix.rows.size();
+      const std::size_t n_runs    = std::clamp<std::size_t>(
+        n_entries / (4 * std::size_t(n_nodes) + 100000), 1, n_threads());
+      std::vector<std::vector<std::size_t>> next(
+        n_runs, std::vector<std::size_t>(n_nodes));
+      const auto for_each_edge = [&](const auto &add) {
+        parallel_for(n_runs, [&](const Index run) {
+          std::size_t *const      own  = next[run].data();
+          const std::size_t       last = n_entries * (run + 1) / n_runs;
+          std::pair<Index, Index> previous;
+          for (std::size_t e = n_entries * run / n_runs; e < last; ++e)
+            if (const std::pair<Index, Index> edge(node_of(matrix.rows[e]),
+                                                   node_of(matrix.columns[e]));
+                edge.first != edge.second &&
+                std::exchange(previous, edge) != edge)
+              {
+                add(own[edge.first]++, edge.second);
+                add(own[edge.second]++, edge.first);
+              }
+        });
+      };
+      for_each_edge([](std::size_t, Index) {});
+      Ragged<Index> graph;
+      graph.start.reserve(n_nodes + 1);
+      std::size_t count = 0;
       for (Index i = 0; i < n_nodes; ++i)
         {
-          const Span<const Index> with_repeats = graph[i];
-          graph.start[i]                       = count;
-          for (const Index k : with_repeats)
-            {
-              graph.items[count] = k;
-              count += std::exchange(last_seen_in[k], i) != i;
-            }
+          for (std::vector<std::size_t> &own : next)
+            own[i] = std::exchange(count, count + own[i]);
+          graph.start.push_back(count);
         }
-      graph.start.back() = count;
       graph.items.resize(count);
+      for_each_edge([&](const std::size_t place, const Index k) {
+        graph.items[place] = k;
+      });
+      drop_repeats(graph, n_runs);
       return graph;
     }
 

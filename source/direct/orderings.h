@@ -16,8 +16,19 @@ namespace gosm::internal
   order_by_metis(const Triplets &matrix);
 
   /**
-   * A nested dissection that starts from plane cuts, with one of @p points for
-   * each unknown. It is re-entrant, and repeatable.
+   * A nested dissection of a whole system, in threads, whose number does not
+   * change the result. The @p graph is as from graph_of(). There is one of
+   * @p points for each unknown, or none at all. Unknowns without neighbours
+   * come first, and dense rows last. A tiny graph is ordered by degrees
+   * instead.
+   */
+  std::vector<Index>
+  order_by_dissection(const Ragged<Index>            &graph,
+                      const std::vector<Coordinates> &points);
+
+  /**
+   * A quicker one, for subdomains, that starts from plane cuts, with one of @p
+   * points for each unknown. It is re-entrant, and repeatable.
    */
   std::vector<Index>
   order_by_coordinates(const Triplets                 &matrix,

@@ -1,11 +1,15 @@
 #include <direct/plane_cuts.h>
+#include <parallel/threads.h>
 
 #include <cmath>
+#include <cstring>
 
 namespace gosm::internal
 {
   namespace
   {
+    using Heights = float __attribute__((vector_size(16)));
+
     /** The axes come first, since small parts try only four directions. */
     constexpr std::array<Coordinates, 12> directions_in_space = {
       {{{1, 0, 0}},
@@ -47,6 +51,28 @@ namespace gosm::internal
     }
   } // namespace
 
+  bool
+  is_lattice(const Ragged<Index> &graph, const std::vector<Coordinates> &points)
+  {
+    Index n_seen    = 0;
+    Index n_aligned = 0;
+    for (Index v = 0; v < points.size(); v += 1 + graph.size() / 512, ++n_seen)
+      {
+        std::array<Index, 3> has_axis = {};
+        for (const Index u : graph[v])
+          {
+            Coordinates step;
+            for (Index d = 0; d < 3; ++d)
+              step[d] = std::abs(points[u][d] - points[v][d]);
+            for (Index d = 0; d < 3; ++d)
+              has_axis[d] |=
+                step[d] > 1000 * (step[(d + 1) % 3] + step[(d + 2) % 3]);
+          }
+        n_aligned += has_axis[0] + has_axis[1] + has_axis[2] >= 2;
+      }
+    return 10 * n_aligned > 9 * n_seen;
+  }
+
   PlaneCuts::PlaneCuts(const Ragged<Index>            &graph,
                        const std::vector<Coordinates> &points)
   {
@@ -67,34 +93,46 @@ namespace gosm::internal
         values[v * stride + d] = directions[d][0] * scaled[v][0] +
                                  directions[d][1] * scaled[v][1] +
                                  directions[d][2] * scaled[v][2];
-    for (Index v = 0; v < graph.size(); ++v)
-      for (Index first = 0; first < n_directions; first += 4)
-        {
-          const float *const   heights = values.data() + first;
-          std::array<float, 4> reach;
-          std::copy_n(heights + v * stride, 4, reach.begin());
-          for (const Index u : graph[v])
-            for (Index d = 0; d < 4; ++d)
-              reach[d] = reach[d] > heights[u * stride + d] ?
-                           reach[d] :
-                           heights[u * stride + d];
-          std::copy_n(reach.begin(),
-                      4,
-                      values.data() + v * stride + n_directions + first);
-        }
-  }
-
-  std::optional<PlaneCuts::Plane>
-  PlaneCuts::best_for(const Span<const Index> vertices) const
-  {
-    return n_directions == 4 || vertices.size() < 60 ?
-             best_of_first<4>(vertices) :
-             best_of_first<directions_in_space.size()>(vertices);
+    if (is_flat)
+      find_reaches<directions_in_plane.size()>(graph);
+    else
+      find_reaches<directions_in_space.size()>(graph);
   }
 
   template <Index count>
-  std::optional<PlaneCuts::Plane>
-  PlaneCuts::best_of_first(const Span<const Index> vertices) const
+  void
+  PlaneCuts::find_reaches(const Ragged<Index> &graph)
+  {
+    constexpr std::size_t stride = 2 * std::size_t(count);
+    for_each_entry(graph.size(), [&](const std::size_t v) {
+      std::array<Heights, count / 4> reach;
+      std::memcpy(reach.data(), &values[v * stride], sizeof(reach));
+      for (const Index u : graph[v])
+#pragma GCC unroll 3
+        for (std::size_t d = 0; d < reach.size(); ++d)
+          {
+            Heights heights;
+            std::memcpy(&heights, &values[u * stride + 4 * d], sizeof(heights));
+            reach[d] = reach[d] > heights ? reach[d] : heights;
+          }
+      std::memcpy(&values[v * stride + count], reach.data(), sizeof(reach));
+    });
+  }
+
+  void
+  PlaneCuts::propose(const Span<const Index> vertices,
+                     std::vector<Plane>     &planes) const
+  {
+    if (n_directions == 4 || vertices.size() < 60)
+      propose_first<4>(vertices, planes);
+    else
+      propose_first<directions_in_space.size()>(vertices, planes);
+  }
+
+  template <Index count>
+  void
+  PlaneCuts::propose_first(const Span<const Index> vertices,
+                           std::vector<Plane>     &planes) const
   {
     const auto heights_of = [&](const Index v) {
       return values.data() + 2 * std::size_t(v) * n_directions;
@@ -136,6 +174,7 @@ namespace gosm::internal
             start[d] = int((heights[d] - low[d]) * per_height[d] + margin);
             end[d]   = int((reach - low[d]) * per_height[d] + margin);
           }
+#pragma GCC unroll 12
         for (Index d = 0; d < count; ++d)
           {
             ++starts[start[d]][d];
@@ -144,10 +183,9 @@ namespace gosm::internal
       }
 
     // The separator is what lies below a level and reaches above it.
-    std::optional<Plane> best;
-    double               best_merit = -1;
     for (Index d = 0; d < count; ++d)
       {
+        Plane best{values.data() + d, n_directions, 0, 0};
         Index n_below = 0;
         Index n_clear = 0;
         for (Index bin = 0; bin + 1 < n_bins; ++bin)
@@ -158,18 +196,16 @@ namespace gosm::internal
               break;
             if (starts[bin][d] == 0)
               continue;
-            const double n_cut = n_below - n_clear;
-            const double shift = n_cut / 4;
-            const double sides =
-              (n_clear + shift + 0.1) * (vertices.size() - n_below + shift);
-            const double balance = sides * std::sqrt(sides);
-            if (balance > best_merit * (n_cut + 0.5))
+            const double merit = merit_of_cut(
+              n_clear, vertices.size() - n_below, n_below - n_clear);
+            if (merit > best.merit)
               {
-                best_merit = balance / (n_cut + 0.5);
-                best = {d, low[d] + (float(bin + 1) - margin) / per_height[d]};
+                best.level = low[d] + (float(bin + 1) - margin) / per_height[d];
+                best.merit = merit;
               }
           }
+        if (best.merit > 0)
+          planes.push_back(best);
       }
-    return best;
   }
 } // namespace gosm::internal

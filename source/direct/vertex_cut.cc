@@ -2,90 +2,107 @@
 
 namespace gosm::internal
 {
-  void
-  VertexCut::find(const Ragged<Index> &graph,
-                  const Index          n_sources,
-                  const Index          first_sink)
+  VertexCut::VertexCut(const Ragged<Index> &graph)
+    : graph(graph)
+    , before(graph.size(), no_index)
+    , after(graph.size(), no_index)
+    , distance(graph.size(), no_index)
+  {}
+
+  const std::vector<VertexCut::Side> &
+  VertexCut::find(const std::vector<Index> &band,
+                  const Index               n_sources,
+                  const Index               first_sink)
   {
-    before.assign(graph.size(), no_index);
-    entered_in.assign(graph.size(), 0);
-    left_in.assign(graph.size(), 0);
+    active.assign(band.begin(), band.begin() + n_sources);
+    for (Index i = n_sources; i < first_sink; ++i)
+      before[band[i]] = band[i];
 
-    // Short paths first: most are found by walking straight ahead.
-    for (Index source = 0; source < n_sources; ++source)
+    // Pushes let the distances fall behind, so they are measured now and then.
+    measure_distances(band, first_sink);
+    while (!active.empty())
       {
-        trail.clear();
-        Index v = source;
-        while (v < first_sink)
-          {
-            const Span<const Index> edges = graph[v];
-            const Index *const      next =
-              std::find_if(edges.begin(), edges.end(), [&](const Index u) {
-                return u > v && before[u] == no_index;
-              });
-            if (next == edges.end())
-              break;
-            trail.push_back({v, *next, nullptr});
-            v = *next;
-          }
-        if (v < first_sink)
-          continue;
-        before[source] = origin;
-        for (const Step &step : trail)
-          before[step.to] = step.from;
+        const std::size_t most = band.size() / 2 + 1;
+        std::size_t       next = 0;
+        for (; next < std::min(active.size(), most); ++next)
+          push(active[next]);
+        active.erase(active.begin(), active.begin() + std::ptrdiff_t(next));
+        measure_distances(band, first_sink);
       }
 
-    // The searches of a round share their marks. Those of the last round, which
-    // finds nothing, cover all that the sources can still reach.
-    round = 0;
-    for (bool has_grown = true; has_grown;)
+    // The cut has the exits that lead to a free sink, but not their entrances.
+    constexpr Index reached = no_index - 1;
+    sides.resize(band.size());
+    for (Index i = 0; i < band.size(); ++i)
+      sides[i] = distance[band[i]] != no_index ? Side::sink :
+                 i >= first_sink               ? Side::cut :
+                                                 Side::source;
+    for (const Index v : queue)
+      if (before[v] != no_index)
+        after[before[v]] = reached;
+    for (Index i = 0; i < band.size(); ++i)
       {
-        ++round;
-        has_grown = false;
-        for (Index source = 0; source < n_sources; ++source)
-          if (before[source] == no_index && left_in[source] != round)
-            has_grown |= add_path(graph, source, first_sink);
+        const Index v = band[i];
+        if (sides[i] == Side::source && after[v] == reached)
+          sides[i] = Side::cut;
+        before[v] = after[v] = distance[v] = no_index;
       }
+    return sides;
   }
 
-  /** Entering a vertex of another path, the search goes on from the one before.
-   */
-  bool
-  VertexCut::add_path(const Ragged<Index> &graph,
-                      const Index          source,
-                      const Index          first_sink)
+  /** Take the nearest entrance, from whichever exit has it. */
+  void
+  VertexCut::push(const Index exit)
   {
-    left_in[source] = round;
-    trail.assign(1, {source, no_index, graph[source].begin()});
-    while (!trail.empty())
+    const auto key = [&](const Index v) {
+      return std::uint64_t(distance[v]) << 32 | v;
+    };
+    std::uint64_t nearest = key(exit);
+    std::uint64_t second  = ~std::uint64_t(0);
+    for (const Index u : graph[exit])
       {
-        Step              &step = trail.back();
-        const Index *const last = graph[step.from].end();
-        while (step.next_edge != last && entered_in[*step.next_edge] == round)
-          ++step.next_edge;
-        if (step.next_edge != last)
-          step.to = *step.next_edge++;
-        else if (before[step.from] < origin && entered_in[step.from] != round)
-          step.to = step.from; // it leaves its path
-        else
-          {
-            trail.pop_back();
-            continue;
-          }
-
-        entered_in[step.to] = round;
-        const Index next =
-          before[step.to] == no_index ? step.to : before[step.to];
-        if (next >= first_sink)
-          {
-            before[source] = origin;
-            for (const Step &taken : trail)
-              before[taken.to] = taken.to == taken.from ? no_index : taken.from;
-            return true;
-          }
-        if (std::exchange(left_in[next], round) != round)
-          trail.push_back({next, no_index, graph[next].begin()});
+        const std::uint64_t own = key(u);
+        second                  = std::min(second, std::max(nearest, own));
+        nearest                 = std::min(nearest, own);
       }
-    return false;
+    const auto entrance = Index(nearest);
+    if (distance[entrance] == no_index)
+      return;
+    distance[entrance] = std::min(Index(second >> 32), no_index - 1) + 1;
+    if (const Index displaced = std::exchange(before[entrance], exit);
+        displaced != no_index)
+      active.push_back(displaced);
+  }
+
+  void
+  VertexCut::measure_distances(const std::vector<Index> &band,
+                               const Index               first_sink)
+  {
+    queue.clear();
+    for (const Index v : band)
+      after[v] = distance[v] = no_index;
+    for (Index i = 0; i < band.size(); ++i)
+      if (const Index v = band[i]; before[v] != no_index)
+        after[before[v]] = v;
+      else if (i >= first_sink)
+        {
+          distance[v] = 0;
+          queue.push_back(v);
+        }
+    for (std::size_t next = 0; next < queue.size(); ++next)
+      {
+        const Index v     = queue[next];
+        const auto  reach = [&](const Index exit) {
+          if (const Index entrance = after[exit]; entrance != no_index)
+            {
+              after[exit]        = no_index;
+              distance[entrance] = distance[v] + 1;
+              queue.push_back(entrance);
+            }
+        };
+        reach(v);
+        for (const Index u : graph[v])
+          reach(u);
+      }
   }
 } // namespace gosm::internal

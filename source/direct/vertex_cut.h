@@ -6,9 +6,13 @@
 namespace gosm::internal
 {
   /**
-   * The fewest vertices that separate the sources of a graph from its sinks,
-   * found from a largest set of disjoint paths. Both may be cut themselves. Of
-   * the smallest cuts it is the one nearest to the sources.
+   * The fewest vertices that separate the sources in a band of a graph from its
+   * sinks. Both may be cut themselves. Of the smallest cuts it is the one
+   * nearest to the sinks.
+   *
+   * Disjoint paths are a matching of the vertices' exits with their own or
+   * their neighbours' entrances, where a source has no entrance and a sink no
+   * exit. A largest one is found by the push-relabel method.
    */
   class VertexCut
   {
@@ -20,42 +24,32 @@ namespace gosm::internal
       sink
     };
 
-    /**
-     * No edge may lead to a source. The search is fastest if each vertex lists
-     * first the neighbours that lie towards the sinks.
-     */
-    void
-    find(const Ragged<Index> &graph, Index n_sources, Index first_sink);
+    explicit VertexCut(const Ragged<Index> &graph);
 
-    Side
-    side_of(const Index v) const
-    {
-      return left_in[v] == round                           ? Side::source :
-             entered_in[v] == round || before[v] == origin ? Side::cut :
-                                                             Side::sink;
-    }
+    /** The @p band lists the sources first and the sinks last. */
+    const std::vector<Side> &
+    find(const std::vector<Index> &band, Index n_sources, Index first_sink);
 
   private:
-    bool
-    add_path(const Ragged<Index> &graph, Index source, Index first_sink);
+    void
+    push(Index exit);
 
-    static constexpr Index origin = no_index - 1;
+    void
+    measure_distances(const std::vector<Index> &band, Index first_sink);
 
-    /** The vertex before each one on its path; no_index if it is on none. */
+    const Ragged<Index> &graph;
+    // All of these are no_index outside of the band, and between calls.
+    /** The exit that each entrance is matched with. */
     std::vector<Index> before;
-    /** The last round in which the search entered, and left, each vertex. */
-    std::vector<Index> entered_in;
-    std::vector<Index> left_in;
-    Index              round = 0;
+    /** The reverse, until measure_distances() has reached the exit. */
+    std::vector<Index> after;
+    /** At most the steps from each entrance to a free one; no_index if none. */
+    std::vector<Index> distance;
 
-    struct Step
-    {
-      Index        from;
-      Index        to;
-      const Index *next_edge;
-    };
-
-    std::vector<Step> trail;
+    /** The exits without a match, that may yet find one. */
+    std::vector<Index> active;
+    std::vector<Index> queue;
+    std::vector<Side>  sides;
   };
 } // namespace gosm::internal
 
