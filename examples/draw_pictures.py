@@ -3,7 +3,6 @@
 
 Run the tutorial (step-1 with paper.prm), and then this script in the same
 directory. The PNG files go there too; the manual's are in examples/STEP/doc.
-"benchmark" draws doc/peers.png from the benchmark's targets.csv and physics.csv.
 """
 
 import argparse
@@ -152,39 +151,8 @@ def step_5():
     save("step-5-solution.png")
 
 
-def benchmark():
-    """For each entry of the suites "targets" and "physics", the fastest runs."""
-    titles = {"cube-q1": "Acoustics, grid, 3D", "tetrahedra-p1": "Acoustics, linear tetrahedra",
-              "tetrahedra-p2": "Acoustics, quadratic tetrahedra",
-              "acoustic-ball": "Acoustics, two media, PML", "square-q1": "Acoustics, 2D, degree 1",
-              "square-q2": "Acoustics, 2D, degree 2", "maxwell": "Maxwell, grid",
-              "maxwell-conductor": "Maxwell, eddy currents", "maxwell-ball": "Maxwell, two media, PML",
-              "elasticity": "Elasticity, grid", "elastic-ball": "Elasticity, two media, PML"}
-    seconds = defaultdict(lambda: np.inf)
-    for suite in ("targets", "physics"):
-        with open(suite + ".csv", newline="") as file:
-            for row in csv.DictReader(file):
-                if row["status"] == "ok":
-                    run = row["entry"], row["solver"].split("-")[0]
-                    time = float(row["setup_seconds"]) + float(row["solve_seconds"])
-                    seconds[run] = min(seconds[run], time)
-
-    axes = panels(1, 1, (6.4, 4.4))
-    for shift, peer, label in ((-0.2, "mumps", "MUMPS"), (0.2, "blr", "MUMPS, low rank")):
-        rows = [(i + shift, seconds[entry, peer] / seconds[entry, "gosm"])
-                for i, entry in enumerate(titles) if (entry, peer) in seconds]
-        axes.bar_label(axes.barh(*zip(*rows), height=0.4, label=label), fmt="%.1f", padding=2)
-    axes.axvline(1, color="k", linewidth=0.8)
-    axes.set_yticks(range(len(titles)), titles.values())
-    axes.set(xlabel="The peer's time over gosm's, on two cores", xlim=(0, 32))
-    axes.invert_yaxis()
-    axes.legend(loc="center right")
-    save("peers.png")
-
-
 if __name__ == "__main__":
-    steps = {"step-1": step_1, "step-2": step_2, "step-3": step_3, "step-5": step_5,
-             "benchmark": benchmark}
+    steps = {"step-1": step_1, "step-2": step_2, "step-3": step_3, "step-5": step_5}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("step", choices=steps)
     try:

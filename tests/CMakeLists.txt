@@ -2,6 +2,7 @@
 
 include(driver/pickup.cmake)
 include(driver/environment.cmake)
+include(../examples/benchmark/problems/problems.cmake)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 foreach(flavor IN LISTS GOSM_FLAVORS)
@@ -31,6 +32,8 @@ foreach(flavor IN LISTS GOSM_FLAVORS)
 
   add_library(gosm_test_support_${flavor} STATIC EXCLUDE_FROM_ALL ${support_sources})
   gosm_setup_test_target(gosm_test_support_${flavor} ${flavor})
+  gosm_add_problems(${flavor})
+  target_link_libraries(gosm_test_support_${flavor} gosm_problems_${flavor})
 endforeach()
 
 # Test programs are no part of the default target. tests/run builds those that

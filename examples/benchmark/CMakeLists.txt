@@ -1,5 +1,5 @@
 # Works inside gosm's build, and alone against an installed gosm.
-cmake_minimum_required(VERSION 3.16)
+cmake_minimum_required(VERSION 3.21)
 
 if(NOT TARGET gosm::gosm)
   find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
@@ -10,40 +10,48 @@ endif()
 
 gosm_skip_without(benchmark WITH_COMPLEX_VALUES WITH_P4EST GMSH_WITH_API)
 
-if(NOT TARGET gosm_mesh_io)
-  add_subdirectory(../../source/mesh_io mesh_io)
-endif()
+include(problems/problems.cmake)
+gosm_default_flavor(flavor)
+gosm_add_problems(${flavor})
 
 add_executable(benchmark
   arguments.cc
-  ball_in_box.cc
   benchmark.cc
-  case.cc
+  catalogue.cc
+  contenders.cc
   driver.cc
-  forms.cc
-  measure.cc
-  meshes.cc
+  mumps.cc
   options.cc
+  pardiso.cc
   peers.cc
-  plot.cc
-  problem.cc
   process.cc
-  report.cc
-  suite.cc
-  targets.cc
-  worker.cc)
+  row.cc
+  selection.cc
+  systems.cc
+  trial.cc)
 deal_ii_setup_target(benchmark)
-target_include_directories(benchmark PRIVATE ..) # for <common/long_options.h>
-# Most of the compile time goes into the same deal.II headers.
-set_target_properties(benchmark PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-target_link_libraries(benchmark gosm::gosm gosm_mesh_io ${CMAKE_DL_LIBS})
-target_compile_definitions(benchmark PRIVATE BENCHMARK_MPIEXEC="${DEAL_II_MPIEXEC}")
+# Most of the compile time goes into the same deal.II headers. MKL has to see
+# the two functions of pardiso.cc that replace its own.
+set_target_properties(benchmark PROPERTIES
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 ENABLE_EXPORTS ON)
+target_link_libraries(benchmark gosm_problems_${flavor} gosm::gosm ${CMAKE_DL_LIBS})
+
+# Cached matrices are named after all that decides their entries.
+file(GLOB inputs problems/* catalogue.cc systems.cc)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${inputs})
+set(generator ${DEAL_II_VERSION})
+foreach(input IN LISTS inputs)
+  file(MD5 "${input}" hash)
+  string(MD5 generator ${generator}${hash})
+endforeach()
+string(SUBSTRING ${generator} 0 8 generator)
+target_compile_definitions(benchmark PRIVATE
+  BENCHMARK_MPIEXEC="${DEAL_II_MPIEXEC}" BENCHMARK_GENERATOR="${generator}")
 
 if(GOSM_WITH_MUMPS)
-  target_sources(benchmark PRIVATE mumps.cc)
   target_compile_definitions(benchmark PRIVATE BENCHMARK_WITH_MUMPS)
   target_include_directories(benchmark SYSTEM PRIVATE "${GOSM_MUMPS_INCLUDE_DIR}")
   target_link_libraries(benchmark ${GOSM_MUMPS_LIBRARIES})
 else()
-  message(STATUS "benchmark: no complex MUMPS, so UMFPACK is the only peer")
+  message(STATUS "benchmark: no complex MUMPS, so the only peer is PARDISO, if it is installed")
 endif()

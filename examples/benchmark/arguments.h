@@ -1,60 +1,64 @@
 #ifndef GOSM_BENCHMARK_ARGUMENTS_H
 #define GOSM_BENCHMARK_ARGUMENTS_H
 
-#include "case.h"
+#include <optional>
+#include <string>
+#include <vector>
 
 namespace benchmark
 {
-  enum class Size
+  /** One `--set name=value`. */
+  struct Setting
   {
-    quick,
-    full,
-    scaling,
-    targets,
-    physics,
-    large
+    std::string name;
+    std::string value;
+
+    /** ICNTL(i) and CNTL(i) go to MUMPS, all others to gosm. */
+    bool
+    is_for_mumps() const
+    {
+      return name.rfind("ICNTL(", 0) == 0 || name.rfind("CNTL(", 0) == 0;
+    }
   };
 
-  /** The command line. */
+  /** The command line, which usage() explains. */
   struct Arguments
   {
-    bool help   = false;
-    bool worker = false;
+    bool help    = false;
+    bool worker  = false;
+    bool prepare = false;
+    bool further = false;
+    bool verbose = false;
 
-    /** The worker's case. The driver hands on its settings and threads. */
-    Case job;
-
-    Size                     size  = Size::quick;
-    unsigned int             ranks = 2;
-    std::vector<std::string> only;
-    /** Replaces the cell count of every entry. */
+    std::string                 suite = "quick";
     std::optional<unsigned int> cells;
-    unsigned int                timeout_seconds = 1800;
-    /** The runs of each case. Unset: three if there are targets, else one. */
-    std::optional<unsigned int> repeat;
-    /** Replaces that number for the peers. */
-    std::optional<unsigned int> peer_repeat;
-    /** The path of the CSV and the SVG file, without the extension. */
-    std::string output = "benchmark";
+    std::optional<double>       resolution;
+    unsigned int                sources         = 1;
+    unsigned int                threads         = 1;
+    double                      timeout_seconds = 1800;
+    std::vector<Setting>        settings;
+    std::string                 cache = "benchmark-cache";
+    std::string                 mkl;
 
-    bool
-    has_targets() const
-    {
-      return size == Size::targets || size == Size::physics ||
-             size == Size::large;
-    }
+    std::vector<std::string>    only;
+    unsigned int                ranks  = 2;
+    unsigned int                repeat = 1;
+    std::optional<unsigned int> peer_repeat;
+    std::optional<double>       patience;
+    std::string                 output = "benchmark";
+    /** The words that the driver hands on to its workers as they are. */
+    std::vector<std::string> shared_words;
+
+    std::string problem = "cube-q1";
+    std::string solver  = "gosm";
   };
 
   /** Throws std::invalid_argument with a message for the user. */
   Arguments
   parse_arguments(int argc, char **argv);
 
-  /** The arguments that make a worker run @p job. */
-  std::vector<std::string>
-  worker_arguments(const Case &job);
-
   /** The text of `--help`. */
-  const char *
+  std::string
   usage();
 } // namespace benchmark
 

@@ -5,7 +5,7 @@
 #include <iostream>
 
 #include "driver.h"
-#include "worker.h"
+#include "trial.h"
 
 int
 main(int argc, char **argv)
@@ -20,7 +20,7 @@ main(int argc, char **argv)
           return 0;
         }
       const bool succeeded = arguments.worker ?
-                               run_worker(arguments.job, argc, argv) :
+                               run_worker(arguments, argc, argv) :
                                run_suite(arguments);
       return succeeded ? 0 : 1;
     }

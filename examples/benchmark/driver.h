@@ -5,11 +5,7 @@
 
 namespace benchmark
 {
-  /**
-   * Run a suite, each case in processes of its own, and report. A peer that
-   * fails is a result; the return value says whether all runs of gosm
-   * succeeded.
-   */
+  /** Returns whether gosm, with default options, has solved every problem. */
   bool
   run_suite(const Arguments &arguments);
 } // namespace benchmark

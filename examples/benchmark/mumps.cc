@@ -1,98 +1,48 @@
-#include "mumps.h"
+#include "peers.h"
 
-#include <cmumps_c.h>
-#include <metis.h>
-#include <unistd.h>
-#include <zmumps_c.h>
+#ifdef BENCHMARK_WITH_MUMPS
+#  include <cmumps_c.h>
+#  include <metis.h>
+#  include <unistd.h>
+#  include <zmumps_c.h>
+#endif
 
-#include <algorithm>
 #include <numeric>
 #include <sstream>
-#include <stdexcept>
-#include <utility>
-
-#include "measure.h"
-#include "ranks.h"
 
 namespace benchmark
 {
+#ifdef BENCHMARK_WITH_MUMPS
   namespace
   {
-    /** All ranks' @p own numbers, on rank 0. */
-    std::vector<int>
-    gathered(const std::vector<int> &own)
-    {
-      const Shares     shares(static_cast<int>(own.size()));
-      std::vector<int> all(is_first_rank() ? shares.offsets.back() : 0);
-      MPI_Gatherv(own.data(),
-                  shares.own,
-                  MPI_INT,
-                  all.data(),
-                  shares.counts.data(),
-                  shares.offsets.data(),
-                  MPI_INT,
-                  0,
-                  MPI_COMM_WORLD);
-      return all;
-    }
-
-    struct Graph
-    {
-      std::vector<idx_t> start;
-      std::vector<idx_t> neighbors;
-    };
-
-    /** The graph of the whole matrix, on rank 0. */
-    Graph
-    gather_graph(const LowerTriangle &matrix)
-    {
-      const std::vector<int> rows    = gathered(matrix.rows);
-      const std::vector<int> columns = gathered(matrix.columns);
-      if (!is_first_rank())
-        return {};
-
-      std::vector<idx_t> end(matrix.size + 1, 0);
-      for (std::size_t k = 0; k < rows.size(); ++k)
-        {
-          ++end[rows[k]];
-          ++end[columns[k]];
-        }
-      std::partial_sum(end.begin(), end.end(), end.begin());
-      Graph graph{{0}, std::vector<idx_t>(end.back())};
-      for (std::size_t k = 0; k < rows.size(); ++k)
-        {
-          graph.neighbors[end[rows[k] - 1]++]    = columns[k] - 1;
-          graph.neighbors[end[columns[k] - 1]++] = rows[k] - 1;
-        }
-
-      // METIS takes neither loops nor the edges that two ranks both hold.
-      std::vector<idx_t> last_seen_from(matrix.size, -1);
-      idx_t              n_kept = 0;
-      for (idx_t vertex = 0, k = 0; vertex < matrix.size; ++vertex)
-        {
-          last_seen_from[vertex] = vertex;
-          for (; k < end[vertex]; ++k)
-            if (std::exchange(last_seen_from[graph.neighbors[k]], vertex) !=
-                vertex)
-              graph.neighbors[n_kept++] = graph.neighbors[k];
-          graph.start.push_back(n_kept);
-        }
-      return graph;
-    }
-
     /** Debian's MUMPS has no METIS of its own, so we hand it the ordering. */
     std::vector<int>
-    metis_positions(const LowerTriangle &matrix)
+    metis_positions(idx_t                   size,
+                    const std::vector<int> &rows,
+                    const std::vector<int> &columns)
     {
-      Graph graph = gather_graph(matrix);
-      if (!is_first_rank())
-        return {};
-      idx_t              size = matrix.size;
+      std::vector<idx_t> starts(size + 1, 0);
+      for (std::size_t k = 0; k < rows.size(); ++k)
+        if (rows[k] < columns[k])
+          {
+            ++starts[rows[k]];
+            ++starts[columns[k]];
+          }
+      std::partial_sum(starts.begin(), starts.end(), starts.begin());
+      std::vector<idx_t> next = starts;
+      std::vector<idx_t> neighbors(starts.back());
+      for (std::size_t k = 0; k < rows.size(); ++k)
+        if (rows[k] < columns[k])
+          {
+            neighbors[next[rows[k] - 1]++]    = columns[k] - 1;
+            neighbors[next[columns[k] - 1]++] = rows[k] - 1;
+          }
+
       std::vector<idx_t> order(size);
       std::vector<idx_t> positions(size);
       if (METIS_NodeND(&size,
-                       graph.start.data(),
-                       graph.neighbors.data(),
+                       starts.data(),
+                       neighbors.data(),
                        nullptr,
                        nullptr,
                        order.data(),
@@ -103,99 +53,70 @@ namespace benchmark
       return {positions.begin(), positions.end()};
     }
 
-    enum Job
-    {
-      start         = -1,
-      finish        = -2,
-      analysis      = 1,
-      factorization = 2,
-      substitution  = 3
-    };
-
     template <typename Real, typename Instance, void (*call)(Instance *)>
-    class Factors : public MumpsFactors
+    class MumpsFactors : public Factors<Real>
     {
     public:
-      Factors(const Case &job, LowerTriangle &matrix)
-        : ordering(job.solver.ordering)
-        , matrix(matrix)
-      {
-        id.comm_fortran = MPI_Comm_c2f(MPI_COMM_WORLD);
-        id.par          = 1;
-        id.sym          = 2;
-        run(Job::start);
-        choose_controls(job);
+      MumpsFactors(const Variant variant, const Arguments &arguments)
+        : variant(variant)
+        , arguments(arguments)
+      {}
 
-        id.n       = matrix.size;
-        id.nnz_loc = static_cast<MUMPS_INT8>(matrix.values.size());
-        id.irn_loc = matrix.rows.data();
-        id.jcn_loc = matrix.columns.data();
-        id.a_loc   = in_own_precision(matrix.values, rounded_values);
-      }
-
-      Factors(const Factors &) = delete;
-      Factors &
-      operator=(const Factors &) = delete;
-
-      ~Factors() override
+      ~MumpsFactors() override
       {
         // After an exception the other ranks may not join this collective call.
-        id.job = Job::finish;
-        if (std::uncaught_exceptions() == 0)
-          call(&id);
-      }
-
-      double
-      factorize() override
-      {
-        const double analysis_seconds = seconds_of([&]() {
-          if (ordering == Ordering::metis)
-            positions = metis_positions(matrix);
-          id.perm_in = positions.data();
-          run(Job::analysis);
-        });
-        if (!is_low_rank)
-          check_memory();
-
-        // An attempt that was short of workspace is not held against MUMPS.
-        for (unsigned int attempt = 0;; ++attempt)
+        if (id.job != 0 && std::uncaught_exceptions() == 0)
           {
-            id.job               = Job::factorization;
-            const double seconds = seconds_of([&]() { call(&id); });
-            if ((infog(1) != -8 && infog(1) != -9) || attempt == 4)
-              {
-                check_status();
-                return analysis_seconds + seconds;
-              }
-            icntl(14) = 2 * icntl(14) + 10;
+            id.job = finish;
+            call(&id);
           }
       }
 
       void
-      solve(std::vector<std::complex<double>> &vectors) override
+      factorize(PeerMatrix<Real> &matrix) override
       {
-        std::vector<std::complex<Real>> rounded;
-        id.rhs  = in_own_precision(vectors, rounded);
-        id.lrhs = id.n;
-        id.nrhs = static_cast<int>(vectors.size() / id.n);
-        run(Job::substitution);
-        std::copy(rounded.begin(), rounded.end(), vectors.begin());
+        id.comm_fortran = MPI_Comm_c2f(MPI_COMM_WORLD);
+        id.par          = 1;
+        id.sym = dealii::Utilities::MPI::max(matrix.is_symmetric ? 2 : 0,
+                                             MPI_COMM_WORLD);
+        run(start);
+        choose_controls();
+
+        rows.reserve(matrix.columns.size());
+        for (int row = 1; row <= matrix.size(); ++row)
+          rows.resize(matrix.starts[row] - 1, row);
+        if (is_first_rank() && icntl(7) == 1)
+          positions = metis_positions(matrix.size(), rows, matrix.columns);
+        id.n       = matrix.size();
+        id.nnz     = static_cast<MUMPS_INT8>(rows.size());
+        id.irn     = rows.data();
+        id.jcn     = matrix.columns.data();
+        id.a       = reinterpret_cast<Entry *>(matrix.values.data());
+        id.perm_in = positions.data();
+        run(analysis);
+        if (variant != Variant::low_rank)
+          check_memory();
+        run(factorization);
+      }
+
+      void
+      solve(std::vector<std::complex<Real>> &x) override
+      {
+        id.rhs = reinterpret_cast<Entry *>(x.data());
+        run(substitution);
       }
 
     private:
-      static constexpr bool is_low_rank = std::is_same_v<Real, float>;
+      using Entry = std::remove_pointer_t<decltype(Instance::a)>;
 
-      /** The @p values themselves, or their copy in @p rounded. */
-      static auto
-      in_own_precision(std::vector<std::complex<double>> &values,
-                       std::vector<std::complex<Real>>   &rounded)
+      enum Job
       {
-        using Pointer = decltype(Instance::rhs);
-        if (!is_low_rank)
-          return reinterpret_cast<Pointer>(values.data());
-        rounded.assign(values.begin(), values.end());
-        return reinterpret_cast<Pointer>(rounded.data());
-      }
+        start         = -1,
+        finish        = -2,
+        analysis      = 1,
+        factorization = 2,
+        substitution  = 3
+      };
 
       // The arrays by the numbers in MUMPS's manual.
       MUMPS_INT &
@@ -217,13 +138,16 @@ namespace benchmark
       }
 
       void
-      choose_controls(const Case &job)
+      choose_controls()
       {
-        if (!job.verbose)
+        if (!arguments.verbose)
           icntl(1) = icntl(2) = icntl(3) = icntl(4) = 0;
-        icntl(7)  = ordering == Ordering::metis ? 1 : 2;
-        icntl(18) = 3; // distributed input
-        if (is_low_rank)
+        icntl(6)  = 0; // no matching, which would not go with a given ordering
+        icntl(7)  = variant == Variant::minimum_fill ? 2 : 1;
+        icntl(12) = 1;
+        icntl(14) =
+          100; // room for pivoting; pages that stay untouched cost nothing
+        if (variant == Variant::low_rank)
           {
             icntl(35) = 2; // compressed factors, in the solve too
             icntl(36) = 1; // compress before the triangular solves
@@ -231,7 +155,7 @@ namespace benchmark
             icntl(13) = 1; // ScaLAPACK would leave the root uncompressed
             cntl(1)   = 0; // no pivoting saves work, and GMRES mends its errors
           }
-        for (const Setting &setting : job.settings)
+        for (const Setting &setting : arguments.settings)
           if (setting.is_for_mumps())
             apply(setting);
       }
@@ -256,25 +180,15 @@ namespace benchmark
 
       /** Give up at once, rather than let the machine run out of memory. */
       void
-      check_memory() const
+      check_memory()
       {
         const double installed = 1e-6 *
                                  static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
                                  static_cast<double>(sysconf(_SC_PAGESIZE));
-        const double share_of_workspace_in_use = 100. / (100 + id.icntl[13]);
+        const double share_of_workspace_in_use = 100. / (100 + icntl(14));
         if (infog(17) * share_of_workspace_in_use > installed)
           throw std::runtime_error("out of memory: MUMPS asks for " +
                                    std::to_string(infog(17)) + " MB");
-      }
-
-      void
-      check_status() const
-      {
-        if (infog(1) < 0)
-          throw std::runtime_error(
-            std::string(infog(1) == -13 ? "out of memory: " : "") +
-            "MUMPS reports INFOG(1) = " + std::to_string(infog(1)) +
-            " and INFOG(2) = " + std::to_string(infog(2)));
       }
 
       void
@@ -282,24 +196,47 @@ namespace benchmark
       {
         id.job = job;
         call(&id);
-        check_status();
+        if (infog(1) < 0)
+          throw std::runtime_error(
+            std::string(infog(1) == -13 ? "out of memory: " : "") +
+            "MUMPS reports INFOG(1) = " + std::to_string(infog(1)) +
+            " and INFOG(2) = " + std::to_string(infog(2)));
       }
 
-      const Ordering                  ordering;
-      const LowerTriangle            &matrix;
-      std::vector<std::complex<Real>> rounded_values;
-      std::vector<int>                positions;
-      Instance                        id{};
+      const Variant    variant;
+      const Arguments &arguments;
+      std::vector<int> rows;
+      std::vector<int> positions;
+      Instance         id{};
     };
   } // namespace
 
-  std::unique_ptr<MumpsFactors>
-  MumpsFactors::create(const Case &job, LowerTriangle &matrix)
+  AnyFactors
+  mumps(const Variant variant, const Arguments &arguments)
   {
-    if (job.solver.method == Method::mumps_low_rank)
-      return std::make_unique<Factors<float, CMUMPS_STRUC_C, cmumps_c>>(job,
-                                                                        matrix);
-    return std::make_unique<Factors<double, ZMUMPS_STRUC_C, zmumps_c>>(job,
-                                                                       matrix);
+    if (variant == Variant::single || variant == Variant::low_rank)
+      return std::make_unique<MumpsFactors<float, CMUMPS_STRUC_C, cmumps_c>>(
+        variant, arguments);
+    return std::make_unique<MumpsFactors<double, ZMUMPS_STRUC_C, zmumps_c>>(
+      variant, arguments);
   }
+
+  std::string
+  why_no_mumps()
+  {
+    return "";
+  }
+#else
+  AnyFactors
+  mumps(Variant /*variant*/, const Arguments & /*arguments*/)
+  {
+    throw std::runtime_error(why_no_mumps());
+  }
+
+  std::string
+  why_no_mumps()
+  {
+    return "built without complex MUMPS";
+  }
+#endif
 } // namespace benchmark

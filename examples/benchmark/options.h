@@ -3,7 +3,7 @@
 
 #include <gosm/options.h>
 
-#include "case.h"
+#include "arguments.h"
 
 namespace benchmark
 {

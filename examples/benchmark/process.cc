@@ -1,76 +1,100 @@
 #include "process.h"
 
-#include <fcntl.h>
-#include <spawn.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
-#include <array>
-#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <filesystem>
+#include <iostream>
 #include <sstream>
-#include <system_error>
 
 namespace benchmark
 {
   namespace
   {
-    std::vector<std::string>
-    read_lines(const int descriptor)
+    std::string
+    for_shell(const std::string &word)
     {
-      std::stringstream      text;
-      std::array<char, 4096> buffer{};
-      for (ssize_t count = 0;
-           (count = read(descriptor, buffer.data(), buffer.size())) != 0;)
-        if (count > 0)
-          text.write(buffer.data(), count);
-        else if (errno != EINTR)
-          break;
+      std::string text = " '";
+      for (const char c : word)
+        text += c == '\'' ? "'\\''" : std::string(1, c);
+      return text + '\'';
+    }
 
-      std::vector<std::string> lines;
-      for (std::string line; std::getline(text, line);)
-        lines.push_back(line);
-      return lines;
+    std::string
+    environment(const unsigned int threads)
+    {
+      // Each pair of settings is for Open MPI 4 and 5. They would refuse more
+      // ranks than cores, and bind a rank with all its threads to one core.
+      std::string text =
+        "OMPI_MCA_rmaps_base_oversubscribe=1 "
+        "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe ";
+      if (threads > 1)
+        text += "OMPI_MCA_hwloc_base_binding_policy=none "
+                "PRTE_MCA_hwloc_default_binding_policy=none ";
+      for (const char *name : {"OPENBLAS_NUM_THREADS=", "OMP_NUM_THREADS="})
+        text += name + std::to_string(threads) + ' ';
+      return text;
+    }
+
+    /** The reason why a worker gave no result. */
+    std::string
+    explain(const std::vector<std::string> &lines, const int status)
+    {
+      const std::string prefix = error_prefix;
+      for (const std::string &line : lines)
+        if (line.rfind(prefix, 0) == 0)
+          return line.substr(prefix.size());
+      const int code =
+        WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+      if (code == 128 + SIGKILL)
+        return "killed, most likely for lack of memory";
+
+      std::string reason = "exit code " + std::to_string(code);
+      for (const std::string &line : lines)
+        if (line.find_first_not_of("- ") != std::string::npos)
+          return reason.append(" (").append(line).append(
+            " ...); see --verbose");
+      return reason;
     }
   } // namespace
 
-  Outcome
-  run_process(std::vector<std::string> command)
+  Row
+  start_worker(const Arguments                &arguments,
+               const unsigned int              ranks,
+               const unsigned int              threads,
+               const std::vector<std::string> &words)
   {
-    std::vector<char *> words;
-    words.reserve(command.size() + 1);
-    for (std::string &word : command)
-      words.push_back(word.data());
-    words.push_back(nullptr);
+    std::string command =
+      environment(threads) + for_shell(BENCHMARK_MPIEXEC) + " -n " +
+      std::to_string(ranks) +
+      for_shell(std::filesystem::read_symlink("/proc/self/exe")) +
+      " --worker --size" + for_shell(arguments.suite) + " --threads " +
+      std::to_string(threads);
+    for (const auto &list : {arguments.shared_words, words})
+      for (const std::string &word : list)
+        command += for_shell(word);
 
-    std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0)
-      throw std::system_error(
-        errno, std::generic_category(), "Cannot open a pipe");
+    FILE *const pipe = popen((command + " </dev/null 2>&1").c_str(), "r");
+    if (pipe == nullptr)
+      throw std::runtime_error("Cannot start " + command);
+    std::stringstream output;
+    for (int c = 0; (c = std::fgetc(pipe)) != EOF;)
+      output.put(static_cast<char>(c));
+    const int status = pclose(pipe);
 
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(
-      &actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
-    pid_t     child = 0;
-    const int error =
-      posix_spawnp(&child, words[0], &actions, nullptr, words.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    close(ends[1]);
-
-    Outcome outcome;
-    outcome.lines = read_lines(ends[0]);
-    close(ends[0]);
-    if (error != 0)
-      throw std::system_error(
-        error, std::generic_category(), "Cannot start " + command[0]);
-
-    int status = 0;
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
-      ;
-    outcome.exit_code =
-      WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
-    return outcome;
+    std::optional<Row>       result;
+    std::vector<std::string> lines;
+    for (std::string line; std::getline(output, line);)
+      if (const std::optional<Row> row = Row::from_line(line))
+        result = row;
+      else
+        {
+          if (arguments.verbose)
+            std::cout << "    " << line << '\n';
+          lines.push_back(line);
+        }
+    return result.value_or(
+      Row{{{"status", "failed: " + explain(lines, status)}}});
   }
 } // namespace benchmark

@@ -1,22 +1,20 @@
 #ifndef GOSM_BENCHMARK_PROCESS_H
 #define GOSM_BENCHMARK_PROCESS_H
 
-#include <string>
-#include <vector>
+#include "arguments.h"
+#include "row.h"
 
 namespace benchmark
 {
-  /** How a child process ended, and what it wrote to both of its streams. */
-  struct Outcome
-  {
-    /** As a shell reports it: 128 plus the number, after a signal. */
-    int                      exit_code = 0;
-    std::vector<std::string> lines;
-  };
-
-  /** Run @p command, without a shell, and wait. Throws if it cannot start. */
-  Outcome
-  run_process(std::vector<std::string> command);
+  /**
+   * Start this program as a worker with these further @p words, and wait for
+   * its row. If it prints none, the status says why.
+   */
+  Row
+  start_worker(const Arguments                &arguments,
+               unsigned int                    ranks,
+               unsigned int                    threads,
+               const std::vector<std::string> &words);
 } // namespace benchmark
 
 #endif

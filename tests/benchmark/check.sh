@@ -5,6 +5,7 @@ set -euo pipefail
 
 program=$1
 with_mumps=$2
+report=$(dirname "$0")/../../examples/benchmark/report.py
 
 fail() {
   echo "Failed: $*"
@@ -12,7 +13,7 @@ fail() {
 }
 
 run() {
-  rm -f benchmark.csv benchmark.svg
+  rm -f benchmark.csv
   "$program" "$@"
 }
 
@@ -29,9 +30,6 @@ expect_rows() {
 
 expect_solved() {
   expect_rows "$1" 'v["status"] == "ok" && v["residual"] > 0 && v["residual"] < 1.001e-8'
-  expect_rows "$1" 'v["peak_megabytes"] > v["base_megabytes"] && v["memory_ratio"] > 0'
-  (($(grep -c ' MB (' benchmark.svg) == $1)) || fail "the plot does not have $1 rows"
-  [[ $(tail -n 1 benchmark.svg) == '</svg>' ]] || fail "the plot is cut short"
 }
 
 # expect_refusal MESSAGE ARGUMENT...
@@ -41,119 +39,108 @@ expect_refusal() {
   [[ $status == 1 && $output == *"$1"* ]] || fail "'${*:2}' gave status $status and: $output"
 }
 
-problems() {
-  run --cells 6 --only gosm,cube-q2,square-q2,tetrahedra,maxwell,elasticity --set Subdomains=4 \
-    --set Fallback=off
-  expect_solved 5
-  expect_rows 5 'v["subdomains"] == 4 && v["steps"] > 1'
-  expect_rows 5 'v["method"] == (v["problem"] == "maxwell" ? "balancing" : "schwarz")'
-  expect_rows 5 'v["attempts"] == v["method"] ":" v["steps"]'
-  expect_rows 1 'v["problem"] == "cube-q2" && v["unknowns"] == 13 * 13 * 13'
-  expect_rows 1 'v["problem"] == "square-q2" && v["unknowns"] == 13 * 13'
-  expect_rows 1 'v["problem"] == "maxwell" && v["unknowns"] == 3 * 6 * 7 * 7'
-  expect_rows 1 'v["problem"] == "elasticity" && v["unknowns"] == 3 * 7 * 7 * 7'
-}
-
-solvers() {
-  run --cells 8 --only cube-q1,cube-q1-serial,paper --set Subdomains=4
-  expect_solved $((with_mumps ? 12 : 8))
-  expect_rows $((with_mumps ? 0 : 4)) 'v["status"] ~ /built without complex MUMPS/'
-  expect_rows $((with_mumps ? 2 : 0)) 'v["solver"] ~ /^blr/ && v["steps"] >= 2'
-  expect_rows 1 'v["sources"] == 32 && v["status"] == "ok"'
-  expect_rows 1 'v["solver"] == "paper-exact" && v["inner_steps"] > 6 * v["steps"]'
-  expect_rows 1 'v["solver"] == "paper-recycled" && v["inner_steps"] < 6 * v["steps"]'
-}
-
-scaling() {
-  run --size scaling --cells 4 --only ranks-2,ranks-4 --set Subdomains=8
-  expect_solved 2
-  expect_rows 2 'v["skeleton_size"] > 0 && v["messages_per_step"] > 0'
-  expect_rows 1 'v["ranks"] == 4 && v["unknowns"] == 9 * 9 * 5'
-  expect_rows 2 '(r = v["sent_bytes_per_step"] / v["model_bytes_per_step"]) > 0.8 && r < 1.25'
-}
-
-targets() {
-  local report
-  report=$(run --size targets --cells 6 --ranks 1 --peer-repeat 1 --only cube-q1,tetrahedra-p2,gosm,mumps)
-  expect_solved $((with_mumps ? 4 : 2))
-  expect_rows 2 'v["solver"] == "gosm" && v["runs"] == 3 && v["least_seconds"] < v["most_seconds"]'
-  expect_rows $((with_mumps ? 2 : 0)) 'v["status"] == "ok" && v["method"] == "" && v["runs"] == 1'
-  expect_rows $((with_mumps ? 4 : 2)) 'v["further_solve_seconds"] > 0'
-  # So small a problem is solved directly, and the report must say so.
-  expect_rows 2 'v["method"] == "direct" && v["iteration_gb_per_second"] == ""'
-  [[ $(grep -c 'direct on 1 x 1 against mumps-metis' <<<"$report") == $((with_mumps ? 4 : 0)) ]] ||
-    fail "the targets are not as expected: $report"
+# On two ranks the stored matrix is renumbered, and it judges the cell matrices.
+devices() {
+  rm -rf benchmark-cache
+  run --only antenna,gosm,cells,balancing --resolution 0.15 --set Subdomains=4
+  expect_solved 6
+  expect_rows 3 'v["ranks"] == 1 && v["threads"] == 2'
+  expect_rows 3 'v["ranks"] == 2 && v["threads"] == 1'
+  expect_rows 2 'v["solver"] == "balancing" && v["attempts"] == "balancing:" v["steps"] && v["subdomains"] == 4'
   [[ $(head -n 1 benchmark.csv) == *,memory_gb_per_second,time_ratio,*,model_bytes_per_step,status,* ]] ||
     fail "columns of the CSV file have moved"
 
-  if (($(env -u OMP_NUM_THREADS nproc) > 1)); then
-    run --size targets --cells 12 --repeat 1 --only cube-q1-serial,gosm --set Subdomains=4
-    expect_solved 2
-    expect_rows 1 'v["ranks"] == 1 && v["threads"] == 2'
-    expect_rows 1 'v["ranks"] == 1 && v["threads"] == 1'
-  fi
+  # Neither a mesh nor a matrix is made again.
+  local files
+  files=$(ls -i benchmark-cache)
+  run --only antenna,direct,threads --resolution 0.15 --repeat 2
+  expect_rows 1 'v["status"] == "ok" && v["method"] == "direct" && v["runs"] == 2'
+  [[ $(ls -i benchmark-cache) == "$files" ]] || fail "the cache has changed"
 }
 
-physics() {
-  local report solvers=$((with_mumps ? 2 : 1))
-  report=$(run --size physics --cells 5 --ranks 1 --repeat 1 --set Subdomains=4)
-  expect_solved $((8 * solvers))
-  expect_rows 0 'v["method"] ~ /direct/'
-  expect_rows $((4 * solvers)) 'v["status"] == "ok" && v["unknowns"] == 3 * 5 * 6 * 6'
-  # The ball's hexahedra have 328 vertices and 868 edges, its tetrahedra 1875 edges.
-  expect_rows 1 'v["problem"] == "acoustic-ball" && v["steps"] > 0 && v["unknowns"] == 328 + 1875'
-  expect_rows 1 'v["problem"] == "maxwell-ball" && v["steps"] > 0 && v["unknowns"] == 868'
-  expect_rows 1 'v["problem"] == "elastic-ball" && v["steps"] > 0 && v["unknowns"] == 3 * 328'
-  (($(grep -cE ' steps +[0-9]+ .* on 1 x 1$' <<<"$report") == 8)) || fail "steps are missing: $report"
-  (($(grep -c 'on 1 x 1 against mumps-metis' <<<"$report") == (with_mumps ? 16 : 0))) ||
-    fail "ratios are missing: $report"
-  [[ $report == *'at most    25 '* ]] || fail "the goal for the steps is missing: $report"
+models() {
+  run --size grids --cells 6 --only maxwell,gosm,umfpack,ranks --sources 3 --further --set Subdomains=4
+  expect_solved 2
+  expect_rows 2 'v["unknowns"] == 3 * 6 * 7 * 7 && v["sources"] == 3 && v["further_solve_seconds"] > 0'
+  expect_rows 1 'v["solver"] == "gosm" && v["ranks"] == 2 && v["messages_per_step"] > 0'
 
-  run --size physics --cells 6 --repeat 2 --peer-repeat 1 --only maxwell-conductor,maxwell-ball \
-    --set Subdomains=4
-  expect_solved $((2 + 2 * solvers))
-  expect_rows 2 'v["solver"] == "gosm" && v["ranks"] == 2 && v["runs"] == 2'
-  expect_rows $((with_mumps ? 2 : 0)) 'v["solver"] == "mumps-metis" && v["status"] == "ok" && v["runs"] == 1'
+  run --size hard --cells 16 --only conducting-sheet,gosm,threads
+  expect_solved 1
 }
 
-large() {
-  run --size large --cells 6 --ranks 1 --only sources --set Subdomains=4
-  expect_solved $((with_mumps ? 2 : 1))
-  expect_rows $((with_mumps ? 2 : 1)) 'v["status"] == "ok" && v["sources"] == 256'
+# Each peer runs alone, since in a race the clock decides who finishes. Factors
+# in double precision need one step, if the rows are scaled as they should be.
+peers() {
+  local solvers=() solver
+  ((!with_mumps)) || solvers+=(mumps-double mumps-single mumps-low-rank mumps-amf)
+  [[ -z ${MKLROOT:-} ]] || solvers+=(pardiso-double pardiso-single)
+  for solver in "${solvers[@]}"; do
+    run --only "sonar,$solver" --resolution 0.2
+    expect_solved 1
+    expect_rows 1 '(v["steps"] == 1) == (v["solver"] ~ /double|amf/)'
+    [[ $solver == *double ]] || continue
+    run --size reports --only "plasma,$solver" --resolution 0.2
+    expect_rows 1 'v["status"] == "ok" && v["steps"] == 1'
+  done
 }
 
-# PROGRAM is hard_benchmark.
-hard_problems() {
-  local report
-  report=$("$program" --cells 64 sheet metal)
-  (($(grep -cE 'mumps-(metis|amf), residual .e-(09|1.)$' <<<"$report") == 2)) ||
-    fail "MUMPS has not solved both problems: $report"
-  (($(grep -c converged <<<"$report") == 2)) || fail "gosm's attempts are missing: $report"
-  expect_refusal "The names: conducting-sheet" sphere
-}
+# A solver that is stopped, wrong or aborted is reported, and the suite goes on.
+failures() {
+  local square=(--size grids --cells 64 --only 'square-q1,mumps-amf,umfpack')
+  run --size grids --cells 64 --only square-q1,gosm,threads,mumps-amf --patience 0.000001
+  expect_rows 1 'v["solver"] == "mumps-amf" && v["status"] == "stopped" && v["stopped_after_seconds"] > 0'
+  expect_solved 1
 
-# A wrong answer and a worker that aborts are both reported, and the suite goes on.
-failing_peers() {
   # This threshold for static pivoting replaces every pivot.
-  run --cells 4 --only square-q1,mumps-amf,umfpack --set 'CNTL(4)=100'
-  expect_rows 1 'v["residual"] > 1e-4 && v["status"] ~ /above the tolerance/'
-  expect_rows 1 'v["solver"] == "umfpack" && v["status"] == "ok"'
+  run "${square[@]}" --set 'CNTL(4)=100'
+  expect_rows 1 'v["residual"] > 1e-7 && v["status"] ~ /above the tolerance/'
+  expect_solved 1
 
-  run --cells 4 --only square-q1,mumps-amf,umfpack --set 'ICNTL(99)=1'
+  run "${square[@]}" --set 'ICNTL(99)=1'
   expect_rows 1 'v["residual"] == "" && v["status"] ~ /MUMPS has no such control/'
-  expect_rows 1 'v["solver"] == "umfpack" && v["status"] == "ok"'
+  expect_solved 1
+}
+
+table() {
+  local titles=entry,solver,group,ranks,threads,sources,unknowns,setup_seconds,solve_seconds
+  titles+=,peak_megabytes,base_megabytes,status,attempts,stopped_after_seconds
+  cat >first.csv <<END
+$titles
+win,gosm,gosm,1,2,1,1000,1,1,300,100,ok,schwarz:9,
+win,gosm,gosm,2,1,1,1000,3,1,500,200,ok,schwarz:9,
+win,a,peers,1,2,1,1000,9,1,900,100,ok,,
+win,b,peers,2,1,1,1000,5,1,500,100,ok,,
+win,c,peers,2,1,1,1000,1,1,500,100,failed: wrong,,
+win,d,peers,2,1,1,1000,,,,100,stopped,,6
+loss,gosm,gosm,1,2,1,1000,1,1,300,100,ok,direct:2,
+loss,a,peers,1,2,1,1000,1,1,200,100,ok,,
+open,gosm,gosm,1,2,1,1000,1,1,300,100,ok,schwarz:9,
+open,a,peers,1,2,1,1000,,,,100,stopped,,10
+END
+  printf '%s\n' "$titles" loss,gosm,gosm,1,2,1,1000,7,1,300,100,ok,direct:2, >second.csv
+  python3 "$report" first.csv second.csv | tail -n +3 | diff - <(
+    cat <<'END'
+| win | 1,000 | schwarz 9 | **2.0 s, 0.20 GB** | 4.0 s, 0.30 GB | b: 6.0 s, 0.40 GB | 3.0 | 2.0 |
+| loss | 1,000 | direct 2 | **8.0 s, 0.20 GB** |  | a: 2.0 s, 0.10 GB | 0.25 | 0.50 |
+| open | 1,000 | schwarz 9 | **2.0 s, 0.20 GB** |  | over 10 s | over 5.0 |  |
+
+END
+  )
 }
 
 bad_arguments() {
-  [[ $(run --help) == *--worker* ]] || fail "--help does not name --worker"
+  [[ $(run --help) == *--worker*eddy-plate*pardiso-single* ]] || fail "--help is incomplete"
   expect_refusal "There is no option '--rnks'" --rnks 2
   expect_refusal "--ranks needs a value" --ranks
   expect_refusal "--cells -4: Give a whole number" --cells -4
-  expect_refusal "this suite has no 'sphere'" --only sphere
-  expect_refusal "--repeat 0: Give a whole number" --repeat 0
+  expect_refusal "--resolution 0: Give a number above 0" --resolution 0
+  expect_refusal "--cells does not go with cabin" --cells 4
+  expect_refusal "has no 'sphere'" --only sphere
+  expect_refusal "replaced by --size devices" --size targets
   expect_refusal "--solver needs --worker" --solver umfpack
+  expect_refusal "there is no libmkl_rt in missing" --mkl missing
   expect_refusal "Cannot write missing/benchmark.csv" --output missing/benchmark
-  expect_refusal "gosm has no such entry" --cells 4 --only square-q2,gosm --set Colour=red
+  expect_refusal "gosm has no such entry" --size grids --cells 4 --only square-q2,gosm,threads --set Colour=red
 }
 
 "$3"

@@ -1,6 +1,6 @@
 // Problems that a uniform model of the medium does not fit. Default options
 // must solve them, with the direct solve and without.
-// tests/benchmark/hard_benchmark.cc times them at their full sizes.
+// The benchmark's suite "hard" times them at their full sizes.
 
 #include <support/hard_problems.h>
 

@@ -1,7 +1,8 @@
 #ifndef GOSM_TESTS_SUPPORT_CONDITIONING_H
 #define GOSM_TESTS_SUPPORT_CONDITIONING_H
 
-#include <support/linear_system.h>
+#include <benchmark/problems/linear_system.h>
+#include <support/model.h>
 
 namespace tests
 {

@@ -110,9 +110,6 @@ namespace tests
     double           plane_wave_error = 0;
     unsigned int     n_idle_ranks     = 0;
     gosm::Statistics statistics;
-    /** Of initialize() and solve(): on the clock, and summed over all cores. */
-    double seconds     = 0;
-    double cpu_seconds = 0;
 
     /** Whether gosm claimed success, and was right. */
     bool

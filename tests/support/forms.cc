@@ -1,8 +1,6 @@
 // Defines solve() of experiment.h: the copies of a problem into every type of
 // matrix and vector that gosm takes.
 
-#include <deal.II/base/timer.h>
-
 #include <deal.II/dofs/dof_tools.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -209,7 +207,6 @@ namespace tests
       {
         std::vector<VectorType>       x = scatter(solutions, layout);
         const std::vector<VectorType> b = scatter(sources, layout);
-        Timer                         timer(communicator, n_ranks() > 1);
         initialize(system);
         try
           {
@@ -222,9 +219,6 @@ namespace tests
           {
             outcome.message = error.what();
           }
-        timer.stop();
-        outcome.seconds     = timer.wall_time();
-        outcome.cpu_seconds = timer.cpu_time();
 
         // Each rank's copy of a serial vector is judged as it stands.
         constexpr bool is_serial =

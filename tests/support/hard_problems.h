@@ -1,30 +1,33 @@
 #ifndef GOSM_TESTS_SUPPORT_HARD_PROBLEMS_H
 #define GOSM_TESTS_SUPPORT_HARD_PROBLEMS_H
 
+#include <benchmark/problems/hard_models.h>
 #include <support/experiment.h>
 
 namespace tests
 {
-  /** An ordinary problem on which the Schwarz method alone fails or is slow. */
-  struct HardProblem
+  struct HardProblem : HardModel
   {
-    std::string name;
-    /** The problem with this many cells along a side. */
-    std::function<Model(unsigned int)> model;
-    /** About the smallest size that shows the difficulty. */
-    unsigned int small_size = 0;
-    /** A size at which a user meets it. */
-    unsigned int full_size = 0;
-    /** Whether gosm is told one wavenumber, although the medium varies. */
-    bool has_one_wavenumber = false;
-
     /** Default options, and at most 500 steps. */
     Settings
-    settings(const Model &model) const;
+    settings(const Model &sized) const
+    {
+      Settings result;
+      result.step_limit = 500;
+      if (has_one_wavenumber)
+        result.wavenumber = sized.wavenumber();
+      return result;
+    }
   };
 
-  std::vector<HardProblem>
-  hard_problems();
+  inline std::vector<HardProblem>
+  hard_problems()
+  {
+    std::vector<HardProblem> all;
+    for (const HardModel &hard : hard_models())
+      all.push_back({hard});
+    return all;
+  }
 } // namespace tests
 
 #endif

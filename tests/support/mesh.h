@@ -1,34 +1,8 @@
 #ifndef GOSM_TESTS_SUPPORT_MESH_H
 #define GOSM_TESTS_SUPPORT_MESH_H
 
-#include <deal.II/grid/tria.h>
-
+// For tests that need a Model's mesh alone.
+#include <benchmark/problems/model_mesh.h>
 #include <support/model.h>
-
-#include <memory>
-
-namespace tests
-{
-  template <int dim>
-  Position
-  position_of(const dealii::Point<dim> &point, const Model &model)
-  {
-    Position position{};
-    for (unsigned int d = 0; d < dim; ++d)
-      position[d] = point[d] / (model.length * model.stretch[d]);
-    return position;
-  }
-
-  /** The model's mesh. A boundary id is an index into Model::walls. */
-  template <int dim>
-  std::unique_ptr<dealii::Triangulation<dim>>
-  make_mesh(const Model &model, MPI_Comm communicator);
-
-  template <int dim>
-  void
-  refine_where(dealii::Triangulation<dim>                  &mesh,
-               const Model                                 &model,
-               const std::function<bool(const Position &)> &selects);
-} // namespace tests
 
 #endif

@@ -3,7 +3,7 @@
 
 #include <gosm/solver.h>
 
-#include <support/discretization.h>
+#include <benchmark/problems/discretization.h>
 #include <support/experiment.h>
 
 namespace tests
@@ -57,6 +57,19 @@ namespace tests
     initialize(gosm::SchwarzBase<dim> &solver) const
     {
       solver.initialize(this->dof_handler, this->constraints, this->matrix);
+    }
+
+    /** The verdict on a solve to 1e-8 relative to @p b. Collective. */
+    void
+    check_solution(const std::string            &name,
+                   const dealii::Vector<Number> &x,
+                   const dealii::Vector<Number> &b) const
+    {
+      const double relative = this->residual(x, b) / b.l2_norm();
+      const double distance = this->error(x, b);
+      check(name + " agrees with UMFPACK",
+            meets(relative, usual_tolerance) && distance <= error_bound,
+            text("residual ", relative, ", error ", distance));
     }
 
     /** Solve from the usual guess, and print the verdict. */

@@ -1,0 +1,2 @@
+gosm_skip_without(tests/devices GMSH_WITH_API)
+gosm_pickup_tests(RELEASE_ONLY)

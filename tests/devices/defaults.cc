@@ -1,0 +1,166 @@
+// Default options must solve the benchmark's devices and reported cases from
+// their assembled matrices. Each field is judged in each region by itself,
+// since a small residual says little about a weak field.
+
+#include <deal.II/lac/sparse_direct.h>
+
+#include <gosm/solver.h>
+
+#include <benchmark/problems/device_system.h>
+#include <support/experiment.h>
+
+#include <map>
+#include <set>
+
+using namespace tests;
+
+namespace
+{
+  using Values = dealii::Vector<Complex>;
+
+  /** The cases that gosm does not solve yet. */
+  const std::set<std::string> left_out = {"sonar"};
+
+  constexpr double field_error_bound = 1e-3;
+
+  /** The regions without a mass term, in which a field is determined only up to
+   * a gradient. */
+  bool
+  is_ungauged(const Region &region)
+  {
+    return region.material.squared_wavenumber == 0.;
+  }
+
+  /** UMFPACK's solution, and the correction that tells how far to trust it. */
+  template <int dim>
+  std::pair<Values, Values>
+  reference(const DeviceSystem<dim> &system)
+  {
+    dealii::SparseDirectUMFPACK umfpack;
+    umfpack.factorize(system.matrix);
+    Values x = system.rhs;
+    umfpack.solve(x);
+    Values correction(x.size());
+    system.matrix.vmult(correction, x);
+    correction -= system.rhs;
+    umfpack.solve(correction);
+    return {x, correction};
+  }
+
+  /** UMFPACK needs a regular matrix. This gauge changes the fields by far less
+   * than the bound. */
+  template <int dim>
+  std::pair<Values, Values>
+  gauged_reference(const DeviceSystem<dim> &system)
+  {
+    Device device = system.device;
+    if (std::none_of(device.regions.begin(), device.regions.end(), is_ungauged))
+      return reference(system);
+    for (Region &region : device.regions)
+      if (is_ungauged(region))
+        region.material.squared_wavenumber =
+          Complex(0, 1e-8 * std::pow(device.wavenumber, 2));
+    DeviceSystem<dim> gauged(device, ".", MPI_COMM_WORLD);
+    gauged.assemble();
+    return reference(gauged);
+  }
+
+  template <int dim>
+  void
+  check_fields(const DeviceSystem<dim> &system, const Values &x)
+  {
+    struct Squares
+    {
+      double size  = 0;
+      double error = 0;
+      double doubt = 0;
+    };
+
+    const auto [exact, correction] = gauged_reference(system);
+    std::map<std::string, Squares> parts;
+    for (std::size_t dof = 0; dof < x.size(); ++dof)
+      if (const Region &region = system.device.regions[system.regions[dof]];
+          !is_ungauged(region) && !system.constraints.is_constrained(dof))
+        {
+          Squares &part = parts[system.field_of(dof) + " in " + region.name];
+          part.size += std::norm(exact[dof]);
+          part.error += std::norm(x[dof] - exact[dof]);
+          part.doubt += std::norm(correction[dof]);
+        }
+    for (const auto &[name, part] : parts)
+      {
+        const double error = std::sqrt(part.error / part.size);
+        const double doubt = std::sqrt(part.doubt / part.size);
+        check("the " + name + " agrees with UMFPACK",
+              error <= field_error_bound && doubt <= field_error_bound,
+              text("error ", error, ", UMFPACK's own ", doubt));
+      }
+  }
+
+  /** The peers of the benchmark rely on this. */
+  template <int dim>
+  void
+  check_symmetry(const DeviceSystem<dim> &system)
+  {
+    const dealii::Vector<double> factors = system.symmetrizing_factors();
+    if (factors.size() == 0)
+      return;
+    const auto scaled = [&](const std::size_t i, const std::size_t j) {
+      return factors[i] * system.matrix.el(i, j);
+    };
+    double largest = 0;
+    for (const auto &entry : system.pattern)
+      {
+        const std::size_t i = entry.row();
+        const std::size_t j = entry.column();
+        largest             = std::max(largest,
+                           std::abs(scaled(i, j) - scaled(j, i)) /
+                             std::sqrt(std::abs(scaled(i, i) * scaled(j, j))));
+      }
+    check_at_most("the asymmetry of the scaled rows", largest, 1e-12);
+  }
+
+  template <int dim>
+  void
+  check_device(const Device &device)
+  {
+    DeviceSystem<dim> system(device, ".", MPI_COMM_WORLD);
+    system.assemble();
+    check_symmetry(system);
+
+    const double          size = system.rhs.l2_norm();
+    dealii::SolverControl control(500, usual_tolerance * size);
+    gosm::Solver<dim>     solver(control, system.data());
+    Values                x(system.rhs.size());
+    solver.initialize(system.dof_handler, system.constraints, system.matrix);
+    solver.solve(x, system.rhs);
+
+    Values residual(x.size());
+    system.matrix.vmult(residual, x);
+    residual -= system.rhs;
+    check("the residual meets the tolerance",
+          meets(residual.l2_norm() / size, usual_tolerance),
+          text(x.size(),
+               " unknowns, ",
+               control.last_step(),
+               " steps, ending with ",
+               gosm::to_string(solver.statistics().method)));
+    check_fields(system, x);
+  }
+} // namespace
+
+int
+main(int argc, char **argv)
+{
+  std::vector<Case> cases;
+  for (const auto &families : {devices(), reported_cases()})
+    for (const DeviceFamily &family : families)
+      if (left_out.count(family.name) == 0)
+        cases.push_back({family.name, [=] {
+                           const Device device =
+                             family.at_resolution(family.small_resolution);
+                           (device.dim() == 2 ? check_device<2> :
+                                                check_device<3>)(device);
+                         }});
+  return run_cases(argc, argv, cases);
+}
