@@ -71,7 +71,9 @@ namespace gosm
     /** The optimized Schwarz method, which is best on many wavelengths. */
     schwarz,
     /** Balancing by constraints (BDDC), which needs no model of the medium. */
-    balancing
+    balancing,
+    /** A factorisation with compressed faces, which needs only the matrix. */
+    compression
   };
 
   /** The impedance T on the boundary of a subdomain. */
@@ -253,6 +255,16 @@ namespace gosm
     std::optional<double> threshold;
   };
 
+  /** The factorisation with compressed faces. */
+  struct CompressionOptions
+  {
+    /**
+     * Couplings below this, in the units of a face's own block, are dropped. A
+     * lower value gives fewer steps and larger factors. Unset: chosen by gosm.
+     */
+    std::optional<double> tolerance;
+  };
+
   /** A sequence of systems on one mesh, such as a sweep of frequencies. */
   struct SweepOptions
   {
@@ -287,13 +299,14 @@ namespace gosm
 
   /**
    * The options that do not refer to cells; AdditionalData adds those that
-   * do. Only the wavenumber has to be set. All ranks must pass the same values.
+   * do. None has to be set. All ranks must pass the same values.
    */
   struct Options
   {
     /**
      * κ = ω / c in the mesh's units. For elasticity, c is the shear speed. In
-     * a varying medium see also AdditionalData::local_wavenumber.
+     * a varying medium see also AdditionalData::local_wavenumber. With 0, gosm
+     * takes only the methods that need no model of the waves.
      */
     double wavenumber = 0;
 
@@ -330,15 +343,15 @@ namespace gosm
 
     /**
      * Whether a solve that fails or crawls changes its method, in the end to a
-     * direct solve. Automatic: on, unless the method is set, or an option of
-     * the impedance, the exchange or the coarse space, or Richardson's
-     * iteration.
+     * direct solve. Automatic: on, unless the method is set to schwarz or
+     * balancing, or an option of the impedance, the exchange or the coarse
+     * space, or Richardson's iteration.
      */
     Toggle fallback = Toggle::automatic;
 
     /**
-     * Whether gosm may decide to factorise the whole matrix, as it does for a
-     * small problem and as a last resort. Without, it only iterates.
+     * Whether gosm may decide to factorise the whole matrix exactly, as it does
+     * where that is the fastest and as a last resort.
      */
     bool allow_direct_solve = true;
 
@@ -352,13 +365,27 @@ namespace gosm
     /**
      * Whether a real matrix holds the real and the imaginary part of a complex
      * one, or is to be solved as it is. Automatic: the former if the element
-     * has two equal halves, unless it is a displacement with `dim` components.
+     * and the matrix both have that structure.
      */
     Toggle real_form = Toggle::automatic;
 
+    CompressionOptions compression; ///< The compression of faces.
+
     /**
-     * Replace the partitioner, the method and the six groups of its options by
-     * a named configuration. What describes the problem is kept.
+     * Whether a solve goes on until the backward error of every row meets the
+     * relative tolerance, so that weak fields are as accurate as strong ones.
+     */
+    bool resolve_weak_fields = false;
+
+    /**
+     * Whether a solve returns without an exception if its answer is as good as
+     * a direct solver's, although rounding keeps it from the tolerance.
+     */
+    bool accept_rounding_level = false;
+
+    /**
+     * Replace the partitioner, the method and the seven groups of its options
+     * by a named configuration. What describes the problem is kept.
      */
     void
     use_preset(Preset preset);

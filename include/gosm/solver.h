@@ -11,8 +11,9 @@
 namespace gosm
 {
   /**
-   * Solves a time-harmonic wave system A x = b by the generalized optimized
-   * Schwarz method, for `dim` 2 or 3.
+   * Solves a time-harmonic wave system A x = b on a mesh of `dim` 2 or 3, by
+   * the generalized optimized Schwarz method or whichever other is forecast to
+   * be faster.
    *
    * @code
    * typename gosm::Solver<dim>::AdditionalData data;
@@ -26,17 +27,21 @@ namespace gosm
    * @endcode
    *
    * The SolverControl sees the Euclidean norm of b - A x. Values on the way
-   * may be estimates; success is declared on the true residual only.
+   * may be estimates; success is declared on the true residual only, which must
+   * have gained as many digits in units that no scaling of the system changes.
    */
   template <int dim>
   class Solver : public SchwarzBase<dim>
   {
   public:
-    /** The options; only the wavenumber has to be set. */
+    /** The options, none of which has to be set. */
     using AdditionalData = gosm::AdditionalData<dim>;
 
     /** The @p control must outlive the solver. */
     Solver(dealii::SolverControl &control, const AdditionalData &data);
+
+    /** With the default options. */
+    explicit Solver(dealii::SolverControl &control);
 
     /**
      * Solve for @p rhs, with @p solution as the initial guess. Collective.
@@ -48,7 +53,8 @@ namespace gosm
      *
      * Throws NoConvergence, a `SolverControl::NoConvergence`, and leaves the
      * best iterate in @p solution, if the control gives up or the residual
-     * stagnates. After any other exception @p solution is unchanged.
+     * stagnates. After any other exception @p solution is unchanged. See also
+     * Options::accept_rounding_level.
      *
      * With a @p transposition it solves the adjoint system, on the same
      * factors.
@@ -67,6 +73,8 @@ namespace gosm
     /**
      * Solve for several right-hand sides at once, which is faster than one by
      * one. The control sees the largest residual, so all meet its tolerance.
+     * They are solved in batches, and an exception leaves the earlier ones
+     * solved.
      */
     template <typename VectorType>
     void
@@ -92,10 +100,13 @@ namespace gosm
      * For each of the @p wavenumbers it calls set_wavenumber(), and then
      * @p solve_at with that wavenumber's index. This function of yours
      * assembles, calls initialize() and solve(), and stores what it needs.
+     * If it throws on one rank, all ranks throw. Before the first initialize(),
+     * gosm takes the mesh to be on the @p communicator.
      */
     void
     sweep(const std::vector<double>              &wavenumbers,
-          const std::function<void(std::size_t)> &solve_at);
+          const std::function<void(std::size_t)> &solve_at,
+          MPI_Comm communicator = MPI_COMM_WORLD);
 
     /**
      * Study Richardson's iteration on a system whose solution @p exact is

@@ -39,14 +39,16 @@ namespace gosm
     schwarz,
     /** The factors of the whole matrix, under a few steps of GMRES. */
     direct,
-    /** The same with MUMPS's low-rank compression, in less memory. */
+    /** Never reported: `compression` serves in its place. */
     direct_low_rank,
     /** Balancing domain decomposition by constraints (BDDC). */
     balancing,
     /** In a sweep, a combination of the solutions that it has kept. */
     earlier_solutions,
     /** In a sweep, GMRES on the factors of the whole of an earlier matrix. */
-    earlier_factors
+    earlier_factors,
+    /** GMRES on a factorisation with compressed faces. */
+    compression
   };
 
   /** A name for @p method, for printing: one word. */
@@ -81,11 +83,12 @@ namespace gosm
   /** One method that was tried. */
   struct Attempt
   {
-    Method       method       = Method::schwarz;      ///< Which method.
-    Precision    precision    = Precision::automatic; ///< Of its factors.
-    unsigned int n_subdomains = 0; ///< Over all ranks; 1 if it is direct.
-    unsigned int steps        = 0; ///< Its outer steps.
-    Ending       ending       = Ending::converged; ///< Why it was left.
+    Method       method    = Method::schwarz;      ///< Which method.
+    Precision    precision = Precision::automatic; ///< Of its factors.
+    unsigned int n_subdomains =
+      0; ///< Over all ranks; 1 if it works on the whole matrix.
+    unsigned int steps  = 0;                 ///< Its outer steps.
+    Ending       ending = Ending::converged; ///< Why it was left.
   };
 
   /** A line about @p attempt, for printing. */
@@ -114,7 +117,7 @@ namespace gosm
   {
     /** Complex unknowns, constrained ones included. */
     std::uint64_t n_unknowns = 0;
-    /** Subdomains over all ranks. */
+    /** Subdomains over all ranks; 1 if the matrix was not split. */
     unsigned int n_subdomains = 0;
     /** Unknowns on the skeleton, each counted once. */
     std::uint64_t n_skeleton_unknowns = 0;
@@ -177,6 +180,12 @@ namespace gosm
     unsigned int deflation_size = 0;
     /** The vectors that a sweep keeps now. */
     unsigned int n_sweep_vectors = 0;
+
+    /**
+     * The largest |b - A x| / (|A| |x| + |b|) of any row in the last solve, and
+     * so of any field and region. It does not depend on their units.
+     */
+    double backward_error = 0;
 
     /** The wall time of @p phase; 0 if it has not run. */
     double

@@ -55,6 +55,7 @@ namespace gosm::internal
     , matrix(matrix)
     , dofs(dofs)
     , diagonals(kinds.size())
+    , row_sizes(kinds.size())
     , copy_of_row(matrix.is_thread_safe ? 0 : kinds.size())
   {
     if (matrix.n_rows != dofs.n_dofs || matrix.n_columns != dofs.n_dofs)
@@ -67,7 +68,7 @@ namespace gosm::internal
            dofs.n_dofs,
            " degrees of freedom. Assemble the matrix on this DoFHandler.");
     // Trilinos and PETSc matrices can be serial too.
-    const bool has_all_rows = matrix.stores_row(0) &&
+    const bool has_all_rows = matrix.n_rows > 0 && matrix.stores_row(0) &&
                               matrix.stores_row(matrix.n_rows / 2) &&
                               matrix.stores_row(matrix.n_rows - 1);
     if (communicator.size() > 1 && !communicator.any(!has_all_rows))
@@ -222,6 +223,7 @@ namespace gosm::internal
         return entry.column == unknown;
       });
     diagonals[unknown]     = on_diagonal != row.last ? on_diagonal->value : 0.;
+    row_sizes[unknown]     = row.size();
     const bool is_diagonal = row.size() == 1 && on_diagonal != row.last;
     kinds[unknown]         = row.size() == 0 ?
                                Kind::zero :

@@ -4,7 +4,7 @@
 #include <adapter/dof_map.h>
 #include <adapter/real_form.h>
 #include <parallel/threads.h>
-#include <splitting/problem.h>
+#include <system/problem.h>
 
 namespace gosm::internal
 {
@@ -43,6 +43,12 @@ namespace gosm::internal
     diagonal(const Index unknown) const override
     {
       return diagonals[unknown];
+    }
+
+    Index
+    row_size(const Index unknown) const override
+    {
+      return row_sizes[unknown];
     }
 
     GlobalIndex
@@ -86,6 +92,7 @@ namespace gosm::internal
     const DofMap             &dofs;
     mutable PerThread<Reader> readers;
     std::vector<Complex>      diagonals;
+    std::vector<Index>        row_sizes;
     std::vector<Index>        waiting;
     std::vector<Dof>          foreign_columns;
     Ragged<RowEntry>          copies;

@@ -1,9 +1,6 @@
 #include <deal.II/fe/fe.h>
 
-#include <gosm/internal/compatibility.h>
-
-#include <adapter/raw_mesh.h>
-#include <base/fail.h>
+#include <adapter/elements.h>
 
 #include <atomic>
 
@@ -34,148 +31,6 @@ namespace gosm::internal
 
   namespace
   {
-    using dealii::FiniteElement;
-
-    template <int dim>
-    bool
-    is_edge_element(const FiniteElement<dim> &fe)
-    {
-      return fe.n_dofs_per_vertex() == 0 && fe.n_dofs_per_line() > 0 &&
-             fe.conforms(dealii::FiniteElementData<dim>::Hcurl);
-    }
-
-    template <int dim>
-    std::vector<std::vector<unsigned int>>
-    functions_by_component(const FiniteElement<dim> &fe)
-    {
-      std::vector<std::vector<unsigned int>> of_component(fe.n_components());
-      for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
-        of_component[fe.get_nonzero_components(i).first_selected_component()]
-          .push_back(i);
-      return of_component;
-    }
-
-    template <int dim>
-    bool
-    has_two_halves(const FiniteElement<dim> &fe)
-    {
-      const auto         of_component = functions_by_component(fe);
-      const unsigned int n_components = fe.n_components() / 2;
-      bool               are_equal    = fe.n_components() % 2 == 0;
-      for (unsigned int c = 0; c < n_components && are_equal; ++c)
-        are_equal =
-          fe.base_element(fe.component_to_base_index(c).first).get_name() ==
-            fe.base_element(fe.component_to_base_index(c + n_components).first)
-              .get_name() &&
-          of_component[c].size() == of_component[c + n_components].size();
-      return are_equal;
-    }
-
-    /** Whether a real matrix stands for a complex one. */
-    template <int dim>
-    bool
-    is_real_form(const dealii::hp::FECollection<dim> &elements,
-                 const AdditionalData<dim>           &data)
-    {
-      if (data.real_form != Toggle::automatic)
-        return data.real_form == Toggle::on;
-      if ((data.elasticity || data.local_elasticity) &&
-          elements.n_components() == dim)
-        return false;
-      for (unsigned int e = 0; e < elements.size(); ++e)
-        if (!has_two_halves(elements[e]))
-          return false;
-      return true;
-    }
-
-    template <int dim>
-    ElementParts
-    split_element(const FiniteElement<dim> &fe, const bool real_form)
-    {
-      const unsigned int n_components = fe.n_components() / (real_form ? 2 : 1);
-      const auto         of_component = functions_by_component(fe);
-      if (real_form && !has_two_halves(fe))
-        fail(Cause::invalid_input,
-             "real_form is on, but the element ",
-             fe.get_name(),
-             " does not consist of two equal components or halves for the real "
-             "and the imaginary part. Use an FESystem of two copies of one "
-             "element, or leave real_form automatic.");
-
-      ElementParts              parts;
-      std::vector<unsigned int> n_seen(fe.n_components(), 0);
-      for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
-        if (const unsigned int c =
-              fe.get_nonzero_components(i).first_selected_component();
-            c < n_components)
-          {
-            parts.real.push_back(i);
-            parts.component.push_back(static_cast<std::uint8_t>(c));
-            if (real_form)
-              parts.imaginary.push_back(
-                of_component[c + n_components][n_seen[c]++]);
-          }
-      return parts;
-    }
-
-    template <int dim>
-    void
-    read_elements(const dealii::DoFHandler<dim> &dof_handler,
-                  const AdditionalData<dim>     &data,
-                  RawMesh                       &mesh)
-    {
-      MeshTables &tables     = mesh.tables;
-      const auto &collection = dof_handler.get_fe_collection();
-      mesh.n_components = collection.n_components() / (mesh.real_form ? 2 : 1);
-      for (unsigned int e = 0; e < collection.size(); ++e)
-        {
-          const FiniteElement<dim> &fe = collection[e];
-          mesh.elements.push_back(split_element(fe, mesh.real_form));
-          if (fe.n_dofs_per_cell() == 0)
-            continue;
-          if (fe.max_dofs_per_face() == 0)
-            fail(Cause::unsupported,
-                 "The element ",
-                 fe.get_name(),
-                 " is discontinuous (DG): its cells couple through fluxes, not "
-                 "through shared unknowns. Use a continuous element such as "
-                 "FE_Q, or a direct solver.");
-          if (is_edge_element(fe) && mesh.n_components == dim)
-            tables.equation = Equation::maxwell;
-          tables.is_nodal =
-            tables.is_nodal && fe.is_primitive() && fe.has_support_points();
-
-
-          if (!compatibility::nedelec_sz_has_hanging_nodes &&
-              fe.get_name().find("FE_NedelecSZ") != std::string::npos &&
-              dof_handler.get_triangulation().has_hanging_nodes())
-            fail(
-              Cause::unsupported,
-              "FE_NedelecSZ gives wrong results with hanging nodes before "
-              "deal.II 9.6. Use a mesh without hanging nodes, or a newer "
-              "deal.II. FE_Nedelec is a safe substitute only if all edges and "
-              "faces are in standard orientation, as in a subdivided box: see "
-              "\"Edge elements\" in the manual.");
-        }
-
-      if (data.elasticity || data.local_elasticity)
-        {
-          if (mesh.n_components != dim || tables.equation == Equation::maxwell)
-            fail(Cause::invalid_option,
-                 "Elastic speeds are given, but the element ",
-                 collection[0].get_name(),
-                 " is not a displacement: that takes an FESystem of ",
-                 dim,
-                 " nodal components, or ",
-                 2 * dim,
-                 " for the real form. Change the element, or leave elasticity "
-                 "unset.");
-          tables.equation = Equation::elasticity;
-        }
-      tables.n_polarizations =
-        tables.equation == Equation::maxwell ? dim - 1 : mesh.n_components;
-    }
-
     /** Store the cell's centre, and tell whether it is a box along the axes. */
     template <typename Cell>
     bool
@@ -349,19 +204,17 @@ namespace gosm::internal
   RawMesh
   read_mesh(const dealii::DoFHandler<dim> &dof_handler,
             const AdditionalData<dim>     &data,
-            const bool                     is_real,
+            const Pairing                 &pairing,
             OwnedCells<dim>               &cells)
   {
     RawMesh     mesh;
-    MeshTables &tables = mesh.tables;
-    tables.dim         = dim;
-    tables.has_labels  = static_cast<bool>(data.subdomain_of_cell);
-    mesh.real_form =
-      is_real && is_real_form(dof_handler.get_fe_collection(), data);
+    MeshTables &tables  = mesh.tables;
+    tables.dim          = dim;
+    tables.has_labels   = static_cast<bool>(data.subdomain_of_cell);
     mesh.n_dofs         = dof_handler.n_dofs();
     mesh.owned_dofs     = dof_handler.locally_owned_dofs();
     mesh.n_active_cells = dof_handler.get_triangulation().n_active_cells();
-    read_elements(dof_handler, data, mesh);
+    read_elements(dof_handler, data, pairing, mesh);
 
     CellNumbers number_of(dof_handler.get_triangulation());
     list_cells(dof_handler, mesh, cells, number_of);
@@ -405,11 +258,11 @@ namespace gosm::internal
   template RawMesh
   read_mesh(const dealii::DoFHandler<2> &,
             const AdditionalData<2> &,
-            bool,
+            const Pairing &,
             OwnedCells<2> &);
   template RawMesh
   read_mesh(const dealii::DoFHandler<3> &,
             const AdditionalData<3> &,
-            bool,
+            const Pairing &,
             OwnedCells<3> &);
 } // namespace gosm::internal

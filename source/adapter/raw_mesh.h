@@ -21,13 +21,20 @@ namespace gosm::internal
     std::vector<std::uint8_t> component;
   };
 
+  /**
+   * How the components of a real element stand for complex ones: in groups,
+   * each with this many real parts and then as many imaginary ones. Empty if
+   * they do not.
+   */
+  using Pairing = std::vector<unsigned int>;
+
   /** A rank's cells, still in the user's numbering of degrees of freedom. */
   struct RawMesh
   {
     bool
     has_components() const
     {
-      return tables.is_nodal && n_components > 1;
+      return n_components > 1 && tables.equation != Equation::maxwell;
     }
 
     /** Complete but for what refers to unknowns. */
@@ -36,6 +43,9 @@ namespace gosm::internal
     Dof              n_dofs = 0;
     dealii::IndexSet owned_dofs;
     bool             real_form = false;
+    /** Why gosm has no model of these waves, with the remedy; empty if it has
+     * one. */
+    std::string obstacle;
     /** The vector components of one complex field. */
     unsigned int              n_components = 1;
     std::vector<ElementParts> elements;
@@ -57,7 +67,7 @@ namespace gosm::internal
   RawMesh
   read_mesh(const dealii::DoFHandler<dim> &dof_handler,
             const AdditionalData<dim>     &data,
-            bool                           is_real,
+            const Pairing                 &pairing,
             OwnedCells<dim>               &cells);
 } // namespace gosm::internal
 

@@ -33,7 +33,11 @@ namespace gosm::internal
           sample[s].wavenumber  = materials.wavenumber(c);
           sample[s].speed_ratio = materials.speed_ratio(c);
           for (const unsigned int f : cell->face_indices())
-            sample[s].has_hanging_face |= cell->face(f)->has_children();
+            {
+              sample[s].has_hanging_face |= cell->face(f)->has_children();
+              sample[s].wall_share +=
+                cell->at_boundary(f) ? 1. / cell->n_faces() : 0;
+            }
           for (const unsigned int l : cell->line_indices())
             {
               const double spacing =
@@ -67,7 +71,8 @@ namespace gosm::internal
                const dealii::hp::MappingCollection<dim> &mappings,
                const dealii::DoFHandler<dim>            &dof_handler,
                const AdditionalData<dim>                &data,
-               const SystemInput<dim>                   &input)
+               const SystemInput<dim>                   &input,
+               const Pairing                            &pairing)
   {
     if (dof_handler.get_fe_collection().size() == 0 ||
         !dof_handler.has_active_dofs())
@@ -80,19 +85,23 @@ namespace gosm::internal
     const auto  cells   = std::make_shared<UserCells<dim>>();
     problem.cells       = cells;
     RawMesh &mesh       = cells->mesh =
-      read_mesh(dof_handler, data, input.is_real, cells->iterators);
+      read_mesh(dof_handler, data, pairing, cells->iterators);
     check_edge_orientation(communicator, dof_handler);
     result.active_cell_index = std::move(mesh.active_cell_index);
     result.n_active_cells    = mesh.n_active_cells;
     CellMaterials materials(data, cells->iterators);
     problem.mean_wavenumber = materials.mean_wavenumber;
     problem.sample          = sample_cells(cells->iterators, materials);
-    problem.forms           = make_element_forms(
-      mappings, dof_handler, std::move(materials), mesh, cells->iterators);
+    problem.obstacle        = mesh.obstacle;
+    if (mesh.obstacle.empty())
+      {
+        problem.forms = make_element_forms(
+          mappings, dof_handler, std::move(materials), mesh, cells->iterators);
+        problem.forms->are_thread_safe |= data.callables_are_thread_safe;
+      }
     UserCallables<dim> &callables = cells->callables.emplace(
-      communicator, input, data, mesh, cells->iterators, *problem.forms);
+      communicator, input, data, mesh, cells->iterators, problem.forms.get());
     problem.user = callables.forms();
-    problem.forms->are_thread_safe |= data.callables_are_thread_safe;
 
     NumberedInput       numbered(communicator,
                            mesh,
@@ -124,16 +133,49 @@ namespace gosm::internal
     return result;
   }
 
+  UserProblem
+  read_problem(const Communicator     &communicator,
+               const AssembledInput   &matrix,
+               const bool              is_real,
+               const dealii::IndexSet &owned)
+  {
+    if (matrix.n_rows != matrix.n_columns)
+      fail(Cause::invalid_input,
+           "The matrix has size ",
+           matrix.n_rows,
+           " by ",
+           matrix.n_columns,
+           ". Only a square matrix can be inverted: check how its pattern is "
+           "built.");
+    RawMesh mesh;
+    mesh.n_dofs     = matrix.n_rows;
+    mesh.owned_dofs = owned;
+    ConstraintInput none;
+    none.is_closed = [] { return true; };
+    none.extent    = [] { return Dof(0); };
+    NumberedInput numbered(communicator, mesh, none, &matrix);
+
+    UserProblem result;
+    result.problem.layout = std::move(numbered.layout);
+    result.problem.mesh   = std::move(numbered.mesh);
+    result.problem.rows   = std::move(numbered.rows);
+    result.vectors        = std::make_unique<UserVectors>(
+      communicator, std::move(numbered.dofs), std::vector<double>(), is_real);
+    return result;
+  }
+
   template UserProblem
   read_problem(const Communicator &,
                const dealii::hp::MappingCollection<2> &,
                const dealii::DoFHandler<2> &,
                const AdditionalData<2> &,
-               const SystemInput<2> &);
+               const SystemInput<2> &,
+               const Pairing &);
   template UserProblem
   read_problem(const Communicator &,
                const dealii::hp::MappingCollection<3> &,
                const dealii::DoFHandler<3> &,
                const AdditionalData<3> &,
-               const SystemInput<3> &);
+               const SystemInput<3> &,
+               const Pairing &);
 } // namespace gosm::internal

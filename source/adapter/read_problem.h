@@ -4,7 +4,7 @@
 #include <deal.II/hp/mapping_collection.h>
 
 #include <adapter/user_vectors.h>
-#include <splitting/problem.h>
+#include <system/problem.h>
 
 namespace gosm::internal
 {
@@ -26,7 +26,15 @@ namespace gosm::internal
                const dealii::hp::MappingCollection<dim> &mappings,
                const dealii::DoFHandler<dim>            &dof_handler,
                const AdditionalData<dim>                &data,
-               const SystemInput<dim>                   &input);
+               const SystemInput<dim>                   &input,
+               const Pairing                            &pairing);
+
+  /** The same for a matrix alone, of which this rank has the @p owned rows. */
+  UserProblem
+  read_problem(const Communicator     &communicator,
+               const AssembledInput   &matrix,
+               bool                    is_real,
+               const dealii::IndexSet &owned);
 } // namespace gosm::internal
 
 #endif

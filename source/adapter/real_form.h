@@ -100,9 +100,7 @@ namespace gosm::internal
   inline constexpr const char *real_form_remedy =
     "does not have the structure [Re -Im; Im Re] of a complex matrix, nor that "
     "with the second equation negated. Treat the two components alike, in "
-    "constraints and boundary values too. If the matrix has no imaginary part, "
-    "set real_form to off; for a coupled system, use "
-    "gosm::Preconditioner on its wave block.";
+    "constraints and boundary values too, or leave real_form automatic.";
 } // namespace gosm::internal
 
 #endif

@@ -23,7 +23,7 @@ namespace gosm::internal
                   const AdditionalData<dim> &data,
                   const RawMesh             &mesh,
                   const OwnedCells<dim>     &cells,
-                  CellForms                 &forms)
+                  CellForms                 *forms)
       : input(input)
       , data(data)
       , parts(mesh.elements)
@@ -79,7 +79,7 @@ namespace gosm::internal
             },
             cell,
             scratch.get().real_matrix);
-          return extract_impedance(cell, &model.face_functions(cell, face));
+          return extract_impedance(cell, &model->face_functions(cell, face));
         };
       return result;
     }
@@ -233,7 +233,9 @@ namespace gosm::internal
     const std::vector<ElementParts> &parts;
     const bool                       is_real_form;
     const OwnedCells<dim>           &cells;
-    CellForms                       &model;
+    /** Null if there is no model of the waves, which alone asks for impedances.
+     */
+    CellForms *const model;
 
     struct Scratch
     {

@@ -72,11 +72,12 @@ namespace gosm::internal
     if (!vector.replicated &&
         !(dofs->owned.is_empty() ? vector.owned().is_empty() :
                                    vector.owned() == dofs->owned))
-      fail(Cause::invalid_input,
-           "The ",
-           name_of(role),
-           " is not distributed like the DoFHandler. Initialise it with "
-           "locally_owned_dofs(), on the triangulation's communicator.");
+      fail(
+        Cause::invalid_input,
+        "The ",
+        name_of(role),
+        " is not distributed like the rows of the matrix. Initialise it with "
+        "locally_owned_dofs(), on the same communicator.");
     if (vector.read_only)
       fail(Cause::invalid_input,
            "The solution vector has ghost entries, which makes it read-only. "

@@ -12,10 +12,10 @@ namespace gosm::internal
            const Options              &options)
     {
       if (outcome.ending == Ending::at_rounding_level)
-        return "It stagnates at the level of rounding errors, so the tolerance "
-               "cannot be met. Raise the tolerance, or use vectors of doubles. "
-               "If the solution is huge, "
-               "the problem is singular or at a resonance.";
+        return "The tolerance lies below the level of rounding errors. The "
+               "answer is as good as a direct solver's: set "
+               "accept_rounding_level to take it, or raise the tolerance. If "
+               "your vectors hold floats, doubles would allow more.";
       if (std::any_of(
             attempts.begin(), attempts.end(), [](const Attempt &attempt) {
               return attempt.method == Method::direct &&
@@ -24,15 +24,15 @@ namespace gosm::internal
                       attempt.ending == Ending::stalled ||
                       attempt.ending == Ending::diverged);
             }))
-        return "A direct solve fails too, so the matrix is singular. The "
-               "problem "
-               "may be at a resonance, or lack a boundary condition: check the "
+        return "A direct solve fails, so the matrix is singular, and the "
+               "right-hand side is not in its range. The problem may be at a "
+               "resonance, or lack a boundary condition: check the "
                "matrix, add absorption, or move the frequency.";
 
       std::ostringstream hint;
       if (outcome.shortage)
-        hint << "The next resort, " << to_string(outcome.shortage->method)
-             << ", needs about "
+        hint << "The next method, "
+             << to_string(outcome.shortage->recipe.method) << ", needs about "
              << std::llround(std::ceil(outcome.shortage->bytes / (1U << 20U)))
              << " MiB more over all ranks, which is not there. Raise the "
                 "memory limit, or use more machines. ";

@@ -20,6 +20,7 @@ namespace gosm
     local       = defaults.local;
     method      = defaults.method;
     balancing   = defaults.balancing;
+    compression = defaults.compression;
     if (preset == Preset::fast)
       return;
 
@@ -39,7 +40,8 @@ namespace gosm
         fail(Cause::invalid_option, message);
     };
 
-    internal::check_wavenumber(wavenumber, "The wavenumber");
+    if (wavenumber != 0)
+      internal::check_wavenumber(wavenumber, "The wavenumber");
     if (elasticity)
       internal::check_speeds(*elasticity);
     require(impedance.kind != ImpedanceKind::layer || impedance.n_layers > 0,
@@ -62,6 +64,10 @@ namespace gosm
               (*balancing.threshold > 0 && std::isfinite(*balancing.threshold)),
             "balancing.threshold is not positive and finite. Give a value near "
             "0.1, or leave it unset.");
+    require(!compression.tolerance ||
+              (*compression.tolerance >= 0 && *compression.tolerance < 1),
+            "compression.tolerance is out of range. Give a value from 0 to "
+            "below 1, such as 0.1, or leave it unset.");
     require(sweep.max_vectors > 0,
             "sweep.max_vectors is 0. Give a value near 120, or turn "
             "sweep.reuse_solutions off.");
@@ -69,7 +75,8 @@ namespace gosm
             "local.workspace_percent is 0. Give a value near 125.");
 
     const bool is_richardson = iteration.method == OuterIteration::richardson;
-    require(method != IterativeMethod::balancing ||
+    require(method == IterativeMethod::automatic ||
+              method == IterativeMethod::schwarz ||
               (!is_richardson && !impedance.include_physical_boundary),
             "Richardson's iteration and traces on the physical boundary belong "
             "to the Schwarz method. Set method to schwarz, or leave these two "

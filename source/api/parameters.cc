@@ -32,7 +32,7 @@ namespace gosm
       else if constexpr (std::is_same_v<Enum, Condensation>)
         return {"transpose", "conjugate_transpose"};
       else if constexpr (std::is_same_v<Enum, IterativeMethod>)
-        return {"automatic", "schwarz", "balancing"};
+        return {"automatic", "schwarz", "balancing", "compression"};
       else if constexpr (std::is_same_v<Enum, ImpedanceKind>)
         return {"second_order", "layer", "despres"};
       else if constexpr (std::is_same_v<Enum, ExchangePreconditioner>)
@@ -131,6 +131,18 @@ namespace gosm
          "Real form",
          "Whether a real matrix holds the two parts of a complex one."},
         o.real_form);
+      f({"",
+         "Resolve weak fields",
+         "Whether weak fields are made as accurate as strong ones."},
+        o.resolve_weak_fields);
+      f({"",
+         "Accept rounding level",
+         "Whether an answer as good as a direct solver's is always a success."},
+        o.accept_rounding_level);
+      f({"Compression",
+         "Tolerance",
+         "The couplings of faces below which they are dropped."},
+        o.compression.tolerance);
       f({"Sweep",
          "Reuse solutions",
          "Whether earlier solutions are tried before factorising."},

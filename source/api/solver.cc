@@ -1,53 +1,12 @@
 #include <gosm/preconditioner.h>
 #include <gosm/solver.h>
 
-#include <adapter/read_problem.h>
-#include <api/parameters.h>
+#include <api/initialize.h>
 #include <api/solver_core.h>
 #include <api/sweep_order.h>
-#include <base/fail.h>
-#include <base/fingerprint.h>
 
 namespace gosm
 {
-  namespace
-  {
-    using internal::fail;
-
-    /** The options as the callables imply them, checked on all ranks. */
-    template <int dim>
-    Options
-    effective_options(const AdditionalData<dim>        &data,
-                      const internal::SystemInput<dim> &input,
-                      const internal::Communicator     &comm)
-    {
-      Options options = static_cast<const Options &>(data);
-      if (data.local_wavenumber && options.wavenumber == 0)
-        options.wavenumber = 1;
-      if (data.cell_impedance)
-        options.impedance.kind = ImpedanceKind::layer;
-      if (data.face_impedance && options.impedance.kind == ImpedanceKind::layer)
-        fail(Cause::invalid_option,
-             "face_impedance contradicts cell_impedance and the layer "
-             "impedance. Give one impedance only.");
-      options.validate();
-
-      internal::Fingerprint hash;
-      hash.add(internal::fingerprint(options)).add(input.is_real);
-      for (const bool is_set : {bool(data.subdomain_of_cell),
-                                bool(data.local_elasticity),
-                                bool(data.face_impedance),
-                                bool(input.assembled.read_row)})
-        hash.add(is_set);
-      if (!comm.is_same_everywhere(hash.value()))
-        fail(Cause::invalid_option,
-             "The options differ between the ranks. Pass the same on all; "
-             "n_subdomains counts over all ranks, and a varying wavenumber "
-             "goes into local_wavenumber.");
-      return options;
-    }
-  } // namespace
-
   template <int dim>
   SchwarzBase<dim>::SchwarzBase(const AdditionalData<dim> &data)
     : additional_data(data)
@@ -64,18 +23,8 @@ namespace gosm
                            const internal::SystemInput<dim> &input)
   {
 
-    implementation->initialize(
-      dof_handler.get_fe_collection().size() > 0 ?
-        compatibility::communicator_of(dof_handler.get_triangulation()) :
-        MPI_COMM_SELF,
-      [&](const internal::Communicator &comm) {
-        return effective_options(additional_data, input, comm);
-      },
-      [&](const internal::Communicator &comm) {
-        return internal::read_problem(
-          comm, mappings, dof_handler, additional_data, input);
-      },
-      additional_data.on_phase);
+    internal::initialize_on_mesh(
+      *implementation, mappings, dof_handler, additional_data, input);
   }
 
   template <int dim>
@@ -121,6 +70,11 @@ namespace gosm
   {}
 
   template <int dim>
+  Solver<dim>::Solver(dealii::SolverControl &control)
+    : Solver(control, {})
+  {}
+
+  template <int dim>
   void
   Solver<dim>::solve_all(const std::vector<internal::VectorAccess> &solutions,
                          const std::vector<internal::VectorAccess> &rhs,
@@ -133,14 +87,15 @@ namespace gosm
   template <int dim>
   void
   Solver<dim>::sweep(const std::vector<double>              &wavenumbers,
-                     const std::function<void(std::size_t)> &solve_at)
+                     const std::function<void(std::size_t)> &solve_at,
+                     const MPI_Comm                          communicator)
   {
     bool &reuses = this->additional_data.sweep.reuse_solutions;
     const internal::Communicator::ScopedFlag while_sweeping(reuses);
     unsigned int                             n_kept = 0;
     internal::visit_coarsely_first(wavenumbers, [&](const std::size_t index) {
       this->set_wavenumber(wavenumbers[index]);
-      solve_at(index);
+      this->core().run_on_all_ranks(communicator, [&] { solve_at(index); });
       const unsigned int n = this->statistics().n_sweep_vectors;
       return n < std::exchange(n_kept, n);
     });

@@ -26,6 +26,7 @@ namespace gosm::internal
       statistics.outer_steps       = outcome.n_steps;
       statistics.refinement_cycles = outcome.n_cycles;
       statistics.residual_history  = outcome.history;
+      statistics.backward_error    = outcome.backward_error;
     }
 
 
@@ -57,7 +58,9 @@ namespace gosm::internal
     bool                                         is_ready = false;
   };
 
-  SolverCore::SolverCore() = default;
+  SolverCore::SolverCore(const Goal goal)
+    : goal(goal)
+  {}
 
   SolverCore::~SolverCore()
   {
@@ -74,11 +77,15 @@ namespace gosm::internal
 
   void
   SolverCore::initialize(
-    const MPI_Comm                                          communicator,
-    const std::function<Options(const Communicator &)>     &check_options,
-    const std::function<UserProblem(const Communicator &)> &read_problem,
-    const std::function<void(const PhaseStatistics &)>     &on_phase)
+    const MPI_Comm                                      communicator,
+    const std::function<Options(const Communicator &)> &check_options,
+    const std::function<std::size_t()>                 &count_readings,
+    const std::function<UserProblem(const Communicator &, std::size_t)>
+                                                       &read_problem,
+    const std::function<void(const PhaseStatistics &)> &on_phase)
   {
+    has_been_called           = true;
+    has_lost_ranks            = false;
     const bool has_same_ranks = state && state->comm.has_ranks_of(communicator);
     const CollectiveCall call(has_same_ranks ? state->comm.get() : communicator,
                               CollectiveCall::Purpose::work);
@@ -94,32 +101,79 @@ namespace gosm::internal
 
     try
       {
+        const ThreadLimit limit(
+          cores_of_rank(state->comm.n_ranks_on_machine()));
+        std::size_t n_readings = 0;
         state->comm.guard([&] {
-          const ThreadLimit limit(
-            cores_of_rank(state->comm.n_ranks_on_machine()));
-          state->options           = check_options(state->comm);
-          state->on_phase          = on_phase;
-          UserProblem user         = read_problem(state->comm);
-          state->vectors           = std::move(user.vectors);
-          state->active_cell_index = std::move(user.active_cell_index);
-          state->n_active_cells    = user.n_active_cells;
-          latest.n_threads         = static_cast<unsigned int>(
-            state->comm.max<std::uint64_t>(n_threads()));
-          Options at_any_frequency    = state->options;
-          at_any_frequency.wavenumber = 0;
-          state->strategy.set_up(
-            std::move(user.problem),
-            state->options,
-            fingerprint(at_any_frequency),
-            [this](const Phase phase) { end_phase(phase); });
+          state->options  = check_options(state->comm);
+          state->on_phase = on_phase;
+          n_readings      = count_readings();
         });
+        for (std::size_t reading = 0; !state->is_ready; ++reading)
+          try
+            {
+              state->comm.guard(
+                [&] { set_up(read_problem(state->comm, reading)); });
+              state->is_ready = true;
+            }
+          catch (const Error &error)
+            {
+              // A matrix that lacks the structure of a real form is invalid as
+              // one.
+              if (reading + 1 == n_readings ||
+                  state->comm.any(error.cause() != Cause::invalid_input))
+                throw;
+              state->strategy.methods.reset();
+            }
       }
     catch (...)
       {
         state.reset();
         throw;
       }
-    state->is_ready = true;
+  }
+
+  void
+  SolverCore::set_up(UserProblem user)
+  {
+    state->vectors           = std::move(user.vectors);
+    state->active_cell_index = std::move(user.active_cell_index);
+    state->n_active_cells    = user.n_active_cells;
+    latest.n_threads =
+      static_cast<unsigned int>(state->comm.max<std::uint64_t>(n_threads()));
+    Options at_any_frequency    = state->options;
+    at_any_frequency.wavenumber = 0;
+    state->strategy.set_up(std::move(user.problem),
+                           state->options,
+                           fingerprint(at_any_frequency),
+                           goal == Goal::rounding_level ? 15 : 8,
+                           [this](const Phase phase) { end_phase(phase); });
+  }
+
+  void
+  SolverCore::run_on_all_ranks(const MPI_Comm               communicator,
+                               const std::function<void()> &work)
+  {
+    // The others are in their next call of gosm, or will come to the one below.
+    const auto meet = [&](const CollectiveCall::Purpose purpose) {
+      return CollectiveCall(state ? state->comm.get() : communicator, purpose)
+        .is_granted();
+    };
+    try
+      {
+        work();
+      }
+    catch (...)
+      {
+        if (!has_lost_ranks &&
+            (state || (!has_been_called && mpi_is_running())) &&
+            !meet(CollectiveCall::Purpose::failure))
+          abandon(std::move(state));
+        throw;
+      }
+    if (state)
+      require_all_ranks(
+        CollectiveCall(state->comm.get(), CollectiveCall::Purpose::work));
   }
 
   void
@@ -146,15 +200,15 @@ namespace gosm::internal
   SolverCore::subdomain_ids() const
   {
     require_initialized();
-    std::vector<unsigned int> ids(state->n_active_cells,
+    std::vector<unsigned int>  ids(state->n_active_cells,
                                   dealii::numbers::invalid_unsigned_int);
-    const SubdomainChoice    &choice = state->strategy.subdomains;
+    const Decomposition *const split = state->strategy.methods->decomposition();
     for (Index cell = 0; cell < state->active_cell_index.size(); ++cell)
       ids[state->active_cell_index[cell]] =
-        choice.is_direct ? 0 :
-                           static_cast<unsigned int>(
-                             choice.decomposition->first_subdomain +
-                             choice.decomposition->subdomain_of_cell[cell]);
+        split == nullptr ?
+          0 :
+          static_cast<unsigned int>(split->first_subdomain +
+                                    split->subdomain_of_cell[cell]);
     return ids;
   }
 
@@ -162,7 +216,7 @@ namespace gosm::internal
   SolverCore::schwarz_method() const
   {
     require_initialized();
-    return dynamic_cast<SchwarzMethod *>(state->strategy.present_method());
+    return dynamic_cast<SchwarzMethod *>(state->strategy.methods->method());
   }
 
   void
@@ -171,8 +225,10 @@ namespace gosm::internal
     if (call.is_granted())
       return;
     abandon(std::move(state));
+    has_lost_ranks = true;
     fail(Cause::other_rank,
-         "Another rank has destroyed this solver, probably because it threw an "
+         "Another rank has left a sweep or destroyed this solver, probably "
+         "because it threw an "
          "exception. Look at that rank's output.");
   }
 
@@ -221,20 +277,22 @@ namespace gosm::internal
   Index
   SolverCore::batch_size(const Index n) const
   {
-    const SplitSystem &system = state->strategy.system();
-    const std::size_t  bytes_per_column =
-      sizeof(Complex) *
-      (7 * std::size_t(system.layout.n_local()) +
-       60 * std::size_t(system.decomposition.skeleton->n_traces()));
     // An iteration's many vectors gain more from the cache than from more
     // columns.
-    Index size =
-      latest.method == Method::schwarz || latest.method == Method::balancing ?
-        8 :
-        24;
+    Index                size    = latest.method == Method::direct ? 24 : 8;
+    Methods             &methods = *state->strategy.methods;
+    const std::size_t    n_local = methods.system().layout.n_local();
+    const Decomposition *split   = methods.decomposition();
+    const std::size_t    in_gmres =
+      latest.method == Method::direct      ? 12 * n_local :
+         latest.method == Method::compression ? 44 * n_local :
+         split != nullptr ? 70 * std::size_t(split->skeleton->n_traces()) :
+                            0;
+    const std::size_t bytes_per_column =
+      sizeof(Complex) * (10 * n_local + in_gmres);
     while (std::min(size, n) > 1 &&
-           state->comm.any(!state->strategy.budget->fits(std::min(size, n) *
-                                                         bytes_per_column)))
+           state->comm.any(!state->strategy.budget.fits(std::min(size, n) *
+                                                        bytes_per_column)))
       size /= 2;
     return size;
   }
@@ -246,6 +304,7 @@ namespace gosm::internal
                     dealii::SolverControl           &control)
   {
     Strategy::Outcome outcome;
+    bool              has_failed = false;
     run(transposition, [&] {
       State &s = *state;
       if (!s.comm.is_same_everywhere(rhs.size()) ||
@@ -262,43 +321,66 @@ namespace gosm::internal
       const auto n = static_cast<Index>(rhs.size());
       s.strategy.prepare_for(n);
       const Index width  = batch_size(n);
-      const Index n_rows = s.strategy.system().layout.n_local();
-      const auto  read   = [&](
-                          Vectors &batch, const Index first, const Role role) {
-        batch.reinit(n_rows, std::min(width, n - first));
-        for (Index c = 0; c < batch.cols(); ++c)
-          s.vectors->read((role == Role::solution ? solutions : rhs)[first + c],
-                          role,
-                          batch.column(c));
-      };
-      // Bad input is refused before any work, but only the solutions are kept.
-      std::vector<Vectors> x;
-      Vectors              b;
-      for (Index first = 0; first < n; first += width)
+      const Index n_rows = s.strategy.methods->system().layout.n_local();
+      const auto  read =
+        [&](Vectors &batch, const Index first, const Role role) {
+          batch.reinit(n_rows, std::min(width, n - first));
+          for (Index c = 0; c < batch.cols(); ++c)
+            if (role == Role::solution && goal == Goal::rounding_level)
+              s.vectors->check_layout(solutions[first + c], role);
+            else
+              s.vectors->read(
+                (role == Role::solution ? solutions : rhs)[first + c],
+                role,
+                batch.column(c));
+        };
+      // Bad input is refused before any work. Only one batch is held at a time.
+      Vectors x;
+      Vectors b;
+      for (Index first = width; first < n; first += width)
         {
           read(b, first, Role::right_hand_side);
-          read(x.emplace_back(), first, Role::solution);
+          read(x, first, Role::solution);
         }
 
       const Precision storage = s.comm.any(n > 0 && solutions[0].is_single) ?
                                   Precision::single_precision :
                                   Precision::double_precision;
-      double          largest_residual = 0;
-      for (std::size_t batch = 0; batch < x.size(); ++batch)
+      Accuracy        accuracy;
+      accuracy.is_direct    = goal == Goal::rounding_level;
+      accuracy.weak_fields  = s.options.resolve_weak_fields ?
+                                Accuracy::WeakFields::required :
+                              accuracy.is_direct ? Accuracy::WeakFields::wanted :
+                                                   Accuracy::WeakFields::ignored;
+      const auto is_success = [&](const Ending ending) {
+        return ending == Ending::converged ||
+               (ending == Ending::at_rounding_level &&
+                s.options.accept_rounding_level);
+      };
+      double largest_residual = 0;
+      double largest_error    = 0;
+      for (Index first = 0; first < n; first += width)
         {
-          if (x.size() > 1)
-            read(b, static_cast<Index>(batch * width), Role::right_hand_side);
+          read(b, first, Role::right_hand_side);
+          read(x, first, Role::solution);
           Strategy::Outcome result =
-            s.strategy.solve(x[batch], b, storage, control);
+            s.strategy.solve(x, b, storage, accuracy, control);
           largest_residual = std::max(largest_residual, result.history.back());
-          if (outcome.ending == Ending::converged &&
-              (result.ending != outcome.ending ||
-               result.n_steps >= outcome.n_steps))
-            outcome = std::move(result);
+          largest_error    = std::max(largest_error, result.backward_error);
+          if (!has_failed &&
+              (!is_success(result.ending) || result.n_steps >= outcome.n_steps))
+            {
+              has_failed = !is_success(result.ending);
+              outcome    = std::move(result);
+            }
+          for (Index c = 0; c < x.cols() && !(has_failed && accuracy.is_direct);
+               ++c)
+            s.vectors->write(x.column(c), solutions[first + c]);
         }
+      outcome.backward_error = largest_error;
 
       // The control has seen only the last batch so far.
-      if (x.size() > 1)
+      if (n > width)
         {
           outcome.history.back() = largest_residual;
           control.check(outcome.n_steps, largest_residual);
@@ -306,11 +388,13 @@ namespace gosm::internal
 
       record(latest, outcome);
       report_solve();
-      for (Index c = 0; c < n; ++c)
-        s.vectors->write(x[c / width].column(c % width), solutions[c]);
     });
 
-    if (outcome.ending != Ending::converged)
+    if (has_failed && goal == Goal::rounding_level)
+      fail(outcome.shortage ? Cause::out_of_memory : Cause::singular_matrix,
+           "The system could not be solved. ",
+           failure_hint(outcome, latest.attempts, state->options));
+    if (has_failed)
       throw NoConvergence(
         outcome.n_steps,
         outcome.history.back(),
@@ -336,7 +420,7 @@ namespace gosm::internal
              max_steps,
              ". Give a reduction between 0 and 1, and at least one step, the "
              "same on all ranks.");
-      Vectors b(s.strategy.system().layout.n_local(), 1);
+      Vectors b(s.strategy.methods->system().layout.n_local(), 1);
       s.vectors->read(src, Role::right_hand_side, b.column(0));
       s.vectors->check_layout(dst, Role::solution);
 
@@ -355,8 +439,9 @@ namespace gosm::internal
   {
     std::vector<double> errors;
     run(Transposition::none, [&] {
-      State      &s      = *state;
-      auto *const method = dynamic_cast<SchwarzMethod *>(&s.strategy.method());
+      State      &s = *state;
+      auto *const method =
+        dynamic_cast<SchwarzMethod *>(&s.strategy.driver().equation);
       if (method == nullptr ||
           s.options.iteration.method != OuterIteration::richardson)
         fail(Cause::invalid_option,
@@ -371,9 +456,9 @@ namespace gosm::internal
              "The options differ between the ranks. Pass the same exchange "
              "options on all.");
 
-      const SplitSystem &system = s.strategy.system();
-      Vectors            x(system.layout.n_local(), 1);
-      Vectors            b(system.layout.n_local(), 1);
+      const System &system = s.strategy.methods->system();
+      Vectors       x(system.layout.n_local(), 1);
+      Vectors       b(system.layout.n_local(), 1);
       s.vectors->read(exact, Role::solution, x.column(0));
       s.vectors->read(rhs, Role::right_hand_side, b.column(0));
       Vectors fixed(system.layout.n_local(), 1);

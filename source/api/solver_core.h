@@ -25,19 +25,33 @@ namespace gosm::internal
   class SolverCore
   {
   public:
-    SolverCore();
     SolverCore(const SolverCore &) = delete;
     SolverCore &
     operator=(const SolverCore &) = delete;
     ~SolverCore();
 
-    /** Both functions are run on a private copy of the @p communicator. */
+    /** What solves will ask of their answers. */
+    enum class Goal
+    {
+      tolerance,
+      rounding_level
+    };
+
+    explicit SolverCore(Goal goal = Goal::tolerance);
+
+    /**
+     * The functions are run on a private copy of the @p communicator.
+     * @p count_readings tells in how many ways the input may be meant, and
+     * @p read_problem reads it in one of them. The first that holds is taken.
+     */
     void
     initialize(
-      MPI_Comm                                                communicator,
-      const std::function<Options(const Communicator &)>     &check_options,
-      const std::function<UserProblem(const Communicator &)> &read_problem,
-      const std::function<void(const PhaseStatistics &)>     &on_phase);
+      MPI_Comm                                            communicator,
+      const std::function<Options(const Communicator &)> &check_options,
+      const std::function<std::size_t()>                 &count_readings,
+      const std::function<UserProblem(const Communicator &, std::size_t)>
+                                                         &read_problem,
+      const std::function<void(const PhaseStatistics &)> &on_phase);
 
     void
     solve(const std::vector<VectorAccess> &solutions,
@@ -57,6 +71,13 @@ namespace gosm::internal
           const VectorAccess    &rhs,
           const ExchangeOptions &options,
           dealii::SolverControl &control);
+
+    /**
+     * Run the user's @p work; if it throws on one rank, throw on all. Without a
+     * mesh so far, these are the ranks of the @p communicator.
+     */
+    void
+    run_on_all_ranks(MPI_Comm communicator, const std::function<void()> &work);
 
     /** Not collective, like the next two. */
     const Statistics &
@@ -86,6 +107,9 @@ namespace gosm::internal
     run(Transposition transposition, const std::function<void()> &work);
 
     void
+    set_up(UserProblem user);
+
+    void
     end_phase(Phase phase);
 
     /** The most right-hand sides, of @p n, whose Krylov bases fit at once. */
@@ -95,8 +119,13 @@ namespace gosm::internal
     void
     report_solve();
 
+    const Goal             goal;
     std::unique_ptr<State> state;
     Statistics             latest;
+    /** Whether initialize() has been, and whether other ranks have since stayed
+     * away. */
+    bool has_been_called = false;
+    bool has_lost_ranks  = false;
   };
 } // namespace gosm::internal
 

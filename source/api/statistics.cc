@@ -30,12 +30,13 @@ namespace gosm
   std::string
   to_string(const Method method)
   {
-    constexpr std::array<const char *, 6> names = {{"schwarz",
+    constexpr std::array<const char *, 7> names = {{"schwarz",
                                                     "direct",
                                                     "direct-low-rank",
                                                     "balancing",
                                                     "earlier-solutions",
-                                                    "earlier-factors"}};
+                                                    "earlier-factors",
+                                                    "compression"}};
     return names.at(static_cast<std::size_t>(method));
   }
 
@@ -92,7 +93,8 @@ namespace gosm
          << exchange_epsilon << '\n'
          << "Steps:    " << outer_steps << " outer, " << inner_steps
          << " inner, in " << refinement_cycles
-         << (refinement_cycles == 1 ? " cycle\n" : " cycles\n");
+         << (refinement_cycles == 1 ? " cycle\n" : " cycles\n")
+         << "Error:    " << backward_error << " backward, in the worst row\n";
     for (const Attempt &attempt : attempts)
       text << (&attempt == attempts.data() ? "Method:   " : "  then    ")
            << to_string(attempt) << '\n';

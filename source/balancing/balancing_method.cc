@@ -3,7 +3,6 @@
 #include <balancing/neumann_problem.h>
 #include <base/subnormals.h>
 #include <coarse/coarse_problem.h>
-#include <krylov/flexible_gmres.h>
 
 #include <chrono>
 
@@ -31,14 +30,21 @@ namespace gosm::internal
         , symmetric(is_symmetric(system))
         , n_copies(skeleton.count_copies())
         , locals(system.blocks.size())
-        , gmres(comm, settings.iteration, budget, true)
       {
+        attainable_reduction =
+          settings.interiors.precision == Precision::single_precision ? 1e-5 :
+                                                                        1e-11;
+        operators_agree = true;
+        // MUMPS cannot run in several threads.
+        thread_limit =
+          settings.interiors.solver == DirectSolver::mumps ? 1 : most_threads;
+
         std::vector<SortedTraces<Number> *> traces;
         for (SortedTraces<Number> &sorted :
              sort_traces<Number>(system.decomposition, n_copies))
           traces.push_back(&(locals[traces.size()].traces = std::move(sorted)));
         {
-          const ThreadLimit limit(thread_limit());
+          const ThreadLimit limit(thread_limit);
           interiors.emplace(system,
                             scaling.factor,
                             settings.interiors,
@@ -67,13 +73,8 @@ namespace gosm::internal
       }
 
       void
-      vmult(Vectors           &dst,
-            Vectors           &src,
-            const StepMonitor &monitor,
-            const Start        start) override
+      reduce(Vectors &load, Vectors &src) override
       {
-        const ThreadLimit limit(thread_limit());
-        const Index       n_owned = skeleton.layout().n_owned();
         system.layout.update_ghosts(src);
         copies.reinit(skeleton.n_traces(), src.cols());
         interiors->solve(fluxes, copies, &src);
@@ -81,24 +82,21 @@ namespace gosm::internal
                    [&](const Index t, const Index u, const Index c) {
                      fluxes(t, c) = src(u, c) / n_copies[t] - fluxes(t, c);
                    });
-        Vectors load(n_owned, src.cols());
+        load.reinit(skeleton.layout().n_owned(), src.cols());
         sum(load, fluxes);
+      }
 
-        Vectors solution;
-        gmres.solve(
-          [&](Vectors &product, const Vectors &x) {
-            spread(x);
-            timed([&] { interiors->solve(fluxes, copies); });
-            sum(product, fluxes);
-          },
-          [&](Vectors &x, const Vectors &residual) {
-            precondition(x, residual);
-          },
-          solution,
-          load,
-          monitor,
-          start);
+      void
+      apply(Vectors &product, const Vectors &x) override
+      {
+        spread(x);
+        timed([&] { interiors->solve(fluxes, copies); });
+        sum(product, fluxes);
+      }
 
+      void
+      expand(Vectors &dst, const Vectors &solution, const Vectors &src) override
+      {
         spread(solution);
         dst.reinit(system.layout.n_local(), src.cols());
         interiors->solve(fluxes, copies, &src, &dst);
@@ -115,18 +113,9 @@ namespace gosm::internal
       void
       transpose() override
       {
-        gmres.forget();
         interiors->transpose();
         coarse->factors.transpose();
         for_locals([&](const Index j) { locals[j].transpose(); });
-      }
-
-      double
-      attainable_reduction() const override
-      {
-        return settings.interiors.precision == Precision::single_precision ?
-                 1e-5 :
-                 1e-11;
       }
 
       std::size_t
@@ -157,19 +146,10 @@ namespace gosm::internal
         statistics.coarse_size         = coarse->numbering.layout().n_global();
         statistics.has_face_modes      = true;
         statistics.exchange_condition = statistics.exchange_epsilon = 0;
-        statistics.deflation_size  = gmres.deflation_size();
         statistics.time_convention = convention;
       }
 
     private:
-      /** MUMPS cannot run in several threads. */
-      unsigned int
-      thread_limit() const
-      {
-        return settings.interiors.solver == DirectSolver::mumps ? 1 :
-                                                                  most_threads;
-      }
-
       template <typename Function>
       void
       for_locals(const Function &f)
@@ -310,7 +290,7 @@ namespace gosm::internal
       }
 
       void
-      precondition(Vectors &x, const Vectors &residual)
+      precondition(Vectors &x, const Vectors &residual) override
       {
         const Skeleton &numbering = coarse->numbering;
         spread(residual);
@@ -351,11 +331,10 @@ namespace gosm::internal
       std::vector<NeumannProblem<Number>> locals;
       std::optional<CoarseProblem>        coarse;
 
-      FlexibleGmres gmres;
-      Vectors       ghosted;
-      Vectors       copies;
-      Vectors       fluxes;
-      Vectors       coarse_values;
+      Vectors ghosted;
+      Vectors copies;
+      Vectors fluxes;
+      Vectors coarse_values;
       /** Since the last report, and the time of their local solves. */
       std::uint64_t n_steps = 0;
       double        seconds = 0;

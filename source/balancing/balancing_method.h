@@ -2,16 +2,15 @@
 #define GOSM_BALANCING_BALANCING_METHOD_H
 
 #include <direct/global_factors.h>
-#include <krylov/approximate_inverse.h>
-#include <splitting/split_system.h>
+#include <krylov/method.h>
+#include <system/split_system.h>
 
 namespace gosm::internal
 {
   /** The options of the balancing method, with every automatic value chosen. */
   struct BalancingSettings
   {
-    double           threshold = 0;
-    IterationOptions iteration;
+    double threshold = 0;
     /** Those of the interiors decide the accuracy of the operator. */
     LocalSolverOptions interiors;
     /** Its precision is that of the whole preconditioner. */
@@ -19,7 +18,7 @@ namespace gosm::internal
   };
 
   /**
-   * GMRES on the skeleton's own equation Σ RᵀS R u = g, preconditioned by
+   * The skeleton's own equation Σ RᵀS R u = g, preconditioned by
    * balancing with constraints (BDDC). The @p coarse_factors will hold the
    * coarse matrix. Collective.
    */

@@ -3,7 +3,7 @@
 
 #include <base/memory.h>
 #include <parallel/threads.h>
-#include <splitting/split_system.h>
+#include <system/split_system.h>
 
 namespace gosm::internal
 {

@@ -213,15 +213,17 @@ namespace gosm::internal
         a(i, j) = a(j, i) = (a(i, j) + a(j, i)) * typename T::value_type(0.5);
   }
 
-  /** A complex matrix as a real one with twice the rows. */
-  template <typename Real>
-  View<Real>
-  as_real(const View<std::complex<Real>> view)
+  /** A complex matrix as a real one with twice the rows; a real one as it is.
+   */
+  template <typename Number>
+  View<RealPart<Number>>
+  as_real(const View<Number> view)
   {
-    return {reinterpret_cast<Real *>(view.data),
-            2 * view.rows,
+    constexpr Index n_parts = is_complex<Number> ? 2 : 1;
+    return {reinterpret_cast<RealPart<Number> *>(view.data),
+            n_parts * view.rows,
             view.cols,
-            2 * view.stride};
+            n_parts * view.stride};
   }
 } // namespace gosm::internal
 

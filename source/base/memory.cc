@@ -81,8 +81,20 @@ namespace gosm::internal
 #endif
   }
 
+  void
+  prefer_huge_pages([[maybe_unused]] void       *first,
+                    [[maybe_unused]] std::size_t bytes)
+  {
+#ifdef MADV_HUGEPAGE
+    if (bytes >= 2 * huge_page &&
+        std::align(huge_page, huge_page, first, bytes) != nullptr)
+      madvise(first, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+  }
+
   MemoryBudget::MemoryBudget(const std::size_t stated_limit, const double share)
-    : stated_limit(stated_limit)
+    : is_limited(true)
+    , stated_limit(stated_limit)
     , share(share)
     , resident_at_start(resident_bytes())
     , free_at_start(stated_limit > 0 ? 0 : free_memory())
@@ -107,6 +119,8 @@ namespace gosm::internal
   bool
   MemoryBudget::fits(const std::size_t bytes) const
   {
+    if (!is_limited)
+      return true;
     const ProcessSize size = process_size();
     return size.resident + bytes <= limit_for(size.resident, bytes) &&
            size.mapped + bytes <= address_space_limit();
@@ -115,7 +129,8 @@ namespace gosm::internal
   std::size_t
   MemoryBudget::available() const
   {
-
+    if (!is_limited)
+      return std::numeric_limits<std::size_t>::max();
     const ProcessSize size      = process_size();
     const std::size_t in_memory = bytes_left(
       limit_for(size.resident, std::numeric_limits<std::size_t>::max()),
@@ -128,6 +143,8 @@ namespace gosm::internal
   void
   MemoryBudget::require(const std::size_t bytes, const char *what) const
   {
+    if (!is_limited)
+      return;
     const auto check = [&](const std::size_t in_use,
                            const std::size_t allowed,
                            const char       *origin) {

@@ -2,6 +2,7 @@
 #define GOSM_BASE_MEMORY_H
 
 #include <cstddef>
+#include <vector>
 
 namespace gosm::internal
 {
@@ -21,6 +22,27 @@ namespace gosm::internal
   void
   release_free_memory();
 
+  /** Ask for large pages in memory that has not been touched: they come far
+   * faster. */
+  void
+  prefer_huge_pages(void *first, std::size_t bytes);
+
+  template <typename T>
+  void
+  reserve_large(std::vector<T> &vector, const std::size_t size)
+  {
+    vector.reserve(size);
+    prefer_huge_pages(vector.data(), size * sizeof(T));
+  }
+
+  template <typename T>
+  void
+  resize_large(std::vector<T> &vector, const std::size_t size)
+  {
+    reserve_large(vector, size);
+    vector.resize(size);
+  }
+
   /** What one rank may occupy, and the refusal of what would not fit. */
   class MemoryBudget
   {
@@ -30,6 +52,10 @@ namespace gosm::internal
      * @p share of the machine's free memory.
      */
     MemoryBudget(std::size_t stated_limit, double share);
+
+    /** It grants all and asks the system nothing, which a tiny problem would
+     * feel. */
+    MemoryBudget() = default;
 
     /** The budget of a rank that works while the others wait. */
     MemoryBudget
@@ -57,10 +83,11 @@ namespace gosm::internal
     std::size_t
     limit_for(std::size_t resident, std::size_t bytes) const;
 
-    std::size_t stated_limit;
-    double      share;
-    std::size_t resident_at_start;
-    std::size_t free_at_start;
+    bool        is_limited        = false;
+    std::size_t stated_limit      = 0;
+    double      share             = 1;
+    std::size_t resident_at_start = 0;
+    std::size_t free_at_start     = 0;
   };
 
   /** Anonymous pages whose tail can be given back without moving the head. */

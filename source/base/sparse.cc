@@ -39,26 +39,20 @@ namespace gosm::internal
     bool
     has_upper_triangle(const Csr<Complex> &all, const Csr<Complex> &upper)
     {
-      // Assembly sums the two triangles in different orders.
-      constexpr double rounding = 32 * std::numeric_limits<double>::epsilon();
-
-      std::vector<double> tolerance(all.n_rows());
-      for (Index i = 0; i < all.n_rows(); ++i)
-        {
-          double size = 0;
-          all.for_row(i, [&](Index, const Complex &value) {
-            size = std::max(size, magnitude(value));
-          });
-          tolerance[i] = rounding * size;
-        }
+      std::vector<RowSize> sizes(all.n_rows());
+      all.for_each([&](const Index i, const Index k, const Complex &value) {
+        sizes[i].largest = std::max(sizes[i].largest, magnitude(value));
+        if (i == k)
+          sizes[i].root_of_diagonal = std::sqrt(magnitude(value));
+      });
 
       std::vector<Complex> unmatched(all.n_rows());
       bool                 equal = true;
       for (Index i = 0; i < all.n_rows() && equal; ++i)
         {
           const auto match = [&](const Index k, const Complex &value) {
-            equal &= magnitude(value - std::exchange(unmatched[k], 0.)) <=
-                     std::min(tolerance[i], tolerance[k]);
+            equal &= are_mirrored(
+              value, std::exchange(unmatched[k], 0.), sizes[i], sizes[k]);
           };
           upper.for_row(i, [&](const Index k, const Complex &value) {
             unmatched[k] = value;
@@ -124,12 +118,38 @@ namespace gosm::internal
   }
 
   void
-  SquareMatrix::vmult_add(Complex *y, const Complex *x) const
+  SquareMatrix::vmult_add(double       *y,
+                          const double *x,
+                          const Index   first_row,
+                          const Index   last_row,
+                          const Index   n_skipped) const
+  {
+    for (Index i = first_row; i < last_row; ++i)
+      {
+        double sum = 0;
+        entries.for_row(i, [&](const Index k, const Complex &value) {
+          if (i < n_skipped && k < n_skipped)
+            return;
+          const double size = sum_of_parts(value);
+          sum += size * x[k];
+          if (symmetric && k != i)
+            y[k] += size * x[i];
+        });
+        y[i] += sum;
+      }
+  }
+
+  void
+  SquareMatrix::vmult_add(Complex       *y,
+                          const Complex *x,
+                          const Index    first_row,
+                          const Index    last_row,
+                          const Index    n_skipped) const
   {
     // Products of a real and a complex number fill a vector register.
     const Index *const   columns = entries.columns.data();
     const Complex *const values  = entries.values.data();
-    for (Index i = 0; i < size(); ++i)
+    for (Index i = first_row; i < last_row; ++i)
       {
         std::size_t       e    = entries.start[i];
         const std::size_t last = entries.start[i + 1];
@@ -139,6 +159,8 @@ namespace gosm::internal
           by_real += value.real() * x_k;
           by_imaginary += value.imag() * x_k;
         };
+        while (i < n_skipped && e < last && columns[e] < n_skipped)
+          ++e;
         for (; e < last && (!symmetric || columns[e] == i); ++e)
           gather(values[e], x[columns[e]]);
 

@@ -111,6 +111,17 @@ namespace gosm::internal
       n_columns = std::max(n_columns, column + 1);
     }
 
+    /** Replace each row and column i so far by f(i). */
+    template <typename Function>
+    void
+    renumber(const Function &f)
+    {
+      for (Run &run : runs)
+        run.row = f(run.row);
+      for (Entry &entry : entries)
+        n_columns = std::max(n_columns, (entry.column = f(entry.column)) + 1);
+    }
+
     /** The matrix, zeros included. The builder is then empty, and reusable. */
     Csr<T>
     finish(const Index n_rows)
@@ -221,10 +232,59 @@ namespace gosm::internal
       });
     }
 
-    /** y += A x. */
+    /**
+     * y += A x, for the stored rows from @p first to before @p last, and
+     * without the entries among the first @p n_skipped unknowns.
+     */
     void
-    vmult_add(Complex *y, const Complex *x) const;
+    vmult_add(Complex       *y,
+              const Complex *x,
+              Index          first,
+              Index          last,
+              Index          n_skipped) const;
+
+    /** The same with |A|, by sum_of_parts(). */
+    void
+    vmult_add(double       *y,
+              const double *x,
+              Index         first,
+              Index         last,
+              Index         n_skipped) const;
   };
+
+  /** At least the modulus, and at most √2 times that. */
+  inline double
+  sum_of_parts(const Complex a)
+  {
+    return std::abs(a.real()) + std::abs(a.imag());
+  }
+
+  /** What the rounding errors in a row's entries are relative to. */
+  struct RowSize
+  {
+    double largest          = 0;
+    double root_of_diagonal = 0;
+  };
+
+  /**
+   * Whether two entries mirror each other to rounding, as assembly sums the two
+   * triangles in different orders. No scaling of the unknowns hides a
+   * difference.
+   */
+  inline bool
+  are_mirrored(const Complex  a,
+               const Complex  b,
+               const RowSize &row,
+               const RowSize &column)
+  {
+    constexpr double rounding = 64 * std::numeric_limits<double>::epsilon();
+    return magnitude(a - b) <=
+           rounding * std::min({row.largest,
+                                column.largest,
+                                std::max(magnitude(a),
+                                         row.root_of_diagonal *
+                                           column.root_of_diagonal)});
+  }
 } // namespace gosm::internal
 
 #endif

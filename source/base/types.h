@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -23,6 +24,17 @@ namespace gosm::internal
   inline constexpr Complex imaginary_unit(0, 1);
   inline constexpr double  pi = 3.14159265358979323846;
 
+  /** The type of a number's real part. */
+  template <typename Number>
+  using RealPart = decltype(std::real(Number()));
+
+  template <typename Number>
+  inline constexpr bool is_complex = !std::is_floating_point_v<Number>;
+
+  /** The same kind of number in double precision. */
+  template <typename Number>
+  using Wide = std::conditional_t<is_complex<Number>, Complex, double>;
+
   /** a b, without the NaN recovery that makes std::complex's product slow. */
   inline Complex
   times(const Complex a, const Complex b)
@@ -33,6 +45,12 @@ namespace gosm::internal
 
   inline Complex
   times(const double a, const Complex b)
+  {
+    return a * b;
+  }
+
+  inline double
+  times(const double a, const double b)
   {
     return a * b;
   }
@@ -49,6 +67,17 @@ namespace gosm::internal
   is_finite(const Complex a)
   {
     return std::isfinite(a.real()) && std::isfinite(a.imag());
+  }
+
+  /** The @p value, without its imaginary part if a Number is real. */
+  template <typename Number>
+  Number
+  narrow(const Complex value)
+  {
+    if constexpr (is_complex<Number>)
+      return Number(value);
+    else
+      return Number(value.real());
   }
 
   /** A contiguous range that is stored elsewhere. */

@@ -5,7 +5,8 @@
 cmake_minimum_required(VERSION 3.21)
 set(outside_the_library acoustics mesh_io)
 set(layers_from_the_top ${outside_the_library}
-  api adapter strategy balancing schwarz coarse splitting decomposition direct krylov interface parallel base)
+  api adapter strategy sweep refinement schwarz balancing whole policy coarse splitting waves system
+  decomposition compression direct krylov interface parallel base)
 
 cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH root)
 file(GLOB_RECURSE files RELATIVE "${root}" "${root}/*.h" "${root}/*.cc")

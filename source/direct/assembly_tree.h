@@ -1,8 +1,7 @@
 #ifndef GOSM_DIRECT_ASSEMBLY_TREE_H
 #define GOSM_DIRECT_ASSEMBLY_TREE_H
 
-#include <direct/dense_kernels.h>
-#include <direct/sparse_factors.h>
+#include <direct/supernodes.h>
 
 namespace gosm::internal
 {
@@ -34,20 +33,14 @@ namespace gosm::internal
   /** Where numbers go in the fronts. Only factorising needs this. */
   struct AssemblyMaps
   {
-    struct Entry
-    {
-      Index source; ///< Its place in the Triplets.
-      /** Twice its row in the front, plus one if it lies above the diagonal. */
-      Index row_and_side;
-    };
-
-    Span<const Entry>
+    Span<const TreeEntry>
     entries_of(const Index step) const
     {
       return entries[entry_list[step]];
     }
 
-    Ragged<Entry>      entries;
+    /** Their rows are those in the fronts. */
+    Ragged<TreeEntry>  entries;
     std::vector<Index> entry_list;
     /** For each item of the plan's borders, its row in the parent. */
     std::vector<Index> row_in_parent;
@@ -60,13 +53,19 @@ namespace gosm::internal
   struct AssemblyTree
   {
     /**
-     * @p order lists all unknowns; it is changed only where fill allows. Its
-     * last @p n_in_root unknowns, and no others, form the last front.
+     * The order is changed only where fill allows. Subtrees have at most the
+     * @p largest_subtree of unknowns; 0 cuts them to suit threads.
      */
+    AssemblyTree(Supernodes    supernodes,
+                 AssemblyMaps &maps,
+                 Index         largest_subtree = 0);
+
     AssemblyTree(const Triplets           &matrix,
                  const std::vector<Index> &order,
                  AssemblyMaps             &maps,
-                 Index                     n_in_root = 0);
+                 const Index               n_in_root = 0)
+      : AssemblyTree(Supernodes(matrix, order, n_in_root), maps)
+    {}
 
     Index
     n_fronts() const
@@ -106,6 +105,20 @@ namespace gosm::internal
     std::vector<std::size_t> factor_start;
     /** The complex multiply-adds of the factorisation. */
     double operations = 0;
+  };
+
+  /** It serves all matrices whose entries are listed at the same places. */
+  struct Analysis
+  {
+    explicit Analysis(Supernodes supernodes, const Index largest_subtree = 0)
+      : tree(std::make_shared<const AssemblyTree>(std::move(supernodes),
+                                                  maps,
+                                                  largest_subtree))
+    {}
+
+    AssemblyMaps maps;
+    /** Factors keep this, and let the larger maps go. */
+    std::shared_ptr<const AssemblyTree> tree;
   };
 } // namespace gosm::internal
 

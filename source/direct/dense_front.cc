@@ -16,9 +16,9 @@ namespace gosm::internal
      * precision that does not show the matrix to be singular, so only a column
      * that cannot be divided by counts.
      */
-    template <typename Real>
-    constexpr Real negligible_pivot =
-      std::is_same_v<Real, float> ? 1e-25F : 1e-15F;
+    template <typename Number>
+    constexpr RealPart<Number> negligible_pivot =
+      std::is_same_v<RealPart<Number>, float> ? 1e-25F : 1e-15F;
 
     /**
      * A search needs its columns up to date. Trying nearby ones first spares a
@@ -27,29 +27,29 @@ namespace gosm::internal
     constexpr Index search_window = 64;
   } // namespace
 
-  template <typename Real>
-  DenseFront<Real>::DenseFront(const DenseKernels<Real> &kernels,
-                               const bool                symmetric,
-                               const char               *name)
+  template <typename Number>
+  DenseFront<Number>::DenseFront(const DenseKernels<Number> &kernels,
+                                 const bool                  symmetric,
+                                 const char                 *name)
     : kernels(kernels)
     , symmetric(symmetric)
     , name(name)
   {}
 
-  template <typename Real>
+  template <typename Number>
   std::size_t
-  DenseFront<Real>::n_entries(const Index size,
-                              const Index n_candidates,
-                              const Index lanes)
+  DenseFront<Number>::n_entries(const Index size,
+                                const Index n_candidates,
+                                const Index lanes)
   {
     return padded(size, lanes) * n_candidates + most_lanes;
   }
 
-  template <typename Real>
+  template <typename Number>
   void
-  DenseFront<Real>::reinit(const Index new_size,
-                           const Index new_n_candidates,
-                           Number     *storage)
+  DenseFront<Number>::reinit(const Index new_size,
+                             const Index new_n_candidates,
+                             Number     *storage)
   {
     size         = new_size;
     n_candidates = new_n_candidates;
@@ -80,9 +80,9 @@ namespace gosm::internal
     inverse_couplings.clear();
   }
 
-  template <typename Real>
+  template <typename Number>
   void
-  DenseFront<Real>::copy_to(Matrix<Number> &whole) const
+  DenseFront<Number>::copy_to(Matrix<Number> &whole) const
   {
     whole.resize(size, size);
     copy_transposed(whole.view(), View<Number>{sides[1], size, size, stride});
@@ -90,15 +90,15 @@ namespace gosm::internal
       std::copy(column(0, k) + k, column(0, k) + size, whole.column(k) + k);
   }
 
-  template <typename Real>
+  template <typename Number>
   void
-  DenseFront<Real>::subtract(const Index       side,
-                             Number *const     target,
-                             const std::size_t target_stride,
-                             const Index       first_row,
-                             const Interval    columns,
-                             const Interval    by_pivots,
-                             const bool        target_is_zero) const
+  DenseFront<Number>::subtract(const Index       side,
+                               Number *const     target,
+                               const std::size_t target_stride,
+                               const Index       first_row,
+                               const Interval    columns,
+                               const Interval    by_pivots,
+                               const bool        target_is_zero) const
   {
     // Even shares, of which there is one even if there are no pivots.
     const Index n_passes =
@@ -124,10 +124,10 @@ namespace gosm::internal
       }
   }
 
-  template <typename Real>
+  template <typename Number>
   void
-  DenseFront<Real>::update_candidates(const Interval columns,
-                                      const Interval by_pivots)
+  DenseFront<Number>::update_candidates(const Interval columns,
+                                        const Interval by_pivots)
   {
     if (by_pivots.size() == 0)
       return;
@@ -157,11 +157,11 @@ namespace gosm::internal
                 });
   }
 
-  template <typename Real>
+  template <typename Number>
   void
-  DenseFront<Real>::write_schur_complement(const Index    side,
-                                           Number *const  triangle,
-                                           const Interval columns) const
+  DenseFront<Number>::write_schur_complement(const Index    side,
+                                             Number *const  triangle,
+                                             const Interval columns) const
   {
     const TriangleLayout layout(size - n_candidates, kernels.lanes);
     subtract(side,
@@ -173,11 +173,25 @@ namespace gosm::internal
              true);
   }
 
+  template <typename Number>
+  void
+  DenseFront<Number>::copy_factor(const Index   side,
+                                  Number *const trapezoid) const
+  {
+    for_tiles(
+      {0, n_pivots}, 64, is_large(), [&](const Index first, const Index last) {
+        for (Index k = first; k < last; ++k)
+          std::copy(column(side, k) + k + 1,
+                    column(side, k) + size,
+                    trapezoid + trapezoid_size(size, k));
+      });
+  }
+
   /** Returns the first column left; all those left are up to date. */
-  template <typename Real>
+  template <typename Number>
   Index
-  DenseFront<Real>::eliminate_in_order(const Interval columns,
-                                       const bool     may_search)
+  DenseFront<Number>::eliminate_in_order(const Interval columns,
+                                         const bool     may_search)
   {
     if (may_search && columns.size() <= search_window)
       return eliminate_with_search(columns);
@@ -189,7 +203,7 @@ namespace gosm::internal
                                 pivots.data(),
                                 inverse_pivots.data(),
                                 pivot_threshold,
-                                negligible_pivot<Real>},
+                                negligible_pivot<Number>},
                                columns);
     const Index middle =
       columns.first + std::min<Index>(padded(columns.size() / 2, panel_width),
@@ -202,8 +216,8 @@ namespace gosm::internal
              eliminate_in_order({middle, columns.last}, may_search);
   }
 
-  template <typename Real>
-  struct DenseFront<Real>::ColumnSurvey
+  template <typename Number>
+  struct DenseFront<Number>::ColumnSurvey
   {
     /** Off the diagonal: the largest entry, and the largest of a candidate. */
     double largest           = 0;
@@ -211,11 +225,11 @@ namespace gosm::internal
     Index  candidate         = no_index;
   };
 
-  template <typename Real>
-  typename DenseFront<Real>::ColumnSurvey
-  DenseFront<Real>::survey(const Index k,
-                           const Index without_row,
-                           const Index end) const
+  template <typename Number>
+  typename DenseFront<Number>::ColumnSurvey
+  DenseFront<Number>::survey(const Index k,
+                             const Index without_row,
+                             const Index end) const
   {
     ColumnSurvey found;
     for (Index i = n_pivots; i < size; ++i)
@@ -233,9 +247,9 @@ namespace gosm::internal
   }
 
   /** Swap a @p row and column @p k, which are one if symmetric, to a place. */
-  template <typename Real>
+  template <typename Number>
   void
-  DenseFront<Real>::move_to(const Index place, const Index row, const Index k)
+  DenseFront<Number>::move_to(const Index place, const Index row, const Index k)
   {
     std::swap(labels[0][place], labels[0][row]);
     std::swap(labels[1][place], labels[1][k]);
@@ -250,43 +264,43 @@ namespace gosm::internal
   }
 
   /** Eliminate two columns at once, if that keeps L bounded. */
-  template <typename Real>
+  template <typename Number>
   bool
-  DenseFront<Real>::try_pair(const Index k,
-                             const Index partner,
-                             const Index end)
+  DenseFront<Number>::try_pair(const Index k,
+                               const Index partner,
+                               const Index end)
   {
-    const Index   low         = std::min(k, partner);
-    const Index   high        = std::max(k, partner);
-    const Complex a           = at(low, low);
-    const Complex b           = at(high, low);
-    const Complex c           = at(high, high);
-    const Complex determinant = a * c - b * b;
-    const double  under_a     = survey(low, high, end).largest;
-    const double  under_c     = survey(high, low, end).largest;
-    const double  growth =
+    const Index        low         = std::min(k, partner);
+    const Index        high        = std::max(k, partner);
+    const Wide<Number> a           = at(low, low);
+    const Wide<Number> b           = at(high, low);
+    const Wide<Number> c           = at(high, high);
+    const Wide<Number> determinant = a * c - b * b;
+    const double       under_a     = survey(low, high, end).largest;
+    const double       under_c     = survey(high, low, end).largest;
+    const double       growth =
       std::max(magnitude(c) * under_a + magnitude(b) * under_c,
                magnitude(b) * under_a + magnitude(a) * under_c);
     // A determinant that cancels means that a single pivot is the better one.
     if (!(magnitude(determinant) >= pivot_threshold * growth &&
           magnitude(determinant) >= 0.25 * magnitude(b * b) &&
-          magnitude(b) > negligible_pivot<Real>))
+          magnitude(b) > negligible_pivot<Number>))
       return false;
 
     const Index first = n_pivots;
     move_to(first, low, low);
     move_to(first + 1, high, high);
-    const Complex inverse[3] = {
+    const Wide<Number> inverse[3] = {
       c / determinant, -b / determinant, a / determinant};
     Number *const left  = column(0, first);
     Number *const right = column(0, first + 1);
     left[first + 1]     = 0;
     for (Index i = first + 2; i < size; ++i)
       {
-        const Complex u = left[i];
-        const Complex v = right[i];
-        left[i]         = Number(times(u, inverse[0]) + times(v, inverse[1]));
-        right[i]        = Number(times(u, inverse[1]) + times(v, inverse[2]));
+        const Wide<Number> u = left[i];
+        const Wide<Number> v = right[i];
+        left[i]  = Number(times(u, inverse[0]) + times(v, inverse[1]));
+        right[i] = Number(times(u, inverse[1]) + times(v, inverse[2]));
       }
     couplings.resize(n_candidates + 1);
     pivots[first]             = Number(a);
@@ -301,24 +315,32 @@ namespace gosm::internal
   }
 
   /** Bring a stable pivot before @p end to the fore, or eliminate a pair. */
-  template <typename Real>
+  template <typename Number>
   bool
-  DenseFront<Real>::find_pivot(const Index end)
+  DenseFront<Number>::find_pivot(const Index end)
   {
     // The column that failed goes first, and then those from the back, so that
     // it is swapped out of the way of the following ones.
     for (Index trial = n_pivots; trial < end; ++trial)
       {
         const Index k = trial == n_pivots ? trial : end - (trial - n_pivots);
-        const ColumnSurvey column   = survey(k, no_index, end);
-        const double       diagonal = magnitude(at(k, k));
-        if (!is_finite(at(k, k)) ||
-            std::max(diagonal, column.largest) <= negligible_pivot<Real>)
+        const ColumnSurvey column = survey(k, no_index, end);
+        const double       size_of_column =
+          std::max(magnitude(at(k, k)), column.largest);
+        const bool is_null = size_of_column <= negligible_pivot<Number>;
+        if (!is_finite(at(k, k)) || (is_null && null_pivots == nullptr))
           fail_as_singular(name);
+        if (is_null)
+          {
+            ++(size_of_column == 0 ? null_pivots->n_exact :
+                                     null_pivots->n_rounded);
+            at(k, k) = 8 * std::numeric_limits<RealPart<Number>>::epsilon();
+          }
+        const double diagonal = magnitude(at(k, k));
 
         // The margin makes sure that the kernel accepts what is chosen here.
         const auto is_stable = [&](const double pivot) {
-          return pivot > negligible_pivot<Real> &&
+          return pivot > negligible_pivot<Number> &&
                  pivot >=
                    1.01 * pivot_threshold * std::max(diagonal, column.largest);
         };
@@ -335,9 +357,9 @@ namespace gosm::internal
   }
 
   /** As eliminate_in_order(), but it ends only when no pivot is stable. */
-  template <typename Real>
+  template <typename Number>
   Index
-  DenseFront<Real>::eliminate_with_search(const Interval columns)
+  DenseFront<Number>::eliminate_with_search(const Interval columns)
   {
     const bool is_wide = columns.size() > search_window;
     Index      reached = eliminate_in_order(columns, is_wide);
@@ -357,9 +379,9 @@ namespace gosm::internal
     return reached;
   }
 
-  template <typename Real>
+  template <typename Number>
   void
-  DenseFront<Real>::factorize()
+  DenseFront<Number>::factorize()
   {
     n_pivots = eliminate_with_search({0, n_candidates});
     if (n_pivots < n_candidates && size == n_candidates)
@@ -368,4 +390,6 @@ namespace gosm::internal
 
   template class DenseFront<float>;
   template class DenseFront<double>;
+  template class DenseFront<SingleComplex>;
+  template class DenseFront<Complex>;
 } // namespace gosm::internal

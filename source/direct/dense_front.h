@@ -6,6 +6,7 @@
 #include <parallel/threads.h>
 
 #include <array>
+#include <atomic>
 
 namespace gosm::internal
 {
@@ -68,21 +69,34 @@ namespace gosm::internal
     std::size_t height;
   };
 
+  /** The columns that elimination has left without a pivot. */
+  struct NullPivots
+  {
+    /** Exact zeros alone show a singular matrix. Amid others they are chance.
+     */
+    bool
+    show_singularity() const
+    {
+      return n_exact > 0 && n_rounded == 0;
+    }
+
+    std::atomic<Index> n_exact{0};
+    std::atomic<Index> n_rounded{0};
+  };
+
   /**
    * The columns of a front F whose entries are complete, and their
    * factorisation L D Uᵀ with threshold pivoting. Side 0 holds the lower
    * triangle of F and then L, side 1 that of Fᵀ and then U. A symmetric front
    * has one side, and may have pivots of 2 x 2.
    */
-  template <typename Real>
+  template <typename Number>
   class DenseFront
   {
   public:
-    using Number = std::complex<Real>;
-
-    DenseFront(const DenseKernels<Real> &kernels,
-               bool                      symmetric,
-               const char               *name);
+    DenseFront(const DenseKernels<Number> &kernels,
+               bool                        symmetric,
+               const char                 *name);
 
     static std::size_t
     n_entries(Index size, Index n_candidates, Index lanes);
@@ -111,6 +125,10 @@ namespace gosm::internal
                            Number  *triangle,
                            Interval columns) const;
 
+    /** Write the columns of L, or of U, below the diagonal and back to back. */
+    void
+    copy_factor(Index side, Number *trapezoid) const;
+
     /** Whether threads should share the work on this front. */
     bool
     is_large() const
@@ -123,6 +141,11 @@ namespace gosm::internal
     Index n_pivots     = 0;
     /** The pivots that could not be taken as they came. */
     Index n_searches = 0;
+    /**
+     * If set, a column of rounding errors gets a pivot of their size, and is
+     * counted here. Otherwise it is an error.
+     */
+    NullPivots *null_pivots = nullptr;
     /** What the candidates' rows and columns are called; swapped with them. */
     std::array<std::vector<Index>, 2> labels;
     /** D⁻¹: its diagonal, and (k + 1, k) where it is not zero. */
@@ -168,15 +191,43 @@ namespace gosm::internal
     void
     move_to(Index place, Index row, Index k);
 
-    const DenseKernels<Real> &kernels;
-    const bool                symmetric;
-    const char *const         name;
-    std::array<Number *, 2>   sides  = {};
-    std::size_t               stride = 0;
+    const DenseKernels<Number> &kernels;
+    const bool                  symmetric;
+    const char *const           name;
+    std::array<Number *, 2>     sides  = {};
+    std::size_t                 stride = 0;
     /** D(k, k), and D(k, k - 1). */
     std::vector<Number> pivots;
     std::vector<Number> couplings;
   };
+
+  /** x = D⁻¹ x, for rows of @p width entries and D⁻¹ as a DenseFront has it. */
+  template <typename Number>
+  void
+  divide_by_pivots(const DenseKernels<Number>                  &kernels,
+                   Number *const                                x,
+                   const std::size_t                            width,
+                   const std::vector<Number>                   &inverse,
+                   const std::vector<std::pair<Index, Number>> &couplings)
+  {
+    Index      done  = 0;
+    const auto up_to = [&](const Index step) {
+      kernels.scale(
+        x + done * width, inverse.data() + done, step - done, Index(width));
+    };
+    for (const auto &[k, coupling] : couplings)
+      {
+        up_to(k);
+        for (Number *u = x + k * width; u < x + (k + 1) * width; ++u)
+          {
+            const Number first = *u;
+            *u                 = inverse[k] * first + coupling * u[width];
+            u[width]           = coupling * first + inverse[k + 1] * u[width];
+          }
+        done = k + 2;
+      }
+    up_to(static_cast<Index>(inverse.size()));
+  }
 } // namespace gosm::internal
 
 #endif

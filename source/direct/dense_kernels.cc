@@ -54,19 +54,21 @@ namespace gosm::internal
     return paths;
   }
 
-  template <typename Real>
-  const DenseKernels<Real> &
-  DenseKernels<Real>::of([[maybe_unused]] const VectorPath path)
+  template <typename Number>
+  const DenseKernels<Number> &
+  DenseKernels<Number>::of([[maybe_unused]] const VectorPath path)
   {
 #ifdef __x86_64__
     if (path == VectorPath::avx512)
-      return avx512_kernels::table<Real>;
+      return avx512_kernels::table<Number>;
     if (path == VectorPath::avx2)
-      return avx2_kernels::table<Real>;
+      return avx2_kernels::table<Number>;
 #endif
-    return portable_kernels::table<Real>;
+    return portable_kernels::table<Number>;
   }
 
   template struct DenseKernels<float>;
   template struct DenseKernels<double>;
+  template struct DenseKernels<SingleComplex>;
+  template struct DenseKernels<Complex>;
 } // namespace gosm::internal

@@ -18,8 +18,8 @@ namespace gosm::internal
   std::vector<VectorPath>
   available_vector_paths();
 
-  /** No path has more complex numbers in a vector. */
-  inline constexpr Index most_lanes = 8;
+  /** No path has more numbers in a vector. */
+  inline constexpr Index most_lanes = 16;
 
   /** The most columns, and pivots, that one update takes. */
   inline constexpr Index update_width = 96;
@@ -58,10 +58,10 @@ namespace gosm::internal
    * `lanes`, every array is followed by `most_lanes` more entries, and the
    * padding and what lies above a diagonal may be overwritten.
    */
-  template <typename Real>
+  template <typename Number>
   struct DenseKernels
   {
-    using Number = std::complex<Real>;
+    using Real = RealPart<Number>;
 
     /** C -= A D Bᵀ, on and below the diagonal of C. */
     struct Update

@@ -4,11 +4,11 @@ namespace gosm::internal
 {
   namespace
   {
-    template <typename Real>
+    template <typename Number>
     Elimination
-    actual_pattern(const AssemblyTree  &tree,
-                   const Detours<Real> &detours,
-                   const Index          side)
+    actual_pattern(const AssemblyTree    &tree,
+                   const Detours<Number> &detours,
+                   const Index            side)
     {
       Elimination        actual;
       std::vector<Index> step_of_planned(tree.size);
@@ -33,7 +33,7 @@ namespace gosm::internal
       actual.border.items.reserve(n_items);
       for (Index f = 0; f < tree.n_fronts(); ++f)
         {
-          if (const Detour<Real> *const detour = detours[f].get())
+          if (const Detour<Number> *const detour = detours[f].get())
             for (Index k = 0; k < detour->n_delayed; ++k)
               actual.border.items.push_back(
                 step_of_planned[detour->labels[side][detour->n_pivots + k]]);
@@ -45,8 +45,8 @@ namespace gosm::internal
     }
   } // namespace
 
-  template <typename Real>
-  Detour<Real>::Detour(const DenseFront<Real> &front, const Index n_sides)
+  template <typename Number>
+  Detour<Number>::Detour(const DenseFront<Number> &front, const Index n_sides)
     : n_pivots(front.n_pivots)
     , n_delayed(front.n_candidates - front.n_pivots)
     , n_searches(front.n_searches)
@@ -64,9 +64,9 @@ namespace gosm::internal
                              front.column(side, k) + front.size);
   }
 
-  template <typename Real>
+  template <typename Number>
   void
-  record_detours(TriangularFactors<Real> &factors, Detours<Real> detours)
+  record_detours(TriangularFactors<Number> &factors, Detours<Number> detours)
   {
     if (std::none_of(detours.begin(), detours.end(), [](const auto &detour) {
           return bool(detour);
@@ -79,11 +79,11 @@ namespace gosm::internal
         std::make_shared<Elimination>(actual_pattern(tree, detours, side));
     factors.patterns[1] = factors.patterns[n_sides - 1];
 
-    std::vector<std::complex<Real>> inverse_pivots(tree.size);
+    std::vector<Number> inverse_pivots(tree.size);
     for (Index f = 0; f < tree.n_fronts(); ++f)
       {
-        const Index         first  = factors.patterns[0]->first_step[f];
-        Detour<Real> *const detour = detours[f].get();
+        const Index           first  = factors.patterns[0]->first_step[f];
+        Detour<Number> *const detour = detours[f].get();
         std::copy_n(detour ?
                       detour->inverse_pivots.data() :
                       factors.inverse_pivots.data() + tree.plan.first_step[f],
@@ -103,8 +103,14 @@ namespace gosm::internal
 
   template struct Detour<float>;
   template struct Detour<double>;
+  template struct Detour<SingleComplex>;
+  template struct Detour<Complex>;
   template void
   record_detours(TriangularFactors<float> &, Detours<float>);
+  template void
+  record_detours(TriangularFactors<SingleComplex> &, Detours<SingleComplex>);
+  template void
+  record_detours(TriangularFactors<Complex> &, Detours<Complex>);
   template void
   record_detours(TriangularFactors<double> &, Detours<double>);
 } // namespace gosm::internal

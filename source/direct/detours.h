@@ -7,16 +7,16 @@
 namespace gosm::internal
 {
   /** What became of a front in which pivots were swapped or delayed. */
-  template <typename Real>
+  template <typename Number>
   struct Detour
   {
-    using Number = std::complex<Real>;
+    Detour() = default;
 
-    Detour(const DenseFront<Real> &front, Index n_sides);
+    Detour(const DenseFront<Number> &front, Index n_sides);
 
-    Index n_pivots;
-    Index n_delayed;
-    Index n_searches;
+    Index n_pivots   = 0;
+    Index n_delayed  = 0;
+    Index n_searches = 0;
     /** The planned steps of the pivots, and then of the delayed ones. */
     std::array<std::vector<Index>, 2>     labels;
     std::vector<Number>                   inverse_pivots;
@@ -28,13 +28,13 @@ namespace gosm::internal
   };
 
   /** For each front; null if it followed the plan. */
-  template <typename Real>
-  using Detours = std::vector<std::unique_ptr<Detour<Real>>>;
+  template <typename Number>
+  using Detours = std::vector<std::unique_ptr<Detour<Number>>>;
 
   /** Renumber the steps of the @p factors as they were taken. */
-  template <typename Real>
+  template <typename Number>
   void
-  record_detours(TriangularFactors<Real> &factors, Detours<Real> detours);
+  record_detours(TriangularFactors<Number> &factors, Detours<Number> detours);
 } // namespace gosm::internal
 
 #endif

@@ -74,8 +74,10 @@ namespace gosm::internal
 
     const bool has_all_entries =
       comm.size() == 1 || options.solver != DirectSolver::mumps;
-    if (has_all_entries && structure.elimination_order.empty())
-      structure.elimination_order = order_by_coordinates(entries, coordinates);
+    if (has_all_entries && structure.elimination_order.empty() &&
+        !structure.analysis)
+      structure.elimination_order =
+        order_by_dissection(graph_of(entries), coordinates);
     factors->budget = has_all_entries ? budget.for_whole_machine() : budget;
     factors->budget->require(factors->analyze(entries, structure).peak,
                              (std::string("factorising ") + name).c_str());

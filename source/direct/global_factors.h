@@ -22,7 +22,8 @@ namespace gosm::internal
 
     /**
      * Rank r will hold rows [offsets[r], offsets[r + 1]) of the vectors. Unless
-     * the @p structure has an order, it gives the @p coordinates of those rows.
+     * the @p structure has an order, it gives the @p coordinates of those rows,
+     * if it has any.
      */
     void
     factorize(Triplets                        entries,
@@ -73,6 +74,14 @@ namespace gosm::internal
     {
       if (factors)
         factors->is_transposed = !factors->is_transposed;
+    }
+
+    /** Not collective. */
+    void
+    set_transposed(const bool is_transposed)
+    {
+      if (factors)
+        factors->is_transposed = is_transposed;
     }
 
     Precision

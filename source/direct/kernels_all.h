@@ -6,13 +6,14 @@
 #include <direct/kernels_solve.h>
 #include <direct/kernels_symmetric.h>
 
-template <typename Real>
-constexpr DenseKernels<Real> table = {lanes<Real>,
-                                      update<Real>,
-                                      eliminate<Real>,
-                                      scatter_add<Real>,
-                                      add<Real>,
-                                      scale<Real>,
-                                      forward<Real>,
-                                      backward<Real>,
-                                      add_symmetric_product<Real>};
+template <typename Number>
+constexpr DenseKernels<Number> table = {
+  lanes<Number>,
+  update<Number>,
+  eliminate<Number>,
+  scatter_add<Number>,
+  add<Number>,
+  scale<Number>,
+  forward<Number>,
+  backward<Number>,
+  add_symmetric_product<RealPart<Number>>};

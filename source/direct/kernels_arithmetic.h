@@ -1,5 +1,5 @@
-// Vectors of complex numbers, and the product that all blocked kernels share.
-// Part of kernels_all.h.
+// Vectors of real or complex numbers, and the product that all blocked kernels
+// share. Part of kernels_all.h.
 
 template <typename Real, std::size_t bytes>
 struct VectorType
@@ -8,13 +8,13 @@ struct VectorType
   typedef Real Type __attribute__((vector_size(bytes)));
 };
 
-/** Real and imaginary parts in turn. */
-template <typename Real>
-using Pack = typename VectorType<Real, vector_bytes>::Type;
+/** Complex numbers have their real and imaginary parts in turn. */
+template <typename Number>
+using Pack = typename VectorType<RealPart<Number>, vector_bytes>::Type;
 
-/** One complex number in a vector register. */
-template <typename Real>
-using One = typename VectorType<Real, 2 * sizeof(Real)>::Type;
+/** One number in a vector register. */
+template <typename Number>
+using One = typename VectorType<RealPart<Number>, sizeof(Number)>::Type;
 
 template <typename V>
 using RealOf = std::decay_t<decltype(std::declval<V>()[0])>;
@@ -22,23 +22,26 @@ using RealOf = std::decay_t<decltype(std::declval<V>()[0])>;
 template <typename V>
 using Slots = std::make_index_sequence<sizeof(V) / sizeof(RealOf<V>)>;
 
-template <typename Real>
-constexpr Index lanes = vector_bytes / (2 * sizeof(Real));
+template <typename Number>
+constexpr Index lanes = vector_bytes / sizeof(Number);
+
+template <typename Number>
+constexpr int n_parts = is_complex<Number> ? 2 : 1;
 
 template <typename V>
 GOSM_INLINE V
-load(const std::complex<RealOf<V>> *source)
+load(const void *source)
 {
   V v;
-  std::memcpy(&v, static_cast<const void *>(source), sizeof(V));
+  std::memcpy(&v, source, sizeof(V));
   return v;
 }
 
 template <typename V>
 GOSM_INLINE void
-store(std::complex<RealOf<V>> *target, const V v)
+store(void *target, const V v)
 {
-  std::memcpy(static_cast<void *>(target), &v, sizeof(V));
+  std::memcpy(target, &v, sizeof(V));
 }
 
 /** Slot i gets slot (i & keep) ^ flip. */
@@ -75,11 +78,11 @@ swapped(const V v)
 }
 
 /** Slot i holds the number of its lane. */
-template <typename V, std::size_t... i>
-GOSM_INLINE V
-lane_numbers(std::index_sequence<i...>)
+template <typename Number, std::size_t... i>
+GOSM_INLINE Pack<Number>
+            lane_numbers(std::index_sequence<i...>)
 {
-  return V{RealOf<V>(i >> 1)...};
+  return Pack<Number>{RealPart<Number>(i >> (n_parts<Number> - 1))...};
 }
 
 template <typename V, std::size_t... i>
@@ -106,18 +109,43 @@ product(const V v, const std::complex<RealOf<V>> factor)
 
 template <typename V>
 GOSM_INLINE V
-product(const V u, const V v)
+product(const V v, const RealOf<V> factor)
 {
-  return plus_i_times(u * real_parts(v), u * imaginary_parts(v));
+  return v * factor;
+}
+
+/** The real part of each number of @p v, or for @p part 1 the imaginary one. */
+template <typename Number, typename V>
+GOSM_INLINE V
+part_of(const V v, [[maybe_unused]] const int part)
+{
+  if constexpr (is_complex<Number>)
+    return part == 0 ? real_parts(v) : imaginary_parts(v);
+  else
+    return v;
+}
+
+/** The product of which these are the terms by a factor's parts. */
+template <typename V, int n>
+GOSM_INLINE V
+joined(const V (&by_part)[n])
+{
+  if constexpr (n == 2)
+    return plus_i_times(by_part[0], by_part[1]);
+  else
+    return by_part[0];
 }
 
 /** w - u v, with the least wait for v. */
-template <typename V>
+template <typename Number, typename V>
 GOSM_INLINE V
 minus_product(const V w, const V u, const V v)
 {
-  return w - u * real_parts(v) -
-         swapped(u) * alternating_signs<V>(Slots<V>()) * imaginary_parts(v);
+  if constexpr (is_complex<Number>)
+    return w - u * real_parts(v) -
+           swapped(u) * alternating_signs<V>(Slots<V>()) * imaginary_parts(v);
+  else
+    return w - u * v;
 }
 
 template <typename V>
@@ -128,77 +156,78 @@ larger(const V u, const V v)
 }
 
 /** The sum of the lanes, or the largest real and imaginary parts. */
-template <bool take_largest, typename V>
-GOSM_INLINE One<RealOf<V>>
+template <bool take_largest, typename Number, typename V>
+GOSM_INLINE One<Number>
             fold(const V v)
 {
-  if constexpr (sizeof(V) == 2 * sizeof(RealOf<V>))
+  if constexpr (sizeof(V) == sizeof(Number))
     return v;
   else
     {
       typename VectorType<RealOf<V>, sizeof(V) / 2>::Type half[2];
       std::memcpy(half, &v, sizeof(V));
-      return fold<take_largest>(take_largest ? larger(half[0], half[1]) :
-                                               half[0] + half[1]);
+      return fold<take_largest, Number>(
+        take_largest ? larger(half[0], half[1]) : half[0] + half[1]);
     }
 }
 
 /** C -= A B for a block of C that fits into the registers. */
-template <typename Real>
+template <typename Number>
 struct Tile
 {
-  std::complex<Real>       *c;
-  std::size_t               c_stride;
-  const std::complex<Real> *a;
-  std::size_t               a_stride;
+  Number       *c;
+  std::size_t   c_stride;
+  const Number *a;
+  std::size_t   a_stride;
   /** B(k, j) is b[j * b_stride], and then b moves on by b_step. */
-  const std::complex<Real> *b;
-  std::ptrdiff_t            b_stride;
-  std::ptrdiff_t            b_step;
-  Index                     depth;
-  bool                      c_is_zero;
+  const Number  *b;
+  std::ptrdiff_t b_stride;
+  std::ptrdiff_t b_step;
+  Index          depth;
+  bool           c_is_zero;
 };
 
 constexpr Index tile_packs = 3;
 
+template <typename Number>
+constexpr Index tile_width = 4 / n_parts<Number>;
+
 /** If @p shrinks, each of B's steps is one shorter than the last. */
-template <int n_packs, int n_columns, bool shrinks, typename Real>
+template <int n_packs, int n_columns, bool shrinks, typename Number>
 GOSM_INLINE void
-multiply_tile(const Tile<Real> &tile)
+multiply_tile(const Tile<Number> &tile)
 {
-  using V = Pack<Real>;
-  V by_real[n_columns][n_packs];
-  V by_imaginary[n_columns][n_packs];
+  using V             = Pack<Number>;
+  constexpr int parts = n_parts<Number>;
+  V             sums[n_columns][n_packs][parts];
   GOSM_UNROLL
   for (int j = 0; j < n_columns; ++j)
     {
       GOSM_UNROLL
-      for (int i = 0; i < n_packs; ++i)
-        by_real[j][i] = by_imaginary[j][i] = V{};
+      for (int i = 0; i < n_packs * parts; ++i)
+        sums[j][i / parts][i % parts] = V{};
     }
 
-  const std::complex<Real> *a    = tile.a;
-  const auto               *b    = reinterpret_cast<const Real *>(tile.b);
-  std::ptrdiff_t            step = 2 * tile.b_step;
+  const Number  *a    = tile.a;
+  const auto    *b    = reinterpret_cast<const RealPart<Number> *>(tile.b);
+  std::ptrdiff_t step = parts * tile.b_step;
   _Pragma("GCC unroll 2") for (Index k = tile.depth; k > 0; --k)
   {
     V column[n_packs];
     GOSM_UNROLL
     for (int i = 0; i < n_packs; ++i)
-      column[i] = load<V>(a + i * lanes<Real>);
+      column[i] = load<V>(a + i * lanes<Number>);
     GOSM_UNROLL
-    for (int j = 0; j < n_columns; ++j)
+    for (int j = 0; j < n_columns * parts; ++j)
       {
         GOSM_UNROLL
         for (int i = 0; i < n_packs; ++i)
-          by_real[j][i] -= column[i] * b[2 * j * tile.b_stride];
-        GOSM_UNROLL
-        for (int i = 0; i < n_packs; ++i)
-          by_imaginary[j][i] -= column[i] * b[2 * j * tile.b_stride + 1];
+          sums[j / parts][i][j % parts] -=
+            column[i] * b[(j - j % parts) * tile.b_stride + j % parts];
       }
     a += tile.a_stride;
     b += step;
-    step -= shrinks ? 2 : 0;
+    step -= shrinks ? parts : 0;
   }
 
   GOSM_UNROLL
@@ -207,21 +236,21 @@ multiply_tile(const Tile<Real> &tile)
       GOSM_UNROLL
       for (int i = 0; i < n_packs; ++i)
         {
-          auto *const c   = tile.c + j * tile.c_stride + i * lanes<Real>;
-          const V     sum = plus_i_times(by_real[j][i], by_imaginary[j][i]);
+          auto *const c   = tile.c + j * tile.c_stride + i * lanes<Number>;
+          const V     sum = joined(sums[j][i]);
           store(c, tile.c_is_zero ? sum : sum + load<V>(c));
         }
     }
 }
 
 /** The same for the first @p n_rows, as far as a tile reaches. */
-template <int n_columns, bool shrinks, typename Real>
+template <int n_columns, bool shrinks, typename Number>
 GOSM_INLINE void
-multiply_rows(const Tile<Real> &tile, const Index n_rows)
+multiply_rows(const Tile<Number> &tile, const Index n_rows)
 {
-  if (n_rows > 2 * lanes<Real>)
+  if (n_rows > 2 * lanes<Number>)
     multiply_tile<3, n_columns, shrinks>(tile);
-  else if (n_rows > lanes<Real>)
+  else if (n_rows > lanes<Number>)
     multiply_tile<2, n_columns, shrinks>(tile);
   else
     multiply_tile<1, n_columns, shrinks>(tile);

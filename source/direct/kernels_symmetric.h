@@ -10,7 +10,7 @@ add_symmetric_product(const Real *triangle,
   using V                 = Pack<Real>;
   using Number            = std::complex<Real>;
   constexpr Index n_rows  = tile_rows<Real>;
-  constexpr Index n_slots = 2 * lanes<Real>;
+  constexpr Index n_slots = lanes<Real>;
   for (Index k = 0; k < n; k += tile_columns)
     {
       // One reading of a tile serves it and its transpose, for both parts.
@@ -43,8 +43,8 @@ add_symmetric_product(const Real *triangle,
       GOSM_UNROLL
       for (Index j = 0; j < 2 * tile_columns; ++j)
         {
-          const One<Real> sum =
-            fold<false>(sums[j / tile_columns][j % tile_columns]);
+          const One<Number> sum =
+            fold<false, Number>(sums[j / tile_columns][j % tile_columns]);
           y[j / tile_columns * n + k + j % tile_columns] += sum[0] + sum[1];
         }
     }

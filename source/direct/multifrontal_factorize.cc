@@ -25,26 +25,21 @@ namespace gosm::internal
     };
 
     /** One run of the multifrontal method. */
-    template <typename Real>
+    template <typename Number>
     class Factorization
     {
     public:
-      using Number = std::complex<Real>;
-
-      Factorization(TriangularFactors<Real>           &factors,
-                    const AssemblyMaps                &maps,
-                    const Triplets                    &matrix,
-                    const char                        *name,
-                    const std::optional<MemoryBudget> &budget,
-                    Matrix<Number>                    *root)
+      Factorization(TriangularFactors<Number>          &factors,
+                    const AssemblyMaps                 &maps,
+                    const Triplets                     &matrix,
+                    const FactorizationRequest<Number> &request)
         : factors(factors)
         , tree(*factors.tree)
         , maps(maps)
         , kernels(factors.kernels)
         , matrix(matrix)
-        , name(name)
-        , budget(budget)
-        , root(root)
+        , request(request)
+        , root(request.root)
         , n_sides(tree.n_sides())
         , schur(tree.n_fronts())
         , detours(tree.n_fronts())
@@ -63,16 +58,60 @@ namespace gosm::internal
           first = rooms.back().last;
         };
         std::for_each(tree.subtrees.begin(), tree.subtrees.end(), add_room);
-        add_room(tree.top_fronts());
+        if (request.remainders == nullptr)
+          add_room(tree.top_fronts());
 
         parallel_for(tree.subtrees.size(),
                      [&](const Index s) { factorize_subtree(s, rooms[s]); });
-        factorize_top(rooms.back());
+        if (request.remainders == nullptr)
+          factorize_top(rooms.back());
+        else
+          hand_over(*request.remainders);
         if (root == nullptr)
           record_detours(factors, std::move(detours));
       }
 
     private:
+      /** The delayed pivots become the first steps above the subtrees. */
+      void
+      hand_over(std::vector<Remainder<Number>> &remainders)
+      {
+        const Index first_top = tree.top_fronts().first;
+        auto        top       = std::make_unique<Detour<Number>>();
+        remainders.resize(tree.subtrees.size());
+        for (Index s = 0; s < remainders.size(); ++s)
+          {
+            remainders[s].schur = std::move(own_blocks[s]);
+            if (Detour<Number> *const last =
+                  detours[tree.subtrees[s].last - 1].get())
+              {
+                remainders[s].n_delayed = last->n_delayed;
+                remainders[s].delayed   = std::move(last->delayed);
+                for (Index side = 0; side < 2; ++side)
+                  top->labels[side].insert(top->labels[side].end(),
+                                           last->labels[side].begin() +
+                                             last->n_pivots,
+                                           last->labels[side].end());
+              }
+          }
+        if (top->labels[0].empty())
+          return;
+        for (std::vector<Index> &labels : top->labels)
+          for (Index k = 0; k < tree.plan.n_pivots(first_top); ++k)
+            labels.push_back(tree.plan.first_step[first_top] + k);
+        top->n_pivots = static_cast<Index>(top->labels[0].size());
+        top->inverse_pivots.assign(top->n_pivots, 1);
+        detours[first_top] = std::move(top);
+      }
+
+      DenseFront<Number>
+      make_front() const
+      {
+        DenseFront<Number> front(kernels, tree.symmetric, request.name);
+        front.null_pivots = request.null_pivots;
+        return front;
+      }
+
       /** For a front that is the last of a subtree, or lies above them. */
       WorkArray<Number> &
       own_block(const Index f)
@@ -97,7 +136,7 @@ namespace gosm::internal
         std::array<Number *, 2> top = {
           {scratch->stacks[0].reserve(sizes.stacks[0]),
            scratch->stacks[1].reserve(sizes.stacks[1])}};
-        DenseFront<Real> front(kernels, tree.symmetric, name);
+        DenseFront<Number> front = make_front();
         for (Index f = fronts.first; f < fronts.last; ++f)
           {
             const std::size_t count = schur_entries(tree, f, kernels.lanes);
@@ -116,7 +155,7 @@ namespace gosm::internal
       factorize_top(Span<Number> room)
       {
         const FlushSubnormals fast_underflow;
-        DenseFront<Real>      front(kernels, tree.symmetric, name);
+        DenseFront<Number>    front = make_front();
         WorkArray<Number>     panel;
         for (Index f = tree.top_fronts().first; f < tree.n_fronts(); ++f)
           {
@@ -133,10 +172,10 @@ namespace gosm::internal
       void
       require_unplanned(const std::size_t n_numbers) const
       {
-        if (budget && n_numbers > 10000)
-          budget->require(
+        if (request.budget && n_numbers > 10000)
+          request.budget->require(
             n_numbers * sizeof(Number),
-            (std::string("the delayed pivots of ") + name).c_str());
+            (std::string("the delayed pivots of ") + request.name).c_str());
       }
 
       /** Solves read a little past a trapezoid, and need numbers there. */
@@ -149,10 +188,10 @@ namespace gosm::internal
 
       /** A front's rows are delayed pivots, planned pivots, and the border. */
       void
-      factorize_front(const Index        f,
-                      DenseFront<Real>  &front,
-                      WorkArray<Number> &panel,
-                      Span<Number>      &room)
+      factorize_front(const Index         f,
+                      DenseFront<Number> &front,
+                      WorkArray<Number>  &panel,
+                      Span<Number>       &room)
       {
         Index n_delayed = 0;
         for (const Index child : tree.children[f])
@@ -164,7 +203,7 @@ namespace gosm::internal
         front.reinit(
           size,
           n_candidates,
-          panel.reserve(n_sides * DenseFront<Real>::n_entries(
+          panel.reserve(n_sides * DenseFront<Number>::n_entries(
                                     size, n_candidates, kernels.lanes)));
         for (std::vector<Index> &labels : front.labels)
           std::iota(labels.begin() + n_delayed,
@@ -213,21 +252,16 @@ namespace gosm::internal
         if (root == nullptr)
           keep(f, front, room);
         else if (front.n_pivots < n_candidates)
-          detours[f] = std::make_unique<Detour<Real>>(front, n_sides);
+          detours[f] = std::make_unique<Detour<Number>>(front, n_sides);
       }
 
       void
-      add_entries(const Index       f,
-                  DenseFront<Real> &front,
-                  const Index       n_delayed,
-                  const Interval    columns) const
+      add_entries(const Index         f,
+                  DenseFront<Number> &front,
+                  const Index         n_delayed,
+                  const Interval      columns) const
       {
         const Equilibration &scales = factors.scales;
-        const Number        *values = nullptr;
-        if constexpr (std::is_same_v<Real, float>)
-          values = matrix.single_values.data();
-        else
-          values = matrix.values.data();
         for (Index k = columns.first; k < columns.last; ++k)
           {
             Number *const sides[2] = {
@@ -236,11 +270,11 @@ namespace gosm::internal
             for (const auto [e, code] :
                  maps.entries_of(tree.plan.first_step[f] + k))
               {
-                Complex value = scales.common * Complex(values[e]);
+                Complex value = scales.common * matrix.value(e);
                 if (!scales.is_uniform())
                   value = value * scales.rows[matrix.rows[e] - 1] *
                           scales.columns[matrix.columns[e] - 1];
-                sides[code % 2][code / 2] += Number(value);
+                sides[code % 2][code / 2] += narrow<Number>(value);
               }
           }
       }
@@ -276,13 +310,13 @@ namespace gosm::internal
       }
 
       void
-      take_delayed(const Index       f,
-                   DenseFront<Real> &front,
-                   const Index       n_delayed)
+      take_delayed(const Index         f,
+                   DenseFront<Number> &front,
+                   const Index         n_delayed)
       {
         Index first = 0;
         for (const Index child : tree.children[f])
-          if (Detour<Real> *const detour = detours[child].get())
+          if (Detour<Number> *const detour = detours[child].get())
             {
               const Index count    = detour->n_delayed;
               const Index n_border = tree.plan.border[child].size();
@@ -313,7 +347,7 @@ namespace gosm::internal
 
       /** Move the front's factors to the start of the @p room that is left. */
       void
-      keep(const Index f, const DenseFront<Real> &front, Span<Number> &room)
+      keep(const Index f, const DenseFront<Number> &front, Span<Number> &room)
       {
         const std::size_t count = trapezoid_size(front.size, front.n_pivots);
         const bool        fits =
@@ -324,7 +358,7 @@ namespace gosm::internal
                       front.n_pivots,
                       factors.inverse_pivots.begin() + tree.plan.first_step[f]);
         else
-          detours[f] = std::make_unique<Detour<Real>>(front, n_sides);
+          detours[f] = std::make_unique<Detour<Number>>(front, n_sides);
         if (!fits)
           {
             require_unplanned(n_sides * count);
@@ -334,67 +368,57 @@ namespace gosm::internal
           fits ? std::exchange(room.first, room.first + n_sides * count) :
                  detours[f]->overflow.data();
         for (Index side = 0; side < n_sides; ++side)
-          factors.columns[side][f] = place + side * count;
-
-        for_tiles({0, front.n_pivots},
-                  64,
-                  front.is_large(),
-                  [&](const Index first, const Index last) {
-                    for (Index side = 0; side < n_sides; ++side)
-                      for (Index k = first; k < last; ++k)
-                        std::copy(front.column(side, k) + k + 1,
-                                  front.column(side, k) + front.size,
-                                  factors.columns[side][f] +
-                                    trapezoid_size(front.size, k));
-                  });
+          front.copy_factor(side,
+                            factors.columns[side][f] = place + side * count);
       }
 
-      TriangularFactors<Real>           &factors;
-      const AssemblyTree                &tree;
-      const AssemblyMaps                &maps;
-      const DenseKernels<Real>          &kernels;
-      const Triplets                    &matrix;
-      const char *const                  name;
-      const std::optional<MemoryBudget> &budget;
-      Matrix<Number> *const              root;
-      const Index                        n_sides;
+      TriangularFactors<Number>          &factors;
+      const AssemblyTree                 &tree;
+      const AssemblyMaps                 &maps;
+      const DenseKernels<Number>         &kernels;
+      const Triplets                     &matrix;
+      const FactorizationRequest<Number> &request;
+      Matrix<Number> *const               root;
+      const Index                         n_sides;
 
       /** Each front's Schur complement on its border, side after side. */
       std::vector<Number *>          schur;
-      Detours<Real>                  detours;
+      Detours<Number>                detours;
       std::vector<WorkArray<Number>> own_blocks;
     };
   } // namespace
 
-  template <typename Real>
-  TriangularFactors<Real>::TriangularFactors(
+  template <typename Number>
+  TriangularFactors<Number>::TriangularFactors(
     std::shared_ptr<const AssemblyTree> analysis,
     const AssemblyMaps                 &maps,
     const Triplets                     &matrix,
-    const VectorPath                    path,
-    const char                         *name,
-    const std::optional<MemoryBudget>  &budget,
-    Matrix<Number>                     *root)
+    const FactorizationRequest<Number> &request)
     : tree(std::move(analysis))
-    , kernels(DenseKernels<Real>::of(path))
-    , scales(matrix, name)
-    , inverse_pivots(tree->size)
+    , kernels(DenseKernels<Number>::of(request.path))
+    , scales(request.remainders == nullptr ?
+               Equilibration(matrix, request.name) :
+               Equilibration())
+    , inverse_pivots(tree->size, 1)
+    , n_stored(factor_entries(*tree) -
+               (request.remainders == nullptr ?
+                  0 :
+                  factor_entries(*tree, tree->top_fronts())))
   {
     patterns[0] = patterns[1] = {tree, &tree->plan};
-    if (root == nullptr)
-      storage = allocate_for_factors(factor_entries(*tree) * sizeof(Number));
+    if (request.root == nullptr)
+      storage = allocate_for_factors(n_stored * sizeof(Number));
     for (Index side = 0; side < tree->n_sides(); ++side)
       columns[side].resize(tree->n_fronts());
-    Factorization<Real>(*this, maps, matrix, name, budget, root).run();
+    Factorization<Number>(*this, maps, matrix, request).run();
   }
 
-  template <typename Real>
+  template <typename Number>
   std::size_t
-  TriangularFactors<Real>::bytes() const
+  TriangularFactors<Number>::bytes() const
   {
     std::size_t sum =
-      factor_entries(*tree) * sizeof(Number) +
-      inverse_pivots.size() * sizeof(Number) +
+      n_stored * sizeof(Number) + inverse_pivots.size() * sizeof(Number) +
       (columns[0].size() + columns[1].size()) * sizeof(Number *) +
       (scales.rows.size() + scales.columns.size()) * sizeof(double);
     for (const std::vector<Number> &trapezoids : overflow)
@@ -406,4 +430,6 @@ namespace gosm::internal
 
   template struct TriangularFactors<float>;
   template struct TriangularFactors<double>;
+  template struct TriangularFactors<SingleComplex>;
+  template struct TriangularFactors<Complex>;
 } // namespace gosm::internal

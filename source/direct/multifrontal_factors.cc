@@ -1,10 +1,10 @@
 #include <deal.II/base/exceptions.h>
 
+#include <direct/dense_front.h>
 #include <direct/multifrontal_factors.h>
 #include <direct/multifrontal_sizes.h>
 #include <direct/orderings.h>
 #include <direct/triangular_factors.h>
-
 
 namespace gosm::internal
 {
@@ -21,30 +21,34 @@ namespace gosm::internal
       Estimate
       analyze(const Triplets &matrix, const Structure &structure) override
       {
-        in_single.reset();
-        in_double.reset();
-        n_inverse = structure.n_inverse;
-        analyze_in_order(matrix,
-                         structure.elimination_order.empty() ?
-                           order_by_degrees(matrix, structure.block_starts) :
-                           structure.elimination_order);
-        return matrix.precision == Precision::single_precision ?
-                 estimate_factors(*tree,
-                                  sizeof(SingleComplex),
-                                  DenseKernels<float>::of(path).lanes) :
-                 estimate_factors(*tree,
-                                  sizeof(Complex),
-                                  DenseKernels<double>::of(path).lanes);
+        substitute          = nullptr;
+        n_bytes             = 0;
+        n_inverse           = structure.n_inverse;
+        accepts_null_pivots = structure.accepts_null_pivots;
+        analysis            = structure.analysis;
+        if (!analysis)
+          analysis = std::make_shared<const Analysis>(
+            Supernodes(matrix,
+                       structure.elimination_order.empty() ?
+                         order_by_degrees(matrix, structure.block_starts) :
+                         structure.elimination_order));
+        tree = analysis->tree;
+        return with_arithmetic_of(matrix, [&](auto number) {
+          return estimate_factors(
+            *tree,
+            sizeof(number),
+            DenseKernels<decltype(number)>::of(path).lanes);
+        });
       }
 
       std::unique_ptr<SparseFactors>
       share_analysis() const override
       {
-        if (!maps)
+        if (!analysis)
           return nullptr;
         auto other       = std::make_unique<MultifrontalFactors>(name, path);
         other->tree      = tree;
-        other->maps      = maps;
+        other->analysis  = analysis;
         other->n_inverse = n_inverse;
         return other;
       }
@@ -55,27 +59,23 @@ namespace gosm::internal
         Assert(tree && matrix.size == tree->size &&
                  matrix.symmetric == tree->symmetric,
                dealii::ExcMessage("This is not the matrix that was analysed."));
-        if (!maps)
+        if (!analysis)
           {
             std::vector<Index> order(tree->size);
             for (Index i = 0; i < tree->size; ++i)
               order[tree->plan.step_of[i]] = i;
-            analyze_in_order(matrix, order);
+            analysis =
+              std::make_shared<const Analysis>(Supernodes(matrix, order));
+            tree = analysis->tree;
           }
-        AssertDimension(matrix.rows.size(), maps->entries.items.size());
-        in_single.reset();
-        in_double.reset();
-        if (matrix.precision == Precision::single_precision)
-          in_single = std::make_unique<TriangularFactors<float>>(
-            tree, *maps, matrix, path, name, budget);
-        else
-          in_double = std::make_unique<TriangularFactors<double>>(
-            tree, *maps, matrix, path, name, budget);
-        n_recoveries =
-          in_single ? in_single->n_recoveries : in_double->n_recoveries;
+        AssertDimension(matrix.rows.size(),
+                        analysis->maps.entries.items.size());
+        substitute = nullptr;
+        with_arithmetic_of(
+          matrix, [&](auto number) { factorize_in<decltype(number)>(matrix); });
 
-        // In two dimensions they take a quarter of the factors' memory.
-        maps.reset();
+        // In two dimensions its maps take a quarter of the factors' memory.
+        analysis.reset();
 
         Vectors inverse(n_inverse, n_inverse);
         for (Index i = 0; i < n_inverse; ++i)
@@ -87,40 +87,55 @@ namespace gosm::internal
       void
       solve(const View<Complex> x, const View<const Complex> b) override
       {
-        Assert(in_single || in_double, dealii::ExcNotInitialized());
+        Assert(substitute, dealii::ExcNotInitialized());
         Assert(x.cols == b.cols && std::max(x.rows, b.rows) <= tree->size,
                dealii::ExcInternalError());
-        if (in_single)
-          substitute(*in_single, x, b, is_transposed);
-        else
-          substitute(*in_double, x, b, is_transposed);
+        substitute(x, b);
       }
 
       std::size_t
       bytes() const override
       {
-        return in_single ? in_single->bytes() :
-               in_double ? in_double->bytes() :
-                           0;
+        return n_bytes;
       }
 
     private:
+      template <typename Number>
       void
-      analyze_in_order(const Triplets &matrix, const std::vector<Index> &order)
+      factorize_in(const Triplets &matrix)
       {
-        auto new_maps = std::make_shared<AssemblyMaps>();
-        tree = std::make_shared<const AssemblyTree>(matrix, order, *new_maps);
-        maps = std::move(new_maps);
+        NullPivots null_pivots;
+        const auto factors = std::make_shared<const TriangularFactors<Number>>(
+          tree,
+          analysis->maps,
+          matrix,
+          FactorizationRequest<Number>{
+            name, path, budget, accepts_null_pivots ? &null_pivots : nullptr});
+        if (null_pivots.show_singularity())
+          fail_as_singular(name);
+        n_recoveries = factors->n_recoveries;
+        n_bytes      = factors->bytes();
+        substitute   = [this, factors](const View<Complex>       x,
+                                     const View<const Complex> b) {
+          const auto by_factors = [&](const auto dst, const auto src) {
+            factors->solve(dst, src, is_transposed);
+          };
+          if constexpr (is_complex<Number>)
+            by_factors(x, b);
+          else
+            solve_by_parts(x, b, has_imaginary_parts(b), by_factors);
+        };
       }
 
-
-      const char *const                          name;
-      const VectorPath                           path;
-      Index                                      n_inverse = 0;
-      std::shared_ptr<const AssemblyTree>        tree;
-      std::shared_ptr<const AssemblyMaps>        maps;
-      std::unique_ptr<TriangularFactors<float>>  in_single;
-      std::unique_ptr<TriangularFactors<double>> in_double;
+      const char *const                   name;
+      const VectorPath                    path;
+      Index                               n_inverse           = 0;
+      bool                                accepts_null_pivots = false;
+      std::size_t                         n_bytes             = 0;
+      std::shared_ptr<const AssemblyTree> tree;
+      std::shared_ptr<const Analysis>     analysis;
+      /** It owns the factors. */
+      std::function<void(View<Complex>, View<const Complex>)> substitute;
     };
   } // namespace
 

@@ -61,6 +61,16 @@ namespace gosm::internal
     return sum;
   }
 
+  std::size_t
+  entries_below_top(const AssemblyTree &tree, const Index lanes)
+  {
+    std::size_t sum = 0;
+    for (const Interval fronts : tree.subtrees)
+      sum += factor_entries(tree, fronts) +
+             schur_entries(tree, fronts.last - 1, lanes);
+    return sum;
+  }
+
   SparseFactors::Estimate
   estimate_factors(const AssemblyTree &tree,
                    const std::size_t   number_bytes,

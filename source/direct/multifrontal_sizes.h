@@ -27,6 +27,10 @@ namespace gosm::internal
   std::size_t
   factor_entries(const AssemblyTree &tree);
 
+  /** The subtrees' factors, and what they leave to the fronts above them. */
+  std::size_t
+  entries_below_top(const AssemblyTree &tree, Index lanes);
+
   /** Many delayed pivots, as in a saddle point problem, can exceed it. */
   SparseFactors::Estimate
   estimate_factors(const AssemblyTree &tree,

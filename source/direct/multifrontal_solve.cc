@@ -27,16 +27,17 @@ namespace gosm::internal
      * Forward and backward substitution. The right-hand sides of one step lie
      * side by side, so that vector instructions run along them.
      */
-    template <typename Real, bool is_block>
+    template <typename Number, bool is_block>
     class Substitution
     {
     public:
-      using Number = std::complex<Real>;
-
-      Substitution(const TriangularFactors<Real> &factors,
-                   const Index                    n_columns,
-                   const bool                     transposed)
+      Substitution(
+        const TriangularFactors<Number>                     &factors,
+        const Index                                          n_columns,
+        const bool                                           transposed,
+        const typename TriangularFactors<Number>::TopSolver &solve_top)
         : factors(factors)
+        , solve_top(solve_top)
         , down(transposed ? 1 : 0)
         , up(1 - down)
         , tree(*factors.tree)
@@ -46,18 +47,27 @@ namespace gosm::internal
       {}
 
       void
-      run(const View<Complex> x, const View<const Complex> b)
+      run(const View<Wide<Number>> x, const View<const Wide<Number>> b)
       {
         read(b);
         forward(b.rows);
-        divide();
+        if (solve_top)
+          solve_top(y +
+                      factors.patterns[0]->first_step[tree.top_fronts().first] *
+                        width(),
+                    Index(width()));
+        divide_by_pivots(kernels,
+                         y,
+                         width(),
+                         factors.inverse_pivots,
+                         factors.inverse_couplings);
         backward(x.rows);
         write(x);
       }
 
     private:
       using FrontArrays = Borrowed<SolveScratch<Number, 1>>;
-      using Sweep       = typename DenseKernels<Real>::Sweep;
+      using Sweep       = typename DenseKernels<Number>::Sweep;
 
       std::size_t
       width() const
@@ -91,7 +101,7 @@ namespace gosm::internal
 
       /** Each column is scaled to one, which single precision can hold. */
       void
-      read(const View<const Complex> b)
+      read(const View<const Wide<Number>> b)
       {
         const double *const              scales = scales_of(down);
         std::array<double, most_columns> to_one;
@@ -102,7 +112,9 @@ namespace gosm::internal
               largest[i % 4] = std::max(
                 largest[i % 4], magnitude(b(i, c)) * (scales ? scales[i] : 1.));
             to_one[c] =
-              inverse_power_of_two(*std::max_element(largest, largest + 4));
+              solve_top ?
+                1 :
+                inverse_power_of_two(*std::max_element(largest, largest + 4));
             from_one[c] = factors.scales.common / to_one[c];
           }
 
@@ -116,7 +128,7 @@ namespace gosm::internal
       }
 
       void
-      write(const View<Complex> x) const
+      write(const View<Wide<Number>> x) const
       {
         const double *const scales  = scales_of(up);
         const Index *const  step_of = factors.patterns[up]->step_of.data();
@@ -125,8 +137,8 @@ namespace gosm::internal
           {0, x.rows}, 32, false, [&](const Index first, const Index last) {
             for (Index c = 0; c < x.cols; ++c)
               for (Index i = first; i < last; ++i)
-                x(i, c) = Complex(y[step_of[i] * width() + c]) * from_one[c] *
-                          (scales ? scales[i] : 1.);
+                x(i, c) = Wide<Number>(y[step_of[i] * width() + c]) *
+                          from_one[c] * (scales ? scales[i] : 1.);
           });
       }
 
@@ -165,7 +177,9 @@ namespace gosm::internal
             add_row(y + border_of(s)[i] * width(),
                     sent + start[s] + i * width());
         const FrontArrays arrays;
-        for (Index f = tree.top_fronts().first; f < tree.n_fronts(); ++f)
+        for (Index f = tree.top_fronts().first;
+             !solve_top && f < tree.n_fronts();
+             ++f)
           if (tree.lowest_unknown[f] < n_loaded)
             forward_front(f, arrays, tree.size, nullptr);
       }
@@ -243,7 +257,8 @@ namespace gosm::internal
             if (tree.lowest_unknown[f] < n_wanted)
               backward_front(f, arrays);
         };
-        solve_fronts(tree.top_fronts());
+        if (!solve_top)
+          solve_fronts(tree.top_fronts());
         parallel_for(tree.subtrees.size(),
                      [&](const Index s) { solve_fronts(tree.subtrees[s]); });
       }
@@ -333,36 +348,13 @@ namespace gosm::internal
           }
       }
 
-      /** y = D⁻¹ y. */
-      void
-      divide() const
-      {
-        const Number *const inverse = factors.inverse_pivots.data();
-        Index               done    = 0;
-        const auto          up_to   = [&](const Index step) {
-          kernels.scale(
-            y + done * width(), inverse + done, step - done, Index(width()));
-        };
-        for (const auto &[k, coupling] : factors.inverse_couplings)
-          {
-            up_to(k);
-            for (Number *u = y + k * width(); u < y + (k + 1) * width(); ++u)
-              {
-                const Number first = *u;
-                *u                 = inverse[k] * first + coupling * u[width()];
-                u[width()] = coupling * first + inverse[k + 1] * u[width()];
-              }
-            done = k + 2;
-          }
-        up_to(tree.size);
-      }
-
-      const TriangularFactors<Real> &factors;
+      const TriangularFactors<Number>                     &factors;
+      const typename TriangularFactors<Number>::TopSolver &solve_top;
       /** The sides of the forward and of the backward sweep. */
       const Index                             down;
       const Index                             up;
       const AssemblyTree                     &tree;
-      const DenseKernels<Real>               &kernels;
+      const DenseKernels<Number>             &kernels;
       const Index                             block_width;
       const Borrowed<SolveScratch<Number, 0>> scratch;
       Number *const                           y;
@@ -370,41 +362,50 @@ namespace gosm::internal
     };
   } // namespace
 
-  template <typename Real>
+  template <typename Number>
   void
-  substitute(const TriangularFactors<Real> &factors,
-             const View<Complex>            x,
-             const View<const Complex>      b,
-             const bool                     transposed)
+  TriangularFactors<Number>::solve(const View<Wide<Number>>       x,
+                                   const View<const Wide<Number>> b,
+                                   const bool                     transposed,
+                                   const TopSolver &solve_top) const
   {
-    if (x.rows == 0 || b.cols == 0)
+    if ((x.rows == 0 && !solve_top) || b.cols == 0)
       return;
     const FlushSubnormals fast_underflow;
     // The vectors of a large matrix stay small beside its factors.
-    const Index limit    = factors.tree->size > 100000 ? 24 : most_columns;
+    const Index limit    = solve_top || tree->size > 100000 ? 24 : most_columns;
     const Index n_passes = (b.cols + limit - 1) / limit;
-    const auto  share =
-      Index(padded((b.cols + n_passes - 1) / n_passes, most_lanes));
+    const auto  share    = Index(padded((b.cols + n_passes - 1) / n_passes, 8));
     for_tiles(
       {0, b.cols}, share, false, [&](const Index first, const Index last) {
         const Index count = last - first;
         if (count == 1)
-          Substitution<Real, false>(factors, 1, transposed)
+          Substitution<Number, false>(*this, 1, transposed, solve_top)
             .run(x.column_range(first, 1), b.column_range(first, 1));
         else
-          Substitution<Real, true>(factors, count, transposed)
+          Substitution<Number, true>(*this, count, transposed, solve_top)
             .run(x.column_range(first, count), b.column_range(first, count));
       });
   }
 
   template void
-  substitute(const TriangularFactors<float> &,
-             View<Complex>,
-             View<const Complex>,
-             bool);
+  TriangularFactors<float>::solve(View<double>,
+                                  View<const double>,
+                                  bool,
+                                  const TopSolver &) const;
   template void
-  substitute(const TriangularFactors<double> &,
-             View<Complex>,
-             View<const Complex>,
-             bool);
+  TriangularFactors<double>::solve(View<double>,
+                                   View<const double>,
+                                   bool,
+                                   const TopSolver &) const;
+  template void
+  TriangularFactors<SingleComplex>::solve(View<Complex>,
+                                          View<const Complex>,
+                                          bool,
+                                          const TopSolver &) const;
+  template void
+  TriangularFactors<Complex>::solve(View<Complex>,
+                                    View<const Complex>,
+                                    bool,
+                                    const TopSolver &) const;
 } // namespace gosm::internal

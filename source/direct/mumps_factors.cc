@@ -126,17 +126,6 @@ namespace gosm::internal
             id.cntl[0] = mild_pivoting;
           }
 
-        is_low_rank = structure.low_rank_tolerance > 0;
-        if (is_low_rank)
-          {
-            control(35) = 2; // compressed factors, in the solve too
-            control(36) = 1; // compress before the triangular solves
-            control(8)  = 7; // scale, since the tolerance is absolute
-            control(13) = 1; // ScaLAPACK would leave the root uncompressed
-            id.cntl[6]  = static_cast<Real>(structure.low_rank_tolerance);
-            id.cntl[0]  = 0; // no pivoting: the caller iterates anyway
-          }
-
         if (n_inverse > 0)
           {
             border.resize(n_inverse);
@@ -149,10 +138,6 @@ namespace gosm::internal
         with_entries(matrix, [&] { check(run(Job::analyze)); });
         id.perm_in = id.blkptr    = nullptr;
         const std::size_t indices = to_count(info(7)) * sizeof(int);
-        // MUMPS presumes a rate of compression, its ICNTL(38).
-        if (is_low_rank)
-          return {static_cast<std::size_t>(1e6 * id.rinfo[4]) + indices,
-                  to_count(info(30)) * 1000000};
         return {to_count(info(3)) * sizeof(Number) + indices,
                 to_count(info(15)) * 1000000};
       }
@@ -162,15 +147,7 @@ namespace gosm::internal
       {
         Matrix<Number> schur(n_inverse, n_inverse);
         id.schur = as_mumps(schur.column(0));
-        with_entries(matrix, [&] {
-          int status = factorize_in_enough_workspace();
-          if (status == -10 && id.cntl[0] == 0)
-            {
-              id.cntl[0] = mild_pivoting;
-              status     = factorize_in_enough_workspace();
-            }
-          check(status);
-        });
+        with_entries(matrix, [&] { check(factorize_in_enough_workspace()); });
         id.schur = nullptr;
         discard_workspace();
         if (rows)
@@ -403,9 +380,8 @@ namespace gosm::internal
         control(14) =
           static_cast<int>(std::max<std::size_t>(percent, 120) - 100);
         // The estimate includes the 20% that MUMPS adds by default.
-        std::size_t n_entries =
-          to_count(info(is_low_rank ? 29 : 8)) * percent / 120 + 16;
-        const bool in_millions =
+        std::size_t n_entries = to_count(info(8)) * percent / 120 + 16;
+        const bool  in_millions =
           n_entries > std::size_t(std::numeric_limits<int>::max());
         id.lwk_user = in_millions ? -static_cast<int>(n_entries / 1000000 + 1) :
                                     static_cast<int>(n_entries);
@@ -418,8 +394,7 @@ namespace gosm::internal
               (std::string("a larger workspace for ") + name).c_str());
           }
         workspace.allocate(n_entries * sizeof(Number),
-                           is_low_rank ? 0 :
-                                         to_count(info(3)) * sizeof(Number));
+                           to_count(info(3)) * sizeof(Number));
         id.wk_user = as_mumps(static_cast<Number *>(workspace.data()));
       }
 
@@ -437,10 +412,9 @@ namespace gosm::internal
       const bool                       is_distributed;
       unsigned int                     workspace_percent;
       MPI_Comm                         communicator;
-      int                              no_row      = 0;
-      bool                             is_started  = false;
-      bool                             is_low_rank = false;
-      Index                            n_inverse   = 0;
+      int                              no_row     = 0;
+      bool                             is_started = false;
+      Index                            n_inverse  = 0;
       std::vector<int>                 border;
       Pages                            workspace;
       Instance                         id = {};

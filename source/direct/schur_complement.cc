@@ -13,16 +13,15 @@ namespace gosm::internal
       return {};
     std::vector<Index> order(matrix.size);
     std::iota(order.begin(), order.end(), 0);
-    AssemblyMaps                  maps;
-    Dense                         front;
-    const TriangularFactors<Real> factors(
+    AssemblyMaps                             maps;
+    Dense                                    front;
+    FactorizationRequest<std::complex<Real>> request{name};
+    request.root = &front;
+    const TriangularFactors<std::complex<Real>> factors(
       std::make_shared<const AssemblyTree>(matrix, order, maps, n_kept),
       maps,
       matrix,
-      available_vector_paths().back(),
-      name,
-      std::nullopt,
-      &front);
+      request);
 
     // Pivots that were unstable everywhere else lead the front.
     if (const Index n = front.rows() - n_kept; n > 0)

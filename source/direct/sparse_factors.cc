@@ -39,12 +39,12 @@ namespace gosm::internal
   void
   Triplets::reserve(const std::size_t n_entries)
   {
-    rows.reserve(n_entries);
-    columns.reserve(n_entries);
+    reserve_large(rows, n_entries);
+    reserve_large(columns, n_entries);
     if (precision == Precision::single_precision)
-      single_values.reserve(n_entries);
+      reserve_large(single_values, n_entries);
     else
-      values.reserve(n_entries);
+      reserve_large(values, n_entries);
   }
 
   std::unique_ptr<SparseFactors>

@@ -35,7 +35,17 @@ namespace gosm::internal
         values.push_back(value);
     }
 
-    Index     size      = 0;
+    Complex
+    value(const std::size_t entry) const
+    {
+      return precision == Precision::single_precision ?
+               Complex(single_values[entry]) :
+               values[entry];
+    }
+
+    Index size = 0;
+    /** Whether the entries have no imaginary parts, which saves work. */
+    bool      is_real   = false;
     bool      symmetric = false;
     Precision precision = Precision::double_precision;
     /** Counted from one, as MUMPS reads them in place. */
@@ -49,6 +59,8 @@ namespace gosm::internal
   /** Roughly where an unknown lies. */
   using Coordinates = std::array<float, 3>;
 
+  struct Analysis;
+
   /** What is known of a matrix beyond its entries. */
   struct Structure
   {
@@ -59,10 +71,12 @@ namespace gosm::internal
     /** factorize() also returns this many leading rows and columns of A⁻¹. */
     Index n_inverse = 0;
     /**
-     * If positive, MUMPS compresses the factors with this dropping tolerance,
-     * so that solve() is approximate. It must be the same on all ranks.
+     * Whether a matrix that is singular within rounding errors is factorised
+     * all the same, as its systems may have solutions.
      */
-    double low_rank_tolerance = 0;
+    bool accepts_null_pivots = false;
+    /** If set, gosm's own factorisation takes this in place of an order. */
+    std::shared_ptr<const Analysis> analysis = nullptr;
   };
 
   /** The sparse factorisation of one matrix, by any library. */

@@ -4,8 +4,8 @@
 #include <gosm/options.h>
 
 #include <base/memory.h>
-#include <krylov/approximate_inverse.h>
 #include <krylov/deflation_space.h>
+#include <krylov/method.h>
 
 #include <deque>
 

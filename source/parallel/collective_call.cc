@@ -59,8 +59,10 @@ namespace gosm::internal
       // The ballot of a rank that has given up still counts, so ask twice.
       return is_unanimous(communicator,
                           is_work,
-                          std::uncaught_exceptions() > 0 ? soon() :
-                                                           Deadline::max()) &&
+                          std::uncaught_exceptions() > 0 ||
+                              purpose == CollectiveCall::Purpose::failure ?
+                            soon() :
+                            Deadline::max()) &&
              is_unanimous(communicator, is_work, soon());
     }
   } // namespace

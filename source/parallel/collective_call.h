@@ -17,7 +17,9 @@ namespace gosm::internal
     enum class Purpose
     {
       work,
-      teardown
+      teardown,
+      /** To tell the others that this rank has thrown. */
+      failure
     };
 
     /**

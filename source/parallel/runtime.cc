@@ -109,6 +109,14 @@ namespace gosm::internal
   }
 
   bool
+  mpi_is_running()
+  {
+    int has_started = 0;
+    MPI_Initialized(&has_started);
+    return has_started != 0 && !mpi_has_ended();
+  }
+
+  bool
   mpi_has_ended()
   {
     int has_ended = 0;

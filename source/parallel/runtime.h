@@ -23,6 +23,10 @@ namespace gosm::internal
   bool
   mpi_has_ended();
 
+  /** Whether it has started, and not ended. */
+  bool
+  mpi_is_running();
+
   /** Whether the program has promised MPI that it has only one thread. */
   bool
   mpi_forbids_threads();

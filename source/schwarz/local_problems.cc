@@ -352,7 +352,8 @@ namespace gosm::internal
         for (const Index unknown : subdomain.unknowns)
           local_x.push_back(x(unknown));
         std::vector<Complex> flux(subdomain.size());
-        system.blocks[j].vmult_add(flux.data(), local_x.data());
+        system.blocks[j].vmult_add(
+          flux.data(), local_x.data(), 0, subdomain.size(), 0);
         const Vectors &work = gather_load(j, load);
         for (Index i = 0; i < subdomain.n_traces; ++i)
           {

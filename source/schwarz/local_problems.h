@@ -4,7 +4,7 @@
 #include <base/memory.h>
 #include <parallel/threads.h>
 #include <schwarz/impedance.h>
-#include <splitting/split_system.h>
+#include <system/split_system.h>
 
 namespace gosm::internal
 {

@@ -63,12 +63,15 @@ namespace gosm::internal
     , settings(settings)
     , budget(budget)
     , coarse_factors(coarse_factors)
-    , gmres(comm,
-            settings.iteration,
-            budget,
-            !inverts_impedance(settings.exchange.preconditioner))
   {
-    const ThreadLimit limit(thread_limit());
+    attainable_reduction =
+      settings.local.precision == Precision::single_precision ? 1e-5 : 1e-12;
+    operators_agree = !inverts_impedance(settings.exchange.preconditioner);
+    // MUMPS cannot run in several threads.
+    thread_limit =
+      settings.local.solver == DirectSolver::mumps ? 1 : most_threads;
+
+    const ThreadLimit limit(thread_limit);
     set_up_exchange();
     end_phase(Phase::impedance);
 
@@ -95,8 +98,7 @@ namespace gosm::internal
   void
   SchwarzMethod::transpose()
   {
-    const ThreadLimit limit(thread_limit());
-    gmres.forget();
+    const ThreadLimit limit(thread_limit);
     local_problems.transpose();
     std::swap(coarse, other_coarse);
     if (settings.has_coarse_space && !coarse)
@@ -113,12 +115,6 @@ namespace gosm::internal
                            *exchange,
                            coarse.get(),
                            z);
-  }
-
-  unsigned int
-  SchwarzMethod::thread_limit() const
-  {
-    return settings.local.solver == DirectSolver::mumps ? 1 : most_threads;
   }
 
   void
@@ -183,52 +179,49 @@ namespace gosm::internal
   }
 
   void
-  SchwarzMethod::vmult(Vectors           &dst,
-                       Vectors           &src,
-                       const StepMonitor &monitor,
-                       const Start        start)
+  SchwarzMethod::reduce(Vectors &defects, Vectors &load)
   {
-    const ThreadLimit limit(thread_limit());
-    system.layout.update_ghosts(src);
-    local_problems.respond_to_load(u, src);
-
+    system.layout.update_ghosts(load);
+    local_problems.respond_to_load(u, load);
     if (settings.iteration.method == OuterIteration::richardson)
-      Richardson{local_problems,
-                 impedance,
-                 *exchange,
-                 z,
-                 settings.iteration.relaxation,
-                 settings.exchange.recycle}
-        .solve(q, u, [&](const Vectors &iterate, const Vectors &traces) {
-          defect->vmult(y, iterate, traces);
-          return monitor(column_norms(y, comm));
-        });
-    else
-      {
-        // The defect is y(0) + F q, so F q = -y(0).
-        q.reinit(u.rows(), u.cols());
-        defect->vmult(y, q, u);
-        transform(y.view(), y.view(), std::negate<>());
-        gmres.solve(
-          [&](Vectors &product, const Vectors &traces) {
-            local_problems.respond(u, traces);
-            defect->vmult(product, traces, u);
-          },
-          [&](Vectors &traces, const Vectors &defects) {
-            preconditioner->vmult(traces, defects);
-          },
-          q,
-          y,
-          monitor,
-          start);
-      }
-    local_problems.solve(dst, q, src);
+      return;
+    // The defect is y(0) + F q, so F q = -y(0).
+    q.reinit(u.rows(), u.cols());
+    defect->vmult(defects, q, u);
+    transform(defects.view(), defects.view(), std::negate<>());
+  }
+
+  void
+  SchwarzMethod::apply(Vectors &product, const Vectors &traces)
+  {
+    local_problems.respond(u, traces);
+    defect->vmult(product, traces, u);
+  }
+
+  bool
+  SchwarzMethod::solve_alone(Vectors &traces,
+                             const Vectors & /*defects*/,
+                             const StepMonitor &monitor)
+  {
+    if (settings.iteration.method != OuterIteration::richardson)
+      return false;
+    Richardson{local_problems,
+               impedance,
+               *exchange,
+               z,
+               settings.iteration.relaxation,
+               settings.exchange.recycle}
+      .solve(traces, u, [&](const Vectors &iterate, const Vectors &responses) {
+        defect->vmult(y, iterate, responses);
+        return monitor(column_norms(y, comm));
+      });
+    return true;
   }
 
   double
   SchwarzMethod::dual_norm(const Vectors &traces)
   {
-    const ThreadLimit limit(thread_limit());
+    const ThreadLimit limit(thread_limit);
     impedance.prepare(LocalImpedance::Operation::solve);
     Vectors primal = traces;
     impedance.solve(primal);
@@ -242,7 +235,7 @@ namespace gosm::internal
                        const ExchangeOptions             &options,
                        const std::function<bool(double)> &monitor)
   {
-    const ThreadLimit threads(thread_limit());
+    const ThreadLimit threads(thread_limit);
     const Vectors     limit   = local_problems.traces_of(exact, load);
     const double      norm    = dual_norm(limit);
     const auto        observe = [&](const Vectors &iterate,
@@ -305,7 +298,6 @@ namespace gosm::internal
     statistics.time_convention     = models.scaling.conjugate ?
                                        TimeConvention::plus_i_omega_t :
                                        TimeConvention::minus_i_omega_t;
-    statistics.deflation_size      = gmres.deflation_size();
     statistics.inner_steps += std::exchange(exchange->n_steps, 0);
 
     const unsigned int k          = *settings.exchange.max_steps;

@@ -1,8 +1,7 @@
 #ifndef GOSM_SCHWARZ_SCHWARZ_METHOD_H
 #define GOSM_SCHWARZ_SCHWARZ_METHOD_H
 
-#include <krylov/approximate_inverse.h>
-#include <krylov/flexible_gmres.h>
+#include <krylov/method.h>
 #include <schwarz/defect_preconditioner.h>
 #include <schwarz/richardson.h>
 #include <schwarz/subdomain_models.h>
@@ -10,8 +9,9 @@
 namespace gosm::internal
 {
   /**
-   * The generalized optimized Schwarz method: it owns the operators, and runs
-   * the outer iteration on them. Everything is collective.
+   * The generalized optimized Schwarz method: it owns the operators, and its
+   * equation is that the defect of the traces vanishes. Everything is
+   * collective.
    */
   class SchwarzMethod final : public FactorizedMethod
   {
@@ -26,17 +26,28 @@ namespace gosm::internal
                   const std::function<void(Phase)> &end_phase);
 
     void
-    vmult(Vectors           &dst,
-          Vectors           &src,
-          const StepMonitor &monitor,
-          Start              start) override;
+    reduce(Vectors &defects, Vectors &load) override;
 
-    double
-    attainable_reduction() const override
+    void
+    apply(Vectors &product, const Vectors &traces) override;
+
+    void
+    precondition(Vectors &traces, const Vectors &defects) override
     {
-      return settings.local.precision == Precision::single_precision ? 1e-5 :
-                                                                       1e-12;
+      preconditioner->vmult(traces, defects);
     }
+
+    void
+    expand(Vectors &x, const Vectors &traces, const Vectors &load) override
+    {
+      local_problems.solve(x, traces, load);
+    }
+
+    /** By Richardson's iteration, if the settings ask for it. */
+    bool
+    solve_alone(Vectors           &traces,
+                const Vectors     &defects,
+                const StepMonitor &monitor) override;
 
     std::size_t
     factor_bytes() const override
@@ -89,9 +100,6 @@ namespace gosm::internal
     void
     set_up_preconditioner();
 
-    /** MUMPS cannot run in several threads. */
-    unsigned int
-    thread_limit() const;
 
     const Communicator &comm;
     SchwarzSettings     settings;
@@ -103,7 +111,6 @@ namespace gosm::internal
     std::unique_ptr<CoarseSpace>        other_coarse;
     std::vector<double>                 flux_weights;
     std::optional<DefectPreconditioner> preconditioner;
-    FlexibleGmres                       gmres;
     Vectors                             q;
     Vectors                             u;
     Vectors                             y;

@@ -3,8 +3,8 @@
 
 #include <coarse/surface_modes.h>
 #include <schwarz/schwarz_settings.h>
-#include <splitting/problem.h>
-#include <splitting/split_system.h>
+#include <system/problem.h>
+#include <system/split_system.h>
 
 namespace gosm::internal
 {

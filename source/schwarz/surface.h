@@ -5,7 +5,7 @@
 
 #include <coarse/surface_modes.h>
 #include <decomposition/decomposition.h>
-#include <splitting/split_system.h>
+#include <system/split_system.h>
 
 namespace gosm::internal
 {

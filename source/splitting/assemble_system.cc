@@ -1,8 +1,8 @@
 #include <decomposition/fetch_ahead.h>
 #include <splitting/assemble_system.h>
-#include <splitting/scaling.h>
 #include <splitting/shared_rows.h>
-#include <splitting/time_convention.h>
+#include <waves/scaling.h>
+#include <waves/time_convention.h>
 
 #include <atomic>
 
@@ -109,9 +109,6 @@ namespace gosm::internal
                          [&](const Index s) { complete(first + s, sums[s]); });
           }
 
-      for (Index u = 0; u < system.layout.n_owned(); ++u)
-        if (mesh.status[u] != Status::free)
-          system.fixed_diagonal.push_back({u, u, 1.});
       Vectors diagonal;
       skeleton.sum(diagonal, diagonals);
       skeleton.layout().update_ghosts(diagonal);
@@ -156,6 +153,36 @@ namespace gosm::internal
         else if (fixed_columns != nullptr)
           fixed_columns->push_back({unknown, entry.column, entry.value});
       block.close_row();
+    }
+
+    /** The entries of this rank's rows that lie between traces. Collective. */
+    SquareMatrix
+    entries_between_traces(const SplitSystem &system, const RowSource &rows)
+    {
+      const Layout  &layout = system.layout;
+      Matrix<double> n_copies(layout.n_local(), 1);
+      for (const Subdomain &subdomain : system.decomposition.subdomains)
+        for (Index i = 0; i < subdomain.n_traces; ++i)
+          ++n_copies(subdomain.unknowns[i]);
+      layout.accumulate(n_copies);
+
+      constexpr Index                         grain = 8192;
+      std::vector<std::vector<System::Entry>> found(layout.n_owned() / grain +
+                                                    1);
+      parallel_ranges(
+        layout.n_owned(), grain, [&](const Index first, const Index last) {
+          for (Index u = first; u < last; ++u)
+            if (n_copies(u) > 0)
+              for (const RowEntry &entry : rows[u])
+                if (n_copies(entry.column) > 0)
+                  found[first / grain].push_back(
+                    {u, entry.column, entry.value});
+        });
+      CsrBuilder<Complex> builder;
+      for (std::vector<System::Entry> &entries : found)
+        for (const System::Entry &entry : std::exchange(entries, {}))
+          builder.add(entry.row, entry.column, entry.value);
+      return {builder.finish(layout.n_local()), false};
     }
 
     void
@@ -203,12 +230,7 @@ namespace gosm::internal
         system.fixed_columns.insert(
           system.fixed_columns.end(), entries.begin(), entries.end());
 
-      for (Index u = 0; u < system.layout.n_owned(); ++u)
-        if (mesh.status[u] != Status::free)
-          {
-            const Complex value = problem.rows->diagonal(u);
-            system.fixed_diagonal.push_back({u, u, value != 0. ? value : 1.});
-          }
+      system.between_traces = entries_between_traces(system, *problem.rows);
     }
   } // namespace
 
@@ -226,6 +248,8 @@ namespace gosm::internal
       assemble_from_rows(system, problem, has_phase, fit);
     else
       assemble_from_cells(system, problem, fit);
+
+    system.fixed_diagonal = problem.fixed_diagonal();
 
     Scaling scaling = find_scaling(system, fit);
 

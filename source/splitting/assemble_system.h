@@ -1,8 +1,8 @@
 #ifndef GOSM_SPLITTING_ASSEMBLE_SYSTEM_H
 #define GOSM_SPLITTING_ASSEMBLE_SYSTEM_H
 
-#include <splitting/problem.h>
-#include <splitting/split_system.h>
+#include <system/problem.h>
+#include <system/split_system.h>
 
 namespace gosm::internal
 {

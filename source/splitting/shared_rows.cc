@@ -253,14 +253,14 @@ namespace gosm::internal
   void
   fail_on_unexplained_entry(const GlobalIndex row)
   {
-    fail(
-      Cause::unsupported,
-      "Row ",
-      row,
-      " of the matrix couples unknowns that share no cell, as DG fluxes and "
-      "non-local boundary conditions do. If the matrix was assembled with "
-      "constraints, pass the same ones. Otherwise give the matrix without "
-      "those terms to gosm::Preconditioner, and iterate on the full operator.");
+    fail(Cause::unsupported,
+         "Row ",
+         row,
+         " of the matrix couples unknowns that share no cell, as DG fluxes and "
+         "non-local boundary conditions do. If the matrix was assembled with "
+         "constraints, pass the same ones. Otherwise leave the method and its "
+         "options at their defaults: the Schwarz method and balancing cannot "
+         "split such a matrix.");
   }
 
   void

@@ -1,8 +1,8 @@
 #ifndef GOSM_SPLITTING_SHARED_ROWS_H
 #define GOSM_SPLITTING_SHARED_ROWS_H
 
-#include <splitting/model_fit.h>
-#include <splitting/problem.h>
+#include <system/problem.h>
+#include <waves/model_fit.h>
 
 namespace gosm::internal
 {

@@ -1,17 +1,17 @@
 #ifndef GOSM_STRATEGY_STRATEGY_H
 #define GOSM_STRATEGY_STRATEGY_H
 
-#include <strategy/application.h>
-#include <strategy/method_builder.h>
+#include <refinement/application.h>
+#include <strategy/methods.h>
 #include <strategy/subdomain_choice.h>
-#include <strategy/sweep.h>
+#include <sweep/sweep.h>
 
 namespace gosm::internal
 {
   /**
-   * Sets up the first method that Resorts names, and goes on to the next when
-   * one fails or crawls. It writes what happens into the Statistics. Everything
-   * is collective.
+   * Sets up the recipe that the policy names, and asks it again when one fails
+   * or crawls. It writes what happens into the Statistics. Everything is
+   * collective.
    */
   class Strategy
   {
@@ -19,26 +19,20 @@ namespace gosm::internal
     Strategy(const Communicator &communicator, Statistics &statistics);
 
     /**
-     * @p options_fingerprint is of all @p options but the wavenumber. In a
-     * sweep, the method waits for a solve that needs it, and so does @p
-     * on_phase_end.
+     * @p options_fingerprint is of all @p options but the wavenumber. Solves
+     * will want about so many @p digits. In a sweep, the method waits for a
+     * solve that needs it, and so does @p on_phase_end.
      */
     void
-    set_up(Problem                 problem,
-           const Options          &options,
-           std::uint64_t           options_fingerprint,
-           MethodBuilder::PhaseEnd on_phase_end);
+    set_up(Problem           problem,
+           const Options    &options,
+           std::uint64_t     options_fingerprint,
+           double            digits,
+           Methods::PhaseEnd on_phase_end);
 
     /** Free what belongs to one matrix. Never within a guard. */
     void
     forget_matrix();
-
-    /** A method that was wanted next, and its bytes over all ranks. */
-    struct Shortage
-    {
-      Method method;
-      double bytes;
-    };
 
     struct Outcome
     {
@@ -46,15 +40,17 @@ namespace gosm::internal
       unsigned int        n_steps  = 0;
       unsigned int        n_cycles = 0;
       std::vector<double> history;
-      /** Set if a solve has failed for lack of memory for the next resort. */
-      std::optional<Shortage> shortage;
+      double              backward_error = 0;
+      /** Set if a solve has failed for lack of memory for this. */
+      std::optional<Offer> shortage;
     };
 
     /** Clear the figures of the last solve, and turn to A or to Aᵀ. */
     void
     start_solve(bool transposed);
 
-    /** Turn to a direct solve if it is faster for so many @p n_sources. */
+    /** Change the method if another is faster for so many @p n_sources, and
+     * those so far. */
     void
     prepare_for(Index n_sources);
 
@@ -63,6 +59,7 @@ namespace gosm::internal
     solve(Vectors               &x,
           const Vectors         &b,
           Precision              storage,
+          const Accuracy        &accuracy,
           dealii::SolverControl &control);
 
     /** x ≈ A⁻¹ b, as a preconditioner. */
@@ -70,29 +67,28 @@ namespace gosm::internal
     apply(Vectors &x, const Vectors &b, const Applications::Effort &effort);
 
     /** The method, set up now if it has waited or a change has freed it. */
-    FactorizedMethod &
-    method();
-
-    /** Null if a failed change has freed it. Not collective. */
-    FactorizedMethod *
-    present_method() const
-    {
-      return builder->method();
-    }
-
-    const SplitSystem &
-    system() const
-    {
-      return builder->system;
-    }
+    GmresDriver &
+    driver();
 
     // Members refer to those above them, so the order matters.
-    std::optional<MemoryBudget> budget;
-    SubdomainChoice             subdomains;
+    MemoryBudget    budget;
+    SubdomainChoice subdomains;
 
   private:
-    static constexpr double no_step_limit =
-      std::numeric_limits<double>::infinity();
+    const Communicator          &comm;
+    Statistics                  &statistics;
+    std::optional<GlobalFactors> global_factors;
+    WholeAnalysis                analysis;
+    Sweep                        sweep;
+
+  public:
+    /** Always there after set_up(). */
+    std::optional<Methods> methods;
+
+  private:
+    /** Fewer never repay other factors by much, and should not wait for a
+     * forecast. */
+    static constexpr double fewest_solves_to_compare = 4;
 
     static void
     ignore_phase(Phase /*phase*/)
@@ -105,36 +101,59 @@ namespace gosm::internal
       std::exception_ptr error;
     };
 
-    /** In a sweep, whether the last matrix's models and pattern are kept. */
+    /** What tells whether one matrix's experience holds for the next. */
+    struct Circumstances
+    {
+      /** Whether only the wavenumber differs, by at most this @p factor. */
+      bool
+      are_near(const Circumstances &other, double factor) const;
+
+      /** Equal on all ranks, like the wavenumber. */
+      std::uint64_t fingerprint = 0;
+      double        wavenumber  = 0;
+    };
+
+    /** Take the matrix in the form that the first method needs. */
+    void
+    read(const Problem &problem, std::uint64_t mesh);
+
+    /** Returns whether the waves' model can split the matrix. */
     bool
-    refill(const Problem &problem);
-
-    /** Set up the first method that can be, or throw what stopped the first. */
-    void
-    build_first();
-
-    /** Factorise the whole matrix if a sweep has saved up for that. */
-    void
-    invest();
-
-    /** Go from method to method until the @p refinement is done. */
-    Ending
-    iterate_with_methods(Refinement &refinement);
+    try_to_split(const Problem &problem, std::uint64_t mesh);
 
     /** Run @p action, and let all ranks know whether it has so failed. */
     std::optional<Failure>
     failure_of(const std::function<void()> &action) const;
 
-    /** Set up the @p next plan, or else leave it and free its remains. */
+    /** Mark those @p offers that will not fit once the present method is freed.
+     */
+    std::vector<Offer>
+    with_room_checked(std::vector<Offer> offers) const;
+
+    /** The policy's choice. An algebraic one rests on an analysis. */
+    std::optional<Offer>
+    choose(const Demand &wanted);
+
+    /** Set up an @p offer, or else note the setback and free its remains. */
     std::optional<Failure>
-    try_to_build(const Plan &next, const MethodBuilder::PhaseEnd &on_phase_end);
+    try_to_build(const Offer &offer, const Methods::PhaseEnd &on_phase_end);
 
-    /** Whether the @p next plan is forecast to fit, once this one is freed. */
-    bool
-    fits(const Plan &next);
+    /** Set up the first method that can be, or throw what stopped the first. */
+    void
+    build_first();
 
+    /** Factorise the whole matrix, if a sweep has saved enough to pay for it.
+     */
+    void
+    factorize_for_sweep();
+
+    /** Go from method to method until the @p refinement is done. */
+    Ending
+    iterate_with_methods(Refinement &refinement, Index n_columns);
+
+    /** @p steps_allowed tells what the control has left. */
     Alternatives
-    alternatives();
+    alternatives(Index n_columns, std::function<double()> steps_allowed);
 
     /** Run the method's @p work, whose steps @p count_steps then tells. */
     Verdict
@@ -143,46 +162,44 @@ namespace gosm::internal
 
     /** Returns whether there is a method to go on with after the @p verdict. */
     bool
-    change_method(const Verdict &verdict, double steps_allowed);
+    change_method(const Verdict &verdict, const Demand &wanted);
 
-    std::optional<Shortage>
-    find_shortage();
+    /** After a success, keep its setbacks for later solves and matrices. */
+    void
+    remember_setbacks();
+
+    /** What one step of the present method costs. */
+    double
+    cost_of_step() const;
 
     void
-    log(const Plan &tried, unsigned int n_steps, Ending ending);
+    log(const Recipe &tried, unsigned int n_steps, Ending ending);
 
-    const Communicator          &comm;
-    Statistics                  &statistics;
-    std::optional<GlobalFactors> global_factors;
-    Sweep                        sweep;
-    SweepOptions                 sweep_options;
-    MethodBuilder::PhaseEnd      end_phase;
-    /** Whether no method has been set up for this matrix yet. */
-    bool is_waiting = false;
+    Methods::PhaseEnd end_phase;
+    /** Unset until a method has been set up for this matrix. */
+    std::optional<Offer> present;
+    History              history;
+    /** What the last matrix was asked, and what this one has been so far. */
+    Demand       demand;
+    double       n_solves = 0;
+    Applications applications;
+    std::size_t  n_set_up_attempts = 0;
     /** Whether the global factors are those of A, and have solved. */
-    bool                         has_whole_factors = false;
-    std::optional<MethodBuilder> builder;
-    std::optional<ResidualNorm>  residual_norm;
-    std::optional<Resorts>       resorts;
-    Plan                         plan;
-    Applications                 applications;
-    std::size_t                  n_set_up_attempts = 0;
+    bool has_whole_factors = false;
 
-    /** What has worked where the first method did not. */
-    struct Lesson
-    {
-      std::uint64_t options_fingerprint = 0;
-      double        wavenumber          = 0;
-      Plan          plan;
-    };
-
-    /** The present problem's circumstances, with no plan. */
-    Lesson                circumstances;
-    std::optional<Lesson> lesson;
-    /** Those for which the builder has made its models. */
-    Lesson of_models;
+    /** This rank's fingerprint of the mesh, and how often any rank's has
+     * changed. */
+    std::uint64_t last_mesh = 0;
+    std::uint64_t n_meshes  = 0;
+    Circumstances circumstances;
+    /** Those for which the matrix was split. */
+    Circumstances of_models;
+    /** The setbacks before the last success, which would recur, and when the
+     * first was. */
+    History       known_setbacks;
+    Circumstances of_setbacks;
     /** Whether the last solve was one of a sweep that needed no method. */
-    bool was_spared = false;
+    bool has_needed_no_method = false;
   };
 } // namespace gosm::internal
 

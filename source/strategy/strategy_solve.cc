@@ -1,10 +1,11 @@
-// The solves of the Strategy, and the changes of method within them.
-
 #include <base/fail.h>
+#include <policy/costs.h>
 #include <strategy/strategy.h>
 
 namespace gosm::internal
 {
+  // The solves of the Strategy, and the changes of method within them.
+
   namespace
   {
     bool
@@ -13,26 +14,53 @@ namespace gosm::internal
       return ending != Ending::converged && ending != Ending::out_of_steps &&
              ending != Ending::at_rounding_level;
     }
+
+    /** A set-up of the Schwarz method or of balancing, in its steps. */
+    constexpr double steps_of_a_set_up = 50;
   } // namespace
 
   Alternatives
-  Strategy::alternatives()
+  Strategy::alternatives(const Index             n_columns,
+                         std::function<double()> steps_allowed)
   {
-    return {[this](const Outlook &outlook) {
-              for (const Plan &next : resorts->after(
-                     plan, {Ending::too_slow, false}, outlook.steps_allowed))
-                if (fits(next))
-                  return resorts->is_cheaper(next, statistics, outlook);
-              return false;
-            },
-            [this] {
-              for (const Plan &next : resorts->after(
-                     plan, {Ending::too_slow, true}, no_step_limit))
-                if (next.precision != plan.precision &&
-                    next.precision == Precision::double_precision && fits(next))
-                  return true;
-              return false;
-            }};
+    // It goes by a rough forecast, as an analysis would cost a method that goes
+    // on.
+    const auto rival =
+      [this](const Demand &wanted,
+             const bool    lacks_precision) -> std::optional<Offer> {
+      History left = history;
+      left.push_back(
+        {present->recipe, present->strength, Ending::stalled, lacks_precision});
+      const std::optional<Offer> next =
+        next_recipe(with_room_checked(methods->offers()), left, wanted);
+      const auto was_left = [&](const Setback &setback) {
+        return setback.recipe == next->recipe;
+      };
+      return next && std::none_of(left.begin(), left.end(), was_left) ?
+               next :
+               std::nullopt;
+    };
+    Alternatives result;
+    if (present->recipe.is_algebraic())
+      {
+        result.brisk_steps   = 1 + 12 * std::min(present->steps_per_digit, 2.);
+        result.first_verdict = present->recipe.method == Method::direct ? 3 : 6;
+      }
+    result.is_cheaper =
+      [this, rival, n_columns, steps_allowed = std::move(steps_allowed)](
+        const double taken, const double needed) {
+        const Demand wanted{
+          costs::solves_for(n_columns), demand.digits, steps_allowed()};
+        const std::optional<Offer> next = rival(wanted, false);
+        return next &&
+               gives_way(
+                 *present, {taken, needed, cost_of_step()}, *next, wanted);
+      };
+    result.has_more_precision = [this, rival] {
+      return present->recipe.precision == Precision::single_precision &&
+             rival(demand, true);
+    };
+    return result;
   }
 
   Verdict
@@ -44,69 +72,51 @@ namespace gosm::internal
       failure_of([&] { verdict = work(); });
     // Before any change, a lack of memory is the user's to hear of at once.
     const bool is_first = statistics.attempts.size() == n_set_up_attempts;
-    if (failure && (!resorts->changes_method() ||
+    if (failure && (!allows_fallback(methods->options) ||
                     (failure->ending == Ending::out_of_memory && is_first)))
       std::rethrow_exception(failure->error);
     if (failure)
       verdict = {failure->ending, failure->ending == Ending::broke_down};
-    statistics.method = plan.method;
-    builder->method()->report(statistics);
-    log(plan, count_steps(), verdict.ending);
+    statistics.method         = present->recipe.method;
+    statistics.deflation_size = methods->driver->gmres.deflation_size();
+    methods->method()->report(statistics);
+    log(present->recipe, count_steps(), verdict.ending);
     return verdict;
   }
 
   bool
-  Strategy::change_method(const Verdict &verdict, const double steps_allowed)
+  Strategy::change_method(const Verdict &verdict, const Demand &wanted)
   {
-    if (!calls_for_change(verdict.ending) || steps_allowed < 1)
+    if (!calls_for_change(verdict.ending) || wanted.steps_allowed < 1)
       return false;
-    resorts->leave(plan, verdict.ending);
-    for (std::vector<Plan> plans;
-         !(plans = resorts->after(plan, verdict, steps_allowed)).empty();)
-      {
-        const auto next =
-          std::find_if(plans.begin(), plans.end(), [&](const Plan &other) {
-            return fits(other);
-          });
-        if (next == plans.end())
-          break;
-        if (!try_to_build(*next, ignore_phase))
-          return true;
-      }
-    // A slow method is better than none. Each change that has failed is now
-    // out, so this cannot go on for ever.
-    if (verdict.ending == Ending::too_slow &&
-        (builder->method() != nullptr || !try_to_build(plan, ignore_phase)))
-      return true;
-    const std::optional<Plan> earlier = resorts->way_back(plan);
-    return earlier && !try_to_build(*earlier, ignore_phase);
-  }
-
-  std::optional<Strategy::Shortage>
-  Strategy::find_shortage()
-  {
-    std::optional<Shortage> least;
-    for (const Plan &next : resorts->direct_resorts(plan))
-      if (!resorts->ending_of(next) && fits(next))
-        return std::nullopt;
-      else if (const double bytes = resorts->bytes_of(next, statistics);
-               !least || bytes < least->bytes)
-        least = Shortage{next.method, bytes};
-    return least;
+    history.push_back({present->recipe,
+                       present->strength,
+                       verdict.ending,
+                       verdict.lacks_precision});
+    // Each failure rules an offer out, so this cannot go on for ever.
+    while (const std::optional<Offer> next = choose(wanted))
+      if ((next->recipe == present->recipe && !comm.any(!methods->driver)) ||
+          !try_to_build(*next, ignore_phase))
+        return true;
+    return false;
   }
 
   void
   Strategy::start_solve(const bool transposed)
   {
-    if (transposed != system().is_transposed)
+    System &system = methods->system();
+    if (transposed != system.is_transposed)
       {
-        has_whole_factors = has_whole_factors && statistics.symmetric;
-        builder->system.transpose();
+        system.transpose();
         // A method that cannot follow is set up anew.
-        if (!statistics.symmetric &&
-            (comm.any(builder->method() == nullptr) ||
-             failure_of([&] { builder->method()->transpose(); })))
-          builder->release();
+        if (!is_symmetric(system))
+          {
+            if (comm.any(!methods->driver) ||
+                failure_of([&] { methods->method()->transpose(); }))
+              methods->release();
+            else
+              methods->driver->gmres.forget();
+          }
       }
     statistics.attempts.resize(n_set_up_attempts);
     statistics.inner_steps         = 0;
@@ -115,51 +125,73 @@ namespace gosm::internal
   }
 
   Ending
-  Strategy::iterate_with_methods(Refinement &refinement)
+  Strategy::iterate_with_methods(Refinement &refinement, const Index n_columns)
   {
-    const bool is_fresh = is_waiting;
+    const bool is_fresh = !present;
     // Kept factors are slow unless the earlier solutions already gain digits.
-    if (is_waiting && refinement.history.back() < 1e-3 * refinement.history[0])
-      invest();
-    method();
-    const Plan first_plan = plan;
-    Verdict    verdict;
+    if (is_fresh && refinement.history.back() < 1e-3 * refinement.history[0])
+      factorize_for_sweep();
+    const auto steps_allowed = [&] {
+      return static_cast<double>(refinement.steps_allowed());
+    };
+    Verdict verdict;
     do
       {
-        ApproximateInverse &inverse    = method();
-        const unsigned int  first_step = refinement.n_steps;
-        verdict =
-          attempt([&] { return refinement.improve(inverse, alternatives()); },
-                  [&] { return refinement.n_steps - first_step; });
-    } while (change_method(verdict, refinement.steps_allowed()));
+        GmresDriver       &method     = driver();
+        const unsigned int first_step = refinement.n_steps;
+        verdict                       = attempt(
+          [&] {
+            return refinement.improve(method,
+                                      alternatives(n_columns, steps_allowed));
+          },
+          [&] { return refinement.n_steps - first_step; });
+    } while (change_method(
+      verdict, {costs::solves_for(n_columns), demand.digits, steps_allowed()}));
 
     const Ending ending = refinement.finish(verdict.ending);
-    if (ending != Ending::converged)
+    if (ending != Ending::converged && ending != Ending::at_rounding_level)
       return ending;
-    if (!(plan == first_plan))
-      lesson = Lesson{
-        circumstances.options_fingerprint, circumstances.wavenumber, plan};
-    has_whole_factors =
-      plan.is_direct() && (statistics.symmetric || !system().is_transposed);
-    if (is_fresh && !plan.is_direct())
-      sweep.credit += sweep.iterative_cost =
-        Resorts::operations_of_solve(statistics, refinement.n_steps);
+    statistics.attempts.back().ending = ending;
+    remember_setbacks();
+    has_whole_factors = present->recipe.method == Method::direct;
+    if (is_fresh && !present->recipe.is_algebraic())
+      sweep.savings += sweep.iterative_cost =
+        (steps_of_a_set_up + refinement.n_steps) * cost_of_step();
     return ending;
+  }
+
+  void
+  Strategy::remember_setbacks()
+  {
+    if (known_setbacks.empty())
+      of_setbacks = circumstances;
+    known_setbacks.clear();
+    std::copy_if(history.begin(),
+                 history.end(),
+                 std::back_inserter(known_setbacks),
+                 [&](const Setback &setback) {
+                   return setback.ending != Ending::out_of_memory &&
+                          !(setback.recipe == present->recipe);
+                 });
   }
 
   Strategy::Outcome
   Strategy::solve(Vectors               &x,
                   const Vectors         &b,
                   const Precision        storage,
+                  const Accuracy        &accuracy,
                   dealii::SolverControl &control)
   {
-    const bool is_sweep = sweep_options.reuse_solutions;
-    resorts->start_solve();
-    Iterate    iterate(system(), *residual_norm, x, b, storage);
-    Refinement refinement(iterate, control, is_sweep ? Sweep::depth : 1);
+    const System &system   = methods->system();
+    const bool    is_sweep = methods->options.sweep.reuse_solutions;
+    // What a failed solve has left may work for this one.
+    if (present)
+      history = known_setbacks;
+    Iterate    iterate(system, *methods->balance, x, b, storage);
+    Refinement refinement(
+      iterate, control, accuracy, is_sweep ? Sweep::depth : 1);
 
-    for (const Attempt &attempt :
-         sweep.improve(refinement, system(), b, *budget))
+    for (const Attempt &attempt : sweep.improve(refinement, system, b, budget))
       {
         statistics.attempts.push_back(attempt);
         statistics.method = attempt.method;
@@ -167,19 +199,22 @@ namespace gosm::internal
     const std::optional<Ending> early =
       is_sweep ? refinement.ending() : std::nullopt;
     Outcome outcome{early ? refinement.finish(*early) :
-                            iterate_with_methods(refinement),
+                            iterate_with_methods(refinement, b.cols()),
                     refinement.n_steps,
                     refinement.n_cycles,
                     refinement.history,
+                    iterate.worst(&Assessment::backward_error),
                     {}};
-    if (is_sweep && outcome.ending == Ending::converged && outcome.n_cycles > 0)
-      sweep.remember(system(), x, sweep_options, *budget);
-    was_spared                 = early.has_value();
+    const bool is_solved = outcome.ending == Ending::converged ||
+                           outcome.ending == Ending::at_rounding_level;
+    if (is_sweep && is_solved && outcome.n_cycles > 0)
+      sweep.remember(system, x, methods->options.sweep, budget);
+    has_needed_no_method       = early.has_value();
     statistics.n_sweep_vectors = sweep.n_vectors();
-    system().complete_fixed_unknowns(x);
-    if (outcome.ending != Ending::converged &&
-        outcome.ending != Ending::at_rounding_level)
-      outcome.shortage = find_shortage();
+    system.complete_fixed_unknowns(x);
+    if (!is_solved && present)
+      outcome.shortage =
+        find_shortage(with_room_checked(methods->offers()), history, *present);
     return outcome;
   }
 
@@ -188,28 +223,30 @@ namespace gosm::internal
                   const Vectors              &b,
                   const Applications::Effort &effort)
   {
-    method();
-    Outcome    outcome;
-    const Plan first_plan = plan;
+    const System &system = methods->system();
+    Outcome       outcome;
     for (bool goes_on = true; goes_on; ++outcome.n_cycles)
       {
-        ApproximateInverse &inverse = method();
+        GmresDriver &method = driver();
         x.reinit(b.rows(), b.cols());
         Iterate iterate(
-          system(), *residual_norm, x, b, Precision::double_precision);
+          system, *methods->balance, x, b, Precision::double_precision);
         if (outcome.history.empty())
-          outcome.history = {iterate.norm()};
+          outcome.history = {iterate.worst(&Assessment::plain)};
         const std::size_t known   = outcome.history.size();
         const Verdict     verdict = attempt(
           [&] {
-            return applications.apply(
-              inverse, iterate, effort, alternatives(), outcome.history);
+            return applications.apply(method,
+                                      iterate,
+                                      effort,
+                                      alternatives(1, [] { return HUGE_VAL; }),
+                                      outcome.history);
           },
           [&] {
             return static_cast<unsigned int>(outcome.history.size() - known);
           });
         outcome.ending = verdict.ending;
-        goes_on        = change_method(verdict, no_step_limit);
+        goes_on        = change_method(verdict, demand);
       }
     if (outcome.ending == Ending::diverged ||
         outcome.ending == Ending::broke_down)
@@ -218,10 +255,9 @@ namespace gosm::internal
         "The preconditioner produced NaN or Inf, so a local or the coarse "
         "matrix is singular. Add absorption to the matrix it is built from.");
     outcome.n_steps = static_cast<unsigned int>(outcome.history.size() - 1);
-    system().complete_fixed_unknowns(x);
-    if (!(plan == first_plan) && !calls_for_change(outcome.ending))
-      lesson = Lesson{
-        circumstances.options_fingerprint, circumstances.wavenumber, plan};
+    system.complete_fixed_unknowns(x);
+    if (!calls_for_change(outcome.ending))
+      remember_setbacks();
     return outcome;
   }
 } // namespace gosm::internal
