@@ -2,6 +2,15 @@
 
 namespace gosm::internal
 {
+  namespace
+  {
+    /** A wider band has better cuts, but takes longer and may lose balance. */
+    constexpr double share_in_wide_band = 0.3;
+
+    /** With a smaller ratio of its sides, a wide search is put in doubt. */
+    constexpr double least_balance = 0.6;
+  } // namespace
+
   Bisection::Bisection(const Ragged<Index> &graph)
     : graph(graph)
     , place(graph.size(), elsewhere)
@@ -16,7 +25,7 @@ namespace gosm::internal
   {
     const Sizes sizes            = split_near(part, plane, search);
     const auto [smaller, larger] = std::minmax(sizes.below, sizes.above);
-    if (search == Search::narrow || smaller > 0.6 * larger)
+    if (search == Search::narrow || smaller > least_balance * larger)
       return sizes;
 
     // In a round part, the smallest cut drifts outwards and gains little by it.
@@ -66,9 +75,8 @@ namespace gosm::internal
       sizes = cut_within_band(count, {part.size() < 100 ? 1U : 2U, {}});
     else
       {
-        // A wider band has better cuts, but takes longer and may lose balance.
         const auto width = [&](const Place side) {
-          return Index(0.3 * count[side]);
+          return Index(share_in_wide_band * count[side]);
         };
         sizes = cut_within_band(count, {2, {{width(below), width(above)}}});
         sizes = restore_balance(sizes);
@@ -77,8 +85,7 @@ namespace gosm::internal
     return sizes;
   }
 
-  /** Add a layer of the unmarked neighbours on a @p side of given vertices.
-   */
+  /** Add the unmarked neighbours on a @p side of a layer, as a new one. */
   void
   Bisection::add_layer(const Place side, const Place from, const Index layer)
   {
@@ -173,7 +180,6 @@ namespace gosm::internal
       }
     return {sizes[below], sizes[above], sizes[separator]};
   }
-
 
   /** A grid has many cuts of one size, of which the outermost was found. */
   Bisection::Sizes

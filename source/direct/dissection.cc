@@ -15,7 +15,7 @@ namespace gosm::internal
     constexpr Index leaf_size           = 128;
     constexpr Index subdomain_leaf_size = 24;
 
-    /** Below this size a whole graph is, as that is several times quicker. */
+    /** A smaller graph goes to AMD, which is several times quicker. */
     constexpr Index least_dissected = 1000;
 
     // The upper separators decide the cost of a factorisation, so the care that
@@ -23,9 +23,12 @@ namespace gosm::internal
     constexpr double least_share_of_two_tries   = 1. / 6;
     constexpr double least_share_of_wide_search = 1. / 50;
 
-    /** Spectral coordinates serve until the parts have shrunk by this factor.
+    /**
+     * Spectral coordinates serve until the parts have shrunk by this factor, or
+     * to the end if these would be too small to repay their own.
      */
-    constexpr Index reach_of_coordinates = 8;
+    constexpr Index reach_of_coordinates       = 8;
+    constexpr Index least_with_own_coordinates = 1000;
 
     using Search = Bisection::Search;
 
@@ -71,8 +74,7 @@ namespace gosm::internal
         all_cuts.emplace_back(graph, points);
       }
 
-      /** Split the graph by the best separator that @p n_tries planes lead to.
-       */
+      /** Split the graph by the best separator near @p n_tries planes. */
       void
       split_once(const Index n_tries)
       {
@@ -205,7 +207,7 @@ namespace gosm::internal
         dissection.split_once(2);
       else
         dissection.split_down_to(
-          next_size > least_dissected ? next_size : leaf_size,
+          next_size > least_with_own_coordinates ? next_size : leaf_size,
           is_regular ? no_index : Index(least_share_of_wide_search * n));
       permute(part, dissection.order);
       return std::move(dissection.parts);
