@@ -89,6 +89,12 @@ namespace gosm::internal
                 n_found += weight[b] == 0;
                 weight[b] += as_link(edge).weight;
               }
+          // The inner edges outgrow the others from level to level, and at
+          // their full weight would bring the smoothing to a halt.
+          Index outer = 0;
+          for (Index i = 0; i < n_found; ++i)
+            outer += found[i] == a ? 0 : weight[found[i]];
+          weight[a] = std::min(weight[a], outer / 2 + 1);
           for (Index i = 0; i < n_found; ++i)
             coarse.items.push_back(
               {found[i], std::exchange(weight[found[i]], 0)});
