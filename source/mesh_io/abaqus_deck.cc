@@ -1,4 +1,5 @@
 #include <mesh_io/abaqus_deck.h>
+#include <mesh_io/numbers.h>
 #include <mesh_io/text_file.h>
 
 #include <algorithm>
@@ -9,31 +10,30 @@ namespace mesh_io
   namespace
   {
     std::string
-    stripped(const std::string &text)
-    {
-      const char *const padding = " \t\"";
-      const std::size_t first   = text.find_first_not_of(padding);
-      return first == std::string::npos ?
-               "" :
-               text.substr(first, text.find_last_not_of(padding) + 1 - first);
-    }
-
-    std::vector<std::string>
-    fields_of(const std::string &line)
-    {
-      std::vector<std::string> fields;
-      std::istringstream       in(line);
-      for (std::string field; std::getline(in, field, ',');)
-        if (field = stripped(field); !field.empty())
-          fields.push_back(field);
-      return fields;
-    }
-
-    std::string
     key_of(std::string text)
     {
       text.erase(std::remove(text.begin(), text.end(), ' '), text.end());
       return lower_case(text);
+    }
+
+    void
+    assign_parts(std::vector<AbaqusBlock> &blocks)
+    {
+      std::map<std::string, std::string> part_of_instance;
+      std::string                        part;
+      for (AbaqusBlock &block : blocks)
+        {
+          if (block.keyword == "part")
+            part = lower_case(block["name"]);
+          else if (block.keyword == "instance")
+            part = part_of_instance[lower_case(block["name"])] =
+              lower_case(block["part"]);
+          else if (block.keyword == "endpart" || block.keyword == "endinstance")
+            part.clear();
+          block.part = block["instance"].empty() ?
+                         part :
+                         part_of_instance[lower_case(block["instance"])];
+        }
     }
   } // namespace
 
@@ -47,8 +47,9 @@ namespace mesh_io
     std::istringstream       in(text);
     for (std::string line; std::getline(in, line);)
       {
-        std::vector<std::string> fields = fields_of(line);
-        if (fields.empty() || fields[0].rfind("**", 0) == 0)
+        std::vector<std::string> fields = split(line, ',');
+        if (line.find_first_not_of(" \t,") == std::string::npos ||
+            fields[0].rfind("**", 0) == 0)
           continue;
         const bool is_keyword = fields[0][0] == '*';
         if (is_keyword)
@@ -62,26 +63,81 @@ namespace mesh_io
                 keyword.rfind("end", 0) == 0)
               ++scope;
             blocks.push_back(
-              {keyword, {}, {}, scope, in_assembly && !in_instance});
+              {keyword, {}, {}, "", scope, in_assembly && !in_instance});
             fields.erase(fields.begin());
           }
         if (blocks.empty())
           continue;
         AbaqusBlock &block = blocks.back();
         // Parameters may go on in the next line.
-        if (is_keyword ||
-            (block.lines.empty() && line.find('=') != std::string::npos))
+        if (is_keyword || (block.lines.empty() && block.keyword != "heading" &&
+                           line.find('=') != std::string::npos))
           for (const std::string &field : fields)
             {
               const std::size_t equals = field.find('=');
-              block.parameters[key_of(field.substr(0, equals))] =
-                equals == std::string::npos ?
-                  "yes" :
-                  stripped(field.substr(equals + 1));
+              if (!field.empty())
+                block.parameters[key_of(field.substr(0, equals))] =
+                  equals == std::string::npos ?
+                    "yes" :
+                    unquoted(field.substr(equals + 1));
             }
         else
           block.lines.push_back(std::move(fields));
       }
+    assign_parts(blocks);
     return blocks;
+  }
+
+  void
+  note_unused(const std::vector<AbaqusBlock> &blocks, RawMesh &raw)
+  {
+    static const std::map<std::string, std::set<std::string>> used{
+      {"node", {"nset", "system"}},
+      {"element", {"type", "elset"}},
+      {"nset", {"nset", "generate", "internal", "instance", "unsorted"}},
+      {"elset", {"elset", "generate", "internal", "instance", "unsorted"}},
+      {"surface", {"name", "type", "internal"}},
+      {"instance", {"name", "part"}}};
+    // They arrange the file, or steer a run of Abaqus.
+    static const std::set<std::string> harmless{"heading",
+                                                "preprint",
+                                                "part",
+                                                "endpart",
+                                                "assembly",
+                                                "endassembly",
+                                                "endinstance",
+                                                "solidsection",
+                                                "step",
+                                                "endstep",
+                                                "restart",
+                                                "output",
+                                                "nodeoutput",
+                                                "elementoutput",
+                                                "nodeprint",
+                                                "elprint",
+                                                "nodefile",
+                                                "elfile"};
+    std::set<std::string>              notes;
+    for (const AbaqusBlock &block : blocks)
+      {
+        if (const auto known = used.find(block.keyword); known != used.end())
+          {
+            for (const auto &[name, value] : block.parameters)
+              if (known->second.count(name) == 0)
+                raw.passed_over["parameters"].insert(name + " of *" +
+                                                     block.keyword);
+          }
+        else if (harmless.count(block.keyword) == 0 &&
+                 (block.keyword != "system" || !block.lines.empty()))
+          raw.passed_over["keywords"].insert('*' + block.keyword);
+        if (block.keyword == "instance" && !block.lines.empty())
+          notes.insert("The translation and rotation of an instance are "
+                       "ignored, so coordinates are those of the part.");
+        if (block.keyword == "element" &&
+            lower_case(block["type"]).find("ax") != std::string::npos)
+          notes.insert("The elements are axisymmetric, but that does not make "
+                       "the model so.");
+      }
+    raw.notes.insert(raw.notes.end(), notes.begin(), notes.end());
   }
 } // namespace mesh_io

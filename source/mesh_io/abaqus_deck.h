@@ -1,6 +1,8 @@
 #ifndef GOSM_MESH_IO_ABAQUS_DECK_H
 #define GOSM_MESH_IO_ABAQUS_DECK_H
 
+#include <mesh_io/raw_mesh.h>
+
 #include <map>
 #include <string>
 #include <vector>
@@ -11,9 +13,12 @@ namespace mesh_io
   struct AbaqusBlock
   {
     /** In lower case and without spaces, like the names of the parameters. */
-    std::string                           keyword;
-    std::map<std::string, std::string>    parameters;
+    std::string                        keyword;
+    std::map<std::string, std::string> parameters;
+    /** Blank fields are kept, and a comma at the end gives one. */
     std::vector<std::vector<std::string>> lines;
+    /** In lower case: the part that it belongs or refers to, if any. */
+    std::string part;
     /** Parts, instances and the assembly each number their nodes from one. */
     unsigned int scope          = 0;
     bool         is_in_assembly = false;
@@ -29,6 +34,10 @@ namespace mesh_io
 
   std::vector<AbaqusBlock>
   parse_abaqus(const std::string &text);
+
+  /** Note the keywords and parameters that read_abaqus() does not use. */
+  void
+  note_unused(const std::vector<AbaqusBlock> &blocks, RawMesh &raw);
 } // namespace mesh_io
 
 #endif

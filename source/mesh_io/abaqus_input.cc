@@ -2,45 +2,47 @@
 #include <mesh_io/abaqus_shapes.h>
 #include <mesh_io/cell_shapes.h>
 #include <mesh_io/curvature.h>
-#include <mesh_io/input_error.h>
+#include <mesh_io/readers.h>
 #include <mesh_io/text_file.h>
+#include <mesh_io/tokens.h>
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 #include <optional>
 #include <regex>
 #include <set>
 
-// GridIn reads no simplices from these files. meshio reads no surfaces, and
-// lets an assembly's reference points replace the nodes of its part.
+// meshio reads no surfaces, and lets an assembly's reference points replace the
+// nodes of its part.
 namespace mesh_io
 {
   namespace
   {
     template <typename Number>
     Number
-    abaqus_number(std::string field)
+    or_refusal(const std::optional<Number> number, const std::string &field)
     {
-      std::replace(
-        field.begin(), field.end(), 'D', 'E'); // as Fortran writes it
-      std::istringstream in(field);
-      Number             number{};
-      if (!(in >> number) || !in.eof())
-        refuse(
-          "\"",
-          field,
-          "\" is neither a number nor a known set. Export the file again.");
-      return number;
+      if (!number)
+        refuse('"',
+               excerpt(field),
+               "\" is not a number of the right kind. Export the file again.");
+      return *number;
     }
 
-    /** The first group of @p pattern in @p text as a number, or 0. */
-    unsigned int
-    number_by(const char *pattern, const std::string &text)
+    long
+    abaqus_label(const std::string &field)
     {
-      std::smatch match;
-      return std::regex_search(text, match, std::regex(pattern)) ?
-               std::stoul(match[1]) :
-               0;
+      return or_refusal(to_integer(field), field);
+    }
+
+    /** The first group of @p pattern in @p name as a number, or 0. */
+    unsigned int
+    number_by(const std::regex &pattern, const std::string &name)
+    {
+      const std::string text = name.substr(0, 256); // std::regex recurses
+      std::smatch       match;
+      return std::regex_search(text, match, pattern) ? std::stoul(match[1]) : 0;
     }
 
     class AbaqusReader
@@ -53,27 +55,40 @@ namespace mesh_io
       RawMesh
       read()
       {
-        const unsigned int scope = find_meshed_scope();
+        static const std::regex in_material("-(\\d{1,9})");
+        note_unused(blocks, raw);
+        const AbaqusBlock &meshed = find_meshed_block();
+        // Another part has labels of its own.
+        const auto is_ours = [&](const AbaqusBlock &block) {
+          return block.part.empty() || block.part == meshed.part;
+        };
         for (const AbaqusBlock &block : blocks)
-          if (block.keyword == "node" && block.scope == scope)
+          if (block.keyword == "node" && block.scope == meshed.scope)
             read_nodes(block);
         for (const AbaqusBlock &block : blocks)
-          if (block.keyword == "element" && block.scope == scope)
+          if (block.keyword == "element" && block.scope == meshed.scope)
             read_elements(block);
-          else if (block.keyword == "elset" || block.keyword == "nset")
-            read_set(block);
+          else if (block.keyword == "element" && !block.lines.empty())
+            raw.passed_over["elements of the assembly"].insert(block["type"]);
         for (const AbaqusBlock &block : blocks)
-          if (block.keyword == "surface")
+          if ((block.keyword == "elset" || block.keyword == "nset") &&
+              is_ours(block))
+            read_set(block);
+          else if (block.keyword == "elset" || block.keyword == "nset" ||
+                   (block.keyword == "surface" && !is_ours(block)))
+            raw.passed_over["sets and surfaces of other parts"].insert(
+              block[block.keyword == "surface" ? "name" : block.keyword]);
+        for (const AbaqusBlock &block : blocks)
+          if (block.keyword == "surface" && is_ours(block))
             read_surface(block);
-          else if (block.keyword == "solidsection")
-            for (const long label :
-                 labels_in(sets["elset"], block, block["elset"]))
-              if (const unsigned int number =
-                    number_by("-(\\d{1,9})", block["material"]);
-                  number > 0)
+          else if (block.keyword == "solidsection" && is_ours(block))
+            if (const unsigned int number =
+                  number_by(in_material, block["material"]);
+                number > 0)
+              for (const long label :
+                   labels_in(sets["elset"], block, block["elset"]))
                 numbers[label] = number;
         make_groups();
-        note_omissions();
         return std::move(raw);
       }
 
@@ -87,72 +102,100 @@ namespace mesh_io
       };
       using Sets = std::map<std::string, Set>;
 
-      unsigned int
-      find_meshed_scope() const
+      const AbaqusBlock &
+      find_meshed_block() const
       {
         std::set<unsigned int>     scopes;
         std::multiset<std::string> instances;
-        std::string                part;
-        std::string                meshed_part;
+        const AbaqusBlock         *meshed = nullptr;
         for (const AbaqusBlock &block : blocks)
           {
-            part = block.keyword == "part" ? lower_case(block["name"]) : part;
-            if (block.keyword == "instance" && !block["part"].empty())
-              instances.insert(lower_case(block["part"]));
+            if (block.keyword == "instance" && !block.part.empty())
+              instances.insert(block.part);
             if (block.keyword == "element" && !block.is_in_assembly &&
                 !block.lines.empty())
               {
                 scopes.insert(block.scope);
-                meshed_part = part;
+                meshed = &block;
               }
           }
-        if (scopes.empty())
-          refuse("The file has no cells, and included files are not read. Save "
-                 "the mesh into the file itself.");
-        if (scopes.size() > 1 || instances.count(meshed_part) > 1)
-          refuse(
-            "The file has several parts or instances, but only one is read. "
-            "Merge them, or export the mesh in Gmsh's MSH format.");
-        return *scopes.begin();
+        if (meshed == nullptr)
+          refuse("The file has no cells. Generate the mesh before saving it.",
+                 as_appendix(notes_of(raw)));
+        if (scopes.size() > 1 || instances.count(meshed->part) > 1)
+          refuse("The file has several parts or instances, but only one is "
+                 "read. Merge them, or export the mesh in Gmsh's MSH format.");
+        return *meshed;
       }
 
       void
       read_nodes(const AbaqusBlock &block)
       {
+        const std::string system = lower_case(block["system"]);
+        if (!system.empty() && system != "r" && system != "c")
+          refuse("Nodes in the system \"",
+                 excerpt(system),
+                 "\" are not read. Export them in Cartesian coordinates.");
+        Set *const set =
+          block["nset"].empty() ? nullptr : &set_named("nset", block);
         for (const std::vector<std::string> &line : block.lines)
           {
-            vertex_of[abaqus_number<long>(line[0])] = raw.vertices.size();
-            std::array<double, 3> &x = raw.vertices.emplace_back();
+            vertex_of[abaqus_label(line[0])] = raw.vertices.size();
+            std::array<double, 3> &x         = raw.vertices.emplace_back();
             for (unsigned int d = 0; d < 3 && d + 1 < line.size(); ++d)
-              x[d] = abaqus_number<double>(line[d + 1]);
+              if (!line[d + 1].empty())
+                x[d] = or_refusal(to_real(line[d + 1]), line[d + 1]);
+            if (const double angle = x[1] * M_PI / 180; system == "c")
+              x = {{x[0] * std::cos(angle), x[0] * std::sin(angle), x[2]}};
+            if (set != nullptr)
+              set->labels.insert(abaqus_label(line[0]));
           }
       }
 
       void
       read_elements(const AbaqusBlock &block)
       {
-        const std::string  type     = lower_case(block["type"]);
-        const unsigned int expected = number_by("c3d(\\d\\d)", type);
-        const unsigned int number =
-          number_by("^eb(\\d{1,9})", lower_case(block["elset"]));
-        if (type.find("ax") != std::string::npos)
-          is_axisymmetric = true;
-        std::optional<std::pair<unsigned int, unsigned int>> kind;
-        std::vector<long>                                    labels;
+        static const std::regex in_set("^eb(\\d{1,9})");
+        const std::string       type     = excerpt(lower_case(block["type"]));
+        const unsigned int      expected = nodes_in_abaqus_type(type);
+        const unsigned int      number =
+          number_by(in_set, lower_case(block["elset"]));
+        Set *const set =
+          block["elset"].empty() ? nullptr : &set_named("elset", block);
+        std::pair<unsigned int, unsigned int> kind;
+        std::size_t                           n_labels = 0;
+        std::vector<long>                     labels;
         for (const std::vector<std::string> &line : block.lines)
           {
-            std::transform(line.begin(),
-                           line.end(),
-                           std::back_inserter(labels),
-                           abaqus_number<long>);
-            if (labels.size() <= expected && &line != &block.lines.back())
+            for (const std::string &field : line)
+              if (!field.empty())
+                labels.push_back(abaqus_label(field));
+            // Some writers end every line with a comma, and others none.
+            const bool goes_on = expected > 0 ?
+                                   labels.size() <= expected &&
+                                     (expected > 9 || line.back().empty()) :
+                                   labels.size() == 16 && line.back().empty();
+            if (labels.empty() || (goes_on && &line != &block.lines.back()))
               continue;
-            kind = kind ? kind : classify_abaqus(type, labels.size() - 1);
-            if (kind->first > 0)
-              add_element(labels, kind->first, kind->second);
+            if (n_labels == 0)
+              {
+                n_labels = labels.size();
+                kind     = classify_abaqus(type, n_labels - 1);
+              }
+            // The node that orients a beam may be left out.
+            if (labels.size() != n_labels && kind.first > 1)
+              refuse("Element ",
+                     labels[0],
+                     " has ",
+                     labels.size() - 1,
+                     " nodes, but the first of its type has ",
+                     n_labels - 1,
+                     ". Export the file again.");
+            if (kind.first > 0)
+              add_element(labels, kind.first, kind.second);
             numbers[labels[0]] = number;
-            if (!block["elset"].empty())
-              set_named("elset", block).labels.insert(labels[0]);
+            if (set != nullptr)
+              set->labels.insert(labels[0]);
             labels.clear();
           }
       }
@@ -178,7 +221,10 @@ namespace mesh_io
         if (next + 1 < labels.size())
           for (const auto &edge : abaqus_shape(own_dim, n_corners).edges)
             bend(raw, face_of(element, edge), raw.vertices[vertex(next++)]);
-        elements[labels[0]] = {own_dim, element};
+        if (!elements.try_emplace(labels[0], own_dim, element).second)
+          refuse("Two elements have the number ",
+                 labels[0],
+                 ". Number the elements anew.");
         order.push_back(labels[0]);
         dim = std::max(dim, own_dim);
       }
@@ -216,19 +262,37 @@ namespace mesh_io
 
       /** A set's name or a label, either of them perhaps after an instance's.
        */
-      static std::set<long>
+      std::set<long>
       labels_in(Sets              &of_kind,
                 const AbaqusBlock &block,
                 const std::string &word)
       {
         if (const Set *const set = find_set(of_kind, block, word))
           return set->labels;
-        // A set that is unknown belongs to an included file, or has no cells.
-        const std::string last = word.substr(word.rfind('.') + 1);
-        if (last.empty() ||
-            last.find_first_not_of("0123456789") != std::string::npos)
-          return {};
-        return {abaqus_number<long>(last)};
+        if (const auto label = to_integer(word.substr(word.rfind('.') + 1)))
+          return {*label};
+        if (!word.empty())
+          raw.passed_over["unknown sets"].insert(word);
+        return {};
+      }
+
+      // Only labels that exist are taken, as a range may be vast.
+      template <typename Map>
+      static void
+      add_range(const std::vector<std::string> &line,
+                const Map                      &existing,
+                Set                            &set)
+      {
+        const long first = std::max(0L, abaqus_label(line[0]));
+        const long last  = abaqus_label(line[1]);
+        const long step  = line.size() > 2 && !line[2].empty() ?
+                             std::max(1L, abaqus_label(line[2])) :
+                             1;
+        for (auto entry = existing.lower_bound(first);
+             entry != existing.end() && entry->first <= last;
+             ++entry)
+          if ((entry->first - first) % step == 0)
+            set.labels.insert(entry->first);
       }
 
       void
@@ -237,19 +301,13 @@ namespace mesh_io
         Set &set        = set_named(block.keyword, block);
         set.is_internal = !block["internal"].empty();
         for (const std::vector<std::string> &line : block.lines)
-          if (!block["generate"].empty() && line.size() > 1)
-            {
-              const long step = line.size() > 2 ?
-                                  std::max(1L, abaqus_number<long>(line[2])) :
-                                  1;
-              const long last = abaqus_number<long>(line[1]);
-              for (long label = abaqus_number<long>(line[0]); label <= last;
-                   label += step)
-                set.labels.insert(label);
-            }
-          else
+          if (block["generate"].empty() || line.size() < 2 || line[1].empty())
             for (const std::string &word : line)
               set.labels.merge(labels_in(sets[block.keyword], block, word));
+          else if (block.keyword == "nset")
+            add_range(line, vertex_of, set);
+          else
+            add_range(line, numbers, set);
       }
 
       std::vector<Element>
@@ -274,15 +332,24 @@ namespace mesh_io
       void
       read_surface(const AbaqusBlock &block)
       {
-        std::vector<Element> &faces    = surfaces[block["name"]];
-        const bool            on_nodes = lower_case(block["type"]) == "node";
-        Sets                 &of_kind  = sets[on_nodes ? "nset" : "elset"];
+        static const std::regex in_side("^[sSeE](\\d)$");
+        const std::string       type     = lower_case(block["type"]);
+        const bool              on_nodes = type == "node";
+        if (!on_nodes && !type.empty() && type != "element")
+          {
+            raw.passed_over["surfaces that are not on the mesh"].insert(
+              block["name"]);
+            return;
+          }
+        std::vector<Element> &faces   = surfaces[block["name"]];
+        Sets                 &of_kind = sets[on_nodes ? "nset" : "elset"];
         std::set<long>        nodes;
         for (const std::vector<std::string> &line : block.lines)
           {
             std::set<long> labels = labels_in(of_kind, block, line[0]);
             if (Set *const set = find_set(of_kind, block, line[0]);
-                set != nullptr && (on_nodes || line.size() > 1))
+                set != nullptr &&
+                (on_nodes || (line.size() > 1 && !line[1].empty())))
               set->is_internal =
                 set->is_internal ||
                 lower_case(set->name).find(lower_case(block["name"])) !=
@@ -292,8 +359,7 @@ namespace mesh_io
             else
               add_sides(faces,
                         labels,
-                        line.size() > 1 ? number_by("^[sSeE](\\d)$", line[1]) :
-                                          0);
+                        line.size() > 1 ? number_by(in_side, line[1]) : 0);
           }
         if (on_nodes)
           faces = sides_on(nodes);
@@ -338,7 +404,19 @@ namespace mesh_io
                  raw.names[group_dim].rbegin()->first + 1;
       }
 
-      // The numbers in names count as they do for GridIn. Other groups are
+      /** The number that all digits in @p name make together, or 0. */
+      static unsigned int
+      digits_of(const std::string &name)
+      {
+        std::string digits;
+        std::copy_if(name.begin(),
+                     name.end(),
+                     std::back_inserter(digits),
+                     [](const char c) { return '0' <= c && c <= '9'; });
+        return digits.size() <= 9 ? to_integer(digits).value_or(0) : 0;
+      }
+
+      // The numbers in names count as they do for deal.II. Other groups are
       // numbered after those.
       void
       make_groups()
@@ -353,10 +431,7 @@ namespace mesh_io
               numbered[numbers[label]].insert(label);
             }
         for (const auto &[name, faces] : surfaces)
-          if (const unsigned int number =
-                number_by("^(\\d{1,9})$",
-                          std::regex_replace(name, std::regex("\\D"), ""));
-              number > 0)
+          if (const unsigned int number = digits_of(name); number > 0)
             {
               const bool is_shared = raw.names[dim - 1].count(number) != 0;
               add_group(dim - 1, number, name, faces);
@@ -405,39 +480,9 @@ namespace mesh_io
               group_dim, free_number(group_dim), set.name, members[group_dim]);
       }
 
-      void
-      note_omissions()
-      {
-        std::set<std::string> notes;
-        if (is_axisymmetric)
-          notes.insert("The elements are axisymmetric, but the mesh is solved "
-                       "as a plane one.");
-        static const std::set<std::string> ignored{"tie",
-                                                   "equation",
-                                                   "mpc",
-                                                   "system",
-                                                   "nmap",
-                                                   "ngen",
-                                                   "elgen",
-                                                   "acousticmedium",
-                                                   "impedance",
-                                                   "simpedance"};
-        for (const AbaqusBlock &block : blocks)
-          if (block.keyword == "include")
-            notes.insert("Included files are not read.");
-          else if (block.keyword == "instance" && !block.lines.empty())
-            notes.insert(
-              "The translation and rotation of an instance are ignored, so "
-              "coordinates are those of the part.");
-          else if (ignored.count(block.keyword) != 0)
-            notes.insert("The keyword *" + block.keyword + " is ignored.");
-        raw.notes.assign(notes.begin(), notes.end());
-      }
-
       const std::vector<AbaqusBlock> blocks;
       RawMesh                        raw;
-      unsigned int                   dim             = 0;
-      bool                           is_axisymmetric = false;
+      unsigned int                   dim = 0;
       std::map<long, unsigned int>   vertex_of;
       /** By label: the dimension and the corners, and the number in a name. */
       std::map<long, std::pair<unsigned int, Element>> elements;

@@ -29,6 +29,14 @@ namespace mesh_io
     return shapes.at({dim, n_corners});
   }
 
+  unsigned int
+  nodes_in_abaqus_type(const std::string &type)
+  {
+    static const std::regex pattern("(c[23]d|cax|cp[se])(\\d\\d?)");
+    std::smatch             match;
+    return std::regex_search(type, match, pattern) ? std::stoul(match[2]) : 0;
+  }
+
   std::pair<unsigned int, unsigned int>
   classify_abaqus(const std::string &type, const std::size_t n_nodes)
   {

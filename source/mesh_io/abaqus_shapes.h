@@ -19,6 +19,10 @@ namespace mesh_io
   const AbaqusShape &
   abaqus_shape(unsigned int dim, unsigned int n_corners);
 
+  /** The number of nodes that a @p type, in lower case, spells out, or 0. */
+  unsigned int
+  nodes_in_abaqus_type(const std::string &type);
+
   /** The dimension and the number of corners of a @p type, in lower case. */
   std::pair<unsigned int, unsigned int>
   classify_abaqus(const std::string &type, std::size_t n_nodes);

@@ -1,11 +1,14 @@
 #include <deal.II/base/config.h>
 
 #include <mesh_io/input_error.h>
-#include <mesh_io/raw_mesh.h>
+#include <mesh_io/numbers.h>
+#include <mesh_io/readers.h>
 
 #include <cmath>
+#include <cstring>
 
 #ifdef DEAL_II_WITH_ASSIMP
+#  include <assimp/DefaultLogger.hpp>
 #  include <assimp/Importer.hpp>
 #  include <assimp/postprocess.h>
 #  include <assimp/scene.h>
@@ -15,9 +18,29 @@
 namespace mesh_io
 {
 #ifdef DEAL_II_WITH_ASSIMP
+  namespace
+  {
+    struct AssimpWarnings : Assimp::LogStream
+    {
+      // It starts with the severity and the thread, up to a colon.
+      void
+      write(const char *const message) override
+      {
+        const std::string line(message, std::strcspn(message, "\n"));
+        lines.push_back(trimmed(line.substr(line.find(':') + 1)));
+      }
+
+      std::vector<std::string> lines;
+    };
+  } // namespace
+
   RawMesh
   read_with_assimp(const std::string &path)
   {
+    // The logger owns its streams.
+    auto *const warnings = new AssimpWarnings;
+    Assimp::DefaultLogger::create("", Assimp::Logger::NORMAL, 0)
+      ->attachStream(warnings, Assimp::Logger::Warn | Assimp::Logger::Err);
     Assimp::Importer     importer;
     const aiScene *const scene =
       importer.ReadFile(path,
@@ -50,13 +73,19 @@ namespace mesh_io
             refuse("Elements of the type \"polygon\" are not supported. Mesh "
                    "with simplices instead.");
           if (face.mNumIndices < 3)
-            continue;
+            {
+              raw.passed_over["types of elements"].insert(
+                face.mNumIndices == 2 ? "line" : "point");
+              continue;
+            }
           Element &cell   = raw.elements[2].emplace_back();
           cell.n_vertices = face.mNumIndices;
           cell.id         = part;
           for (unsigned int v = 0; v < cell.n_vertices; ++v)
             cell.vertices[v] = number_of(mesh.mVertices[face.mIndices[v]]);
         }
+    note_warnings("Assimp", warnings->lines, raw);
+    Assimp::DefaultLogger::kill();
     return raw;
   }
 #else

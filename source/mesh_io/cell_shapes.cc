@@ -123,13 +123,31 @@ namespace mesh_io
     return element;
   }
 
+  bool
+  is_collapsed(const Element &element)
+  {
+    const auto corners = sorted(element).vertices;
+    const auto end     = corners.begin() + element.n_vertices;
+    return std::adjacent_find(corners.begin(), end) != end;
+  }
+
   std::vector<Element>
   split_into_simplices(const std::vector<Element> &elements,
                        const unsigned int          dim)
   {
     std::vector<Element> simplices;
     for (const Element &element : elements)
-      split_element(element, dim, simplices);
+      {
+        const std::size_t first = simplices.size();
+        split_element(element, dim, simplices);
+        if (element.n_vertices > dim + 1)
+          simplices.erase(std::remove_if(simplices.begin() + first,
+                                         simplices.end(),
+                                         is_collapsed),
+                          simplices.end());
+        if (simplices.size() == first) // for oriented() to refuse
+          simplices.emplace_back(sorted(element)).n_vertices = dim + 1;
+      }
     return simplices;
   }
 

@@ -20,6 +20,10 @@ namespace mesh_io
   Element
   sorted(Element element);
 
+  /** Whether corners coincide, as in a hexahedron that stands for a prism. */
+  bool
+  is_collapsed(const Element &element);
+
   /** Split @p elements into simplices that match across shared faces. */
   std::vector<Element>
   split_into_simplices(const std::vector<Element> &elements, unsigned int dim);

@@ -2,7 +2,7 @@
 #include <mesh_io/curvature.h>
 #include <mesh_io/gmsh_session.h>
 #include <mesh_io/input_error.h>
-#include <mesh_io/raw_mesh.h>
+#include <mesh_io/readers.h>
 #include <mesh_io/text_file.h>
 
 #include <algorithm>
@@ -15,6 +15,13 @@ namespace mesh_io
 {
   namespace
   {
+    /** What Gmsh makes of the numbers that a file gives to its elements. */
+    enum class GroupSource
+    {
+      physical_tags,
+      entity_tags
+    };
+
     class GmshLibrary
     {
     public:
@@ -38,17 +45,27 @@ namespace mesh_io
         gmsh::logger::stop();
       }
 
+      /** Those of its lines that start with @p prefix, without that. */
+      static std::vector<std::string>
+      log(const std::string &prefix)
+      {
+        std::vector<std::string> all;
+        std::vector<std::string> chosen;
+        gmsh::logger::get(all);
+        for (const std::string &line : all)
+          if (line.rfind(prefix, 0) == 0)
+            chosen.push_back(line.substr(prefix.size()));
+        return chosen;
+      }
+
       static void
       refuse_after_error()
       {
-        const std::string        prefix = "Error: ";
-        std::vector<std::string> log;
-        gmsh::logger::get(log);
-        for (const std::string &line : log)
-          if (line.rfind(prefix, 0) == 0)
-            refuse("Gmsh reports: ",
-                   line.substr(prefix.size()),
-                   ". Correct the file, or export it again.");
+        if (const std::vector<std::string> errors = log("Error: ");
+            !errors.empty())
+          refuse("Gmsh reports: ",
+                 errors[0],
+                 ". Correct the file, or export it again.");
       }
 
     private:
@@ -254,29 +271,38 @@ namespace mesh_io
               extract_elements(dim, entity, group, numbers, raw);
             }
         }
+      note_warnings("Gmsh", GmshLibrary::log("Warning: "), raw);
       return raw;
     }
 
     // Once there are regions, Gmsh saves no cell outside them. A script must
     // give the same mesh as the file that it would save.
     void
-    drop_unsaved_cells(std::vector<Element> &cells)
+    drop_unsaved_cells(std::vector<Element>     &cells,
+                       std::vector<std::string> &notes)
     {
       double save_all = 0;
       gmsh::option::getNumber("Mesh.SaveAll", save_all);
       const auto ungrouped = [](const Element &cell) { return cell.id == 0; };
-      if (save_all == 0 && !std::all_of(cells.begin(), cells.end(), ungrouped))
-        cells.erase(std::remove_if(cells.begin(), cells.end(), ungrouped),
-                    cells.end());
+      const std::size_t n =
+        std::count_if(cells.begin(), cells.end(), ungrouped);
+      if (save_all != 0 || n == 0 || n == cells.size())
+        return;
+      cells.erase(std::remove_if(cells.begin(), cells.end(), ungrouped),
+                  cells.end());
+      notes.push_back(text_of("Cells that are in no physical group were passed "
+                              "over, as Gmsh would not save them: ",
+                              n,
+                              "."));
     }
   } // namespace
 
   RawMesh
-  read_with_gmsh(const std::string &path, const GroupSource source)
+  read_msh(const std::string &path)
   {
     const GmshLibrary library;
     gmsh::merge(path);
-    return extract(source);
+    return extract(GroupSource::physical_tags);
   }
 
   // These versions give each element its group, but Gmsh keeps groups by
@@ -289,6 +315,33 @@ namespace mesh_io
     gmsh::option::setNumber("Mesh.SwitchElementTags", 1);
     gmsh::merge(path);
     return extract(GroupSource::entity_tags);
+  }
+
+  // Gmsh skips a section that it does not know without a word.
+  void
+  note_msh_sections(const std::string &bytes, RawMesh &raw)
+  {
+    static const std::set<std::string> known{"MeshFormat",
+                                             "Comments",
+                                             "PhysicalNames",
+                                             "Entities",
+                                             "PartitionedEntities",
+                                             "Nodes",
+                                             "ParametricNodes",
+                                             "Elements",
+                                             "GhostElements",
+                                             "Parametrizations"};
+    const std::string                  mark = "\n$End";
+    for (std::size_t at = 0; (at = bytes.find(mark, at)) != std::string::npos;)
+      {
+        at += mark.size();
+        const std::string name =
+          bytes.substr(at, bytes.find_first_of(" \t\r\n", at) - at);
+        if (name == "Periodic")
+          raw.is_periodic = true;
+        else if (known.count(name) == 0)
+          raw.passed_over["sections"].insert("$" + name);
+      }
   }
 
   RawMesh
@@ -316,7 +369,7 @@ namespace mesh_io
     RawMesh raw = extract(GroupSource::physical_tags);
     if (raw.elements[dim].empty())
       refuse("Gmsh made no cells. Check that the model's loops are closed.");
-    drop_unsaved_cells(raw.elements[dim]);
+    drop_unsaved_cells(raw.elements[dim], raw.notes);
     return raw;
   }
 } // namespace mesh_io

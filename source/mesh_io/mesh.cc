@@ -1,16 +1,17 @@
 #include <mesh_io/child_process.h>
 #include <mesh_io/first_rank.h>
-#include <mesh_io/input_error.h>
+#include <mesh_io/included_files.h>
 #include <mesh_io/mesh_bytes.h>
-#include <mesh_io/raw_mesh.h>
-#include <mesh_io/scratch_directory.h>
+#include <mesh_io/numbers.h>
+#include <mesh_io/readers.h>
 #include <mesh_io/text_file.h>
 
+#include <algorithm>
 #include <set>
 
-// Finds the reader for a file. Readers run in a child process, and are given a
-// decoded copy of the file in a scratch directory. That also keeps Gmsh from
-// running the script NAME.opt, which it looks for beside each file.
+// Finds the reader for a file, and runs it in a child process. Libraries are
+// given a decoded copy of the file in a scratch directory. That also keeps Gmsh
+// from running the script NAME.opt, which it looks for beside each file.
 namespace mesh_io
 {
   namespace
@@ -29,35 +30,142 @@ namespace mesh_io
       return words.count(word) != 0;
     }
 
+    // Several times what an honest file of this size needs.
+    ChildLimits
+    limits_for(const std::size_t n_bytes)
+    {
+      const auto seconds = static_cast<unsigned int>(10 + n_bytes / 100000);
+      return {seconds, 60 * seconds, (std::size_t(512) << 20U) + 400 * n_bytes};
+    }
+
+    /** The size of an XDMF file and of those that hold its numbers. */
+    std::size_t
+    size_with_data(const std::string &path)
+    {
+      const std::string  text = read_bytes(path);
+      std::set<fs::path> files;
+      for (std::size_t end = 0;
+           (end = text.find("</DataItem", end + 1)) != std::string::npos;)
+        if (const std::size_t start = text.rfind('>', end) + 1;
+            end - start < 4096)
+          {
+            std::string item = text.substr(start, end - start);
+            replace_all(item, "\n", " ");
+            replace_all(item, "\r", " ");
+            files.insert(fs::weakly_canonical(path).parent_path() /
+                         trimmed(item.substr(0, item.rfind(':'))));
+          }
+      std::size_t     size = text.size();
+      std::error_code ignored;
+      for (const fs::path &file : files)
+        size += fs::is_regular_file(file, ignored) ? fs::file_size(file) : 0;
+      return size;
+    }
+
     class MeshFile
     {
     public:
-      explicit MeshFile(const std::string &path)
+      MeshFile(const std::string &path,
+               std::string        bytes,
+               MeshOptions        options,
+               const bool         has_file = true)
         : path(path)
         , extension(lower_case(fs::path(path).extension()))
-        , bytes(read_bytes(path))
-        , copy(scratch.file("mesh" + extension))
+        , options(std::move(options))
+        , bytes(std::move(bytes))
+        , has_file(has_file)
       {}
 
       /** The packed mesh. */
       std::string
       read()
       {
-        if (extension == ".geo" || extension == ".geo_unrolled")
+        static const std::map<std::string, TextReader> text_readers{
+          {".bdf", read_nastran},
+          {".nas", read_nastran},
+          {".dat", read_tecplot},
+          {".plt", read_tecplot},
+          {".dbmesh", read_medit},
+          {".mesh", read_medit},
+          {".inp", read_abaqus},
+          {".mphtxt", read_comsol},
+          {".ucd", read_ucd},
+          {".unv", read_unv},
+          {".vol", read_netgen},
+          {".xda", read_xda}};
+        refuse_idle_options();
+        if (is_one_of(extension, {".geo", ".geo_unrolled"}))
           return read_script();
         if (extension == ".msh" || contains(bytes.substr(0, 20), "$MeshFormat"))
-          return read_msh();
-        if (contains(bytes.substr(0, 8), "MFEM "))
-          return read_text_with(read_mfem);
-        return read_other_format();
+          return read_gmsh_mesh();
+        if (text_readers.count(extension) != 0 ||
+            contains(bytes.substr(0, 8), "MFEM "))
+          return read_text(text_readers.count(extension) != 0 ?
+                             text_readers.at(extension) :
+                             read_mfem);
+        if (extension == ".vtk")
+          return read_vtk();
+        if (extension == ".vtu")
+          return contains(bytes, "<dealiiData") ? read_triangulation() :
+                                                  read_in_python("vtu");
+        if (is_xdmf())
+          return read_in_python("xdmf");
+        if (is_one_of(extension, {".e", ".exo", ".ex2", ".gen", ".g"}))
+          return read_in_python("exodus");
+        if (is_one_of(extension, {".med", ".rmed", ".mmed"}))
+          return read_in_python("med");
+        if (is_one_of(extension, {".obj", ".ply", ".dae"}))
+          return read_graphics();
+        refuse_extension();
       }
 
     private:
-      [[noreturn]] void
-      refuse_file(std::string cause) const
+      using TextReader = RawMesh (*)(const std::string &);
+      using Reader     = std::function<RawMesh(const ScratchDirectory &)>;
+
+      bool
+      is_xdmf() const
       {
-        replace_all(cause, copy, path);
+        return is_one_of(extension, {".xdmf", ".xmf"});
+      }
+
+      [[noreturn]] void
+      refuse_file(const std::string &cause) const
+      {
         refuse(path, ": ", cause);
+      }
+
+      void
+      refuse_idle_options() const
+      {
+        if (!options.tags_file.empty() && !is_xdmf())
+          refuse_file("Only an XDMF mesh can have its tags in a second file. "
+                      "Remove that entry.");
+        if (!(options.cell_array + options.face_array).empty() && !is_xdmf() &&
+            (!is_one_of(extension, {".vtk", ".vtu"}) ||
+             contains(bytes, "<dealiiData")))
+          refuse_file("This format has groups of its own, and no cell data to "
+                      "choose from. Remove that entry.");
+      }
+
+      [[noreturn]] void
+      refuse_extension() const
+      {
+        if (is_one_of(extension,
+                      {".stl", ".step", ".stp", ".iges", ".igs", ".brep"}))
+          refuse_file("This format holds a geometry, and no cells. Mesh its "
+                      "volume with Gmsh.");
+        if (is_one_of(extension, {".pvtu", ".vtm", ".pvd"}))
+          refuse_file("This is a list of VTK files. Merge its pieces, and save "
+                      "them as one .vtu.");
+        if (is_one_of(extension, {".gz", ".zip", ".xz"}))
+          refuse_file("This file is compressed. Unpack it first.");
+        if (is_one_of(extension, {".mph", ".mphbin"}))
+          refuse_file("Of COMSOL's files only the text mesh is read. Export "
+                      "the mesh as .mphtxt.");
+        refuse_file("The extension names no mesh format. Use .msh, .geo, .vtk, "
+                    ".vtu, .xdmf, .exo, .med, .unv, .inp, .ucd, .mphtxt, .vol, "
+                    ".mesh, .bdf, .xda, .dbmesh, .dat, .obj or .ply.");
       }
 
       std::string
@@ -78,40 +186,79 @@ namespace mesh_io
           }
       }
 
-      [[noreturn]] void
-      refuse_extension() const
+      void
+      decode_unless_binary()
       {
-        if (is_one_of(extension,
-                      {".stl", ".step", ".stp", ".iges", ".igs", ".brep"}))
-          refuse_file("This format holds a geometry, and no cells. Mesh its "
-                      "volume with Gmsh.");
-        if (is_one_of(extension, {".pvtu", ".vtm", ".pvd"}))
-          refuse_file("This is a list of VTK files. Merge its pieces, and save "
-                      "them as one .vtu.");
-        refuse_file(
-          "The extension names no mesh format. Use .msh, .geo, "
-          ".vtk, .vtu, .xdmf, .exo, .unv, .inp, .ucd, .mphtxt, .mesh, .bdf, "
-          ".xda, .dbmesh, .dat, .obj or .ply.");
-      }
-
-      // Generous for any reader, and an end to those that loop.
-      unsigned int
-      time_limit() const
-      {
-        // The numbers of an XDMF file are in other files, of any size.
-        return meshio_format() == "xdmf" ? 3600 : 10 + bytes.size() / 100000;
+        if (!contains(lower_case(bytes.substr(0, 400)), "\nbinary") &&
+            !contains(bytes.substr(0, 40), "format binary"))
+          bytes = decoded() + "\n";
       }
 
       std::string
-      run(const std::function<RawMesh()>   &reader,
-          const std::optional<unsigned int> cpu_seconds,
-          const char                       *cause_of_crash) const
+      copy_name() const
       {
+        return extension == ".geo_unrolled" ? "gosm-copy.geo" :
+                                              "gosm-copy" + extension;
+      }
+
+      std::string
+      copy_into(const ScratchDirectory &scratch) const
+      {
+        write_bytes(scratch.file(copy_name()), bytes);
+        return scratch.file(copy_name());
+      }
+
+      // For a file that may name others.
+      void
+      link_siblings(const ScratchDirectory &scratch) const
+      {
+        std::error_code ignored;
+        for (const auto &sibling :
+             fs::directory_iterator(fs::absolute(path).parent_path(), ignored))
+          fs::create_symlink(
+            sibling, scratch.file(sibling.path().filename()), ignored);
+      }
+
+      std::string
+      run(
+        const Reader                     &reader,
+        const std::optional<ChildLimits> &limits,
+        const char                       *cause_of_crash =
+          "The reader failed on this file, which is damaged. Export it again.")
+        const
+      {
+        const auto task = [&](const ScratchDirectory &scratch) {
+          const auto as_given = [&](std::string text) {
+            replace_all(text, scratch.file(copy_name()), path);
+            return text;
+          };
+          // What was passed over may be the cause of a refusal.
+          std::vector<std::string> remarks = notes;
+          try
+            {
+              RawMesh raw = reader(scratch);
+              raw.notes.insert(raw.notes.begin(), notes.begin(), notes.end());
+              note_warnings("A library", messages_in(scratch), raw);
+              std::transform(raw.notes.begin(),
+                             raw.notes.end(),
+                             raw.notes.begin(),
+                             as_given);
+              remarks = notes_of(raw);
+              return pack(repair(std::move(raw)));
+            }
+          catch (const std::runtime_error &error)
+            {
+              refuse(as_given(error.what()), as_appendix(remarks));
+            }
+          catch (const std::string &message) // what Gmsh throws
+            {
+              refuse(as_given(message));
+            }
+        };
         std::optional<std::string> mesh;
         try
           {
-            mesh = in_child_process([&] { return pack(repair(reader())); },
-                                    cpu_seconds);
+            mesh = in_child_process(task, limits);
           }
         catch (const std::runtime_error &error)
           {
@@ -123,31 +270,29 @@ namespace mesh_io
       }
 
       std::string
-      read_script() const
+      read_script()
       {
         // A script runs where it is if it can, as it may name other files.
         const std::string text     = decoded();
-        const fs::path    original = fs::absolute(path);
         const bool        in_place = text == bytes && text.back() == '\n' &&
-                              original.extension() == ".geo";
-        if (!in_place)
-          {
-            write_bytes(copy, text + "\n"); // Gmsh needs the last line end
-            std::error_code ignored;
-            for (const auto &sibling :
-                 fs::directory_iterator(original.parent_path(), ignored))
-              fs::create_symlink(
-                sibling, scratch.file(sibling.path().filename()), ignored);
-          }
+                              fs::path(path).extension() == ".geo" && has_file;
+        bytes = text + "\n"; // Gmsh needs the last line end
         return run(
-          [&] { return run_gmsh_script(in_place ? original.string() : copy); },
+          [&](const ScratchDirectory &scratch) {
+            if (in_place)
+              return run_gmsh_script(fs::absolute(path));
+            const std::string copy = copy_into(scratch);
+            if (has_file)
+              link_siblings(scratch);
+            return run_gmsh_script(copy);
+          },
           std::nullopt,
           "Gmsh ended before the mesh was complete. Remove any \"Exit;\" from "
           "the script, and check that the mesh fits in memory.");
       }
 
       std::string
-      read_msh()
+      read_gmsh_mesh()
       {
         std::string        keyword;
         double             version   = 1;
@@ -172,224 +317,144 @@ namespace mesh_io
           refuse_file("The file ends before $EndElements. Generate the mesh, "
                       "and save or copy it again.");
 
-        copy = scratch.file("mesh.msh");
-        write_bytes(copy, bytes + "\n");
+        extension = ".msh";
+        bytes += "\n";
         const bool is_old = keyword == "$NOD" || version < 3;
         return run(
-          [&] {
-            RawMesh raw     = is_old ?
-                                read_old_msh(copy) :
-                                read_with_gmsh(copy, GroupSource::physical_tags);
-            raw.is_periodic = raw.is_periodic || contains(bytes, "\n$Periodic");
-            if (contains(bytes, "\n$ElementData"))
-              raw.notes.emplace_back(
-                "The element data is not used. Regions are physical groups.");
+          [&](const ScratchDirectory &scratch) {
+            RawMesh raw =
+              (is_old ? read_old_msh : read_msh)(copy_into(scratch));
+            note_msh_sections(bytes, raw);
             return raw;
           },
-          time_limit(),
+          limits_for(bytes.size()),
           "Gmsh failed on this file, which is damaged. Export it again.");
       }
 
-      std::optional<GridInFormat>
-      grid_in_format() const
+      std::string
+      read_text(TextReader reader)
       {
-        using Format = GridInFormat;
-        static const std::map<std::string, Format> formats{
-          {".vtk", Format::vtk},
-          {".vtu", Format::vtu},
-          {".unv", Format::unv},
-          {".ucd", Format::ucd},
-          {".inp", Format::ucd},
-          {".xda", Format::xda},
-          {".dat", Format::tecplot},
-          {".plt", Format::tecplot},
-          {".mphtxt", Format::comsol},
-          {".e", Format::exodus},
-          {".exo", Format::exodus}};
-        const auto entry = formats.find(extension);
-        // Of a .vtu, GridIn reads only what GridOut has serialised into it.
-        if (entry == formats.end() ||
-            (extension == ".vtu" && !contains(bytes, "<dealiiData")))
-          return std::nullopt;
-        return entry->second;
-      }
-
-      std::optional<std::string>
-      meshio_format() const
-      {
-        if (is_one_of(extension, {".e", ".exo", ".ex2", ".gen", ".g"}))
-          return "exodus";
-        if (is_one_of(extension, {".xdmf", ".xmf"}))
-          return "xdmf";
-        if ((extension == ".vtu" && !contains(bytes, "<dealiiData")) ||
-            (extension == ".vtk" && !contains(bytes, "SCALARS MaterialID ")))
-          return extension.substr(1);
-        return std::nullopt;
-      }
-
-      using Readers =
-        std::vector<std::pair<std::string, std::function<RawMesh()>>>;
-
-      Readers
-      grid_in_readers(const GridInFormat format)
-      {
-        GridInSurvey survey;
+        bytes = decoded();
+        // Other formats share the extensions .mesh and .inp.
+        const std::size_t first =
+          std::min(bytes.find_first_not_of(" \t\n"), bytes.size());
+        if (bytes.compare(first, 5, "MFEM ") == 0)
+          reader = read_mfem;
+        else if (reader == read_abaqus && bytes[first] != '*' &&
+                 !contains(lower_case(bytes), "*node"))
+          reader = read_ucd;
         try
           {
-            survey = survey_for_grid_in(bytes, format);
+            if (reader == read_abaqus || reader == read_nastran)
+              bytes = with_included_files(bytes,
+                                          path,
+                                          reader == read_abaqus ?
+                                            IncludeSyntax::abaqus :
+                                            IncludeSyntax::nastran,
+                                          notes);
           }
         catch (const InputError &error)
           {
             refuse_file(error.what());
           }
-        Readers readers;
-        for (const unsigned int dim : survey.dimensions)
-          readers.emplace_back(text_of("GridIn in ", dim, "D"),
-                               [this, format, dim, notes = survey.notes] {
-                                 RawMesh raw =
-                                   read_with_grid_in(copy, format, dim);
-                                 raw.notes = notes;
-                                 return raw;
-                               });
-        return readers;
-      }
-
-      bool
-      has_cell_data() const
-      {
-        return extension == ".vtk" && contains(bytes, "CELL_DATA");
-      }
-
-      bool
-      is_for_gmsh() const
-      {
-        return is_one_of(extension,
-                         {".vtk", ".unv", ".mesh", ".dbmesh", ".bdf", ".nas"});
-      }
-
-      bool
-      is_for_assimp() const
-      {
-        return is_one_of(extension, {".obj", ".ply", ".dae"});
-      }
-
-      // Most of these files do not state their dimension, and GridIn reads only
-      // part of some formats, so the candidates are tried in turn.
-      Readers
-      candidate_readers()
-      {
-        const auto format  = grid_in_format();
-        Readers    readers = format ? grid_in_readers(*format) : Readers();
-        if (const auto name = meshio_format())
-          {
-            // An XDMF file names others beside it.
-            const auto reader = [this, name] {
-              return read_with_meshio(*name == "xdmf" ? path : copy, *name);
-            };
-            // A deal.II that reads Exodus numbers its side sets in its own way.
-            const bool is_last =
-              *name == "exodus" || (*name == "vtk" && !has_cell_data());
-            readers.emplace(
-              is_last ? readers.end() : readers.begin(), "meshio", reader);
-          }
-        if (is_for_assimp())
-          readers.emplace_back("Assimp",
-                               [this] { return read_with_assimp(copy); });
-        if (is_for_gmsh())
-          readers.emplace_back("Gmsh", [this] {
-            return read_with_gmsh(copy,
-                                  is_one_of(extension, {".vtk", ".unv"}) ?
-                                    GroupSource::physical_tags :
-                                    GroupSource::entity_tags);
-          });
-        return readers;
+        return run([&](const ScratchDirectory &) { return reader(bytes); },
+                   limits_for(bytes.size()));
       }
 
       std::string
-      read_text_with(RawMesh (*const reader)(const std::string &)) const
+      read_vtk()
       {
-        const std::string text = decoded();
-        return run([&] { return reader(text); },
-                   time_limit(),
-                   "The file is damaged. Export it again.");
+        decode_unless_binary();
+        const std::string header = lower_case(bytes.substr(0, 1000));
+        if (contains(header, "dataset structured_") ||
+            contains(header, "dataset rectilinear_"))
+          return read_in_python("vtk");
+        return run(
+          [&](const ScratchDirectory &) {
+            return read_legacy_vtk(bytes, options);
+          },
+          limits_for(bytes.size()));
       }
 
       std::string
-      read_other_format()
+      read_in_python(const std::string &format) const
       {
-        if (!grid_in_format() && !is_for_gmsh() && !is_for_assimp() &&
-            !meshio_format())
-          refuse_extension();
-        const bool is_binary =
-          extension == ".vtu" || (meshio_format() && extension != ".vtk") ||
-          contains(lower_case(bytes.substr(0, 400)), "binary");
-        if (!is_binary || contains(bytes, "<dealiiData"))
-          bytes = decoded() + "\n";
-        if (extension == ".inp" && contains(lower_case(bytes), "*node"))
-          return read_text_with(read_abaqus);
-
-        const Readers readers = candidate_readers();
-        // DB Mesh is a form of Medit's format. GridIn 9.4 fails on every such
-        // file.
-        if (extension == ".dbmesh")
-          {
-            copy = scratch.file("mesh.mesh");
-            // Later versions of Gmsh refuse its version number.
-            replace_all(
-              bytes, "MeshVersionFormatted 0", "MeshVersionFormatted 1");
-          }
-        write_bytes(copy, bytes);
-
-        std::string causes;
-        for (const auto &[name, reader] : readers)
-          try
-            {
-              return run(
-                [&, &name = name, &reader = reader] {
-                  RawMesh raw = reader();
-                  if (name != "meshio" && has_cell_data() &&
-                      (meshio_format() || name == "Gmsh"))
-                    raw.notes.push_back("The cell data is NOT read, so any "
-                                        "regions in it are lost." +
-                                        causes);
-                  return raw;
-                },
-                time_limit(),
-                "failed");
-            }
-          catch (const std::runtime_error &error)
-            {
-              causes += "\n  " + name + (error.what() + path.size());
-            }
-        refuse_file(
-          "No reader accepts this " + extension +
-          " file. See the causes below, or export it in Gmsh's MSH format." +
-          causes);
+        // These formats may be compressed, or give a grid by its size alone.
+        constexpr std::size_t compression = 5;
+        std::size_t size = is_xdmf() ? size_with_data(path) : bytes.size();
+        if (!options.tags_file.empty())
+          size += size_with_data(options.tags_file);
+        return run(
+          [&](const ScratchDirectory &scratch) {
+            return read_with_python(
+              is_xdmf() ? path : copy_into(scratch), format, options, scratch);
+          },
+          limits_for(compression * size));
       }
 
-      const ScratchDirectory scratch;
-      const std::string      path;
-      const std::string      extension;
-      std::string            bytes;
-      std::string            copy;
+      // The archive does not tell its dimension.
+      std::string
+      read_triangulation()
+      {
+        constexpr std::size_t compression = 20;
+        bytes                             = decoded();
+        const auto read_in                = [&](const unsigned int dim) {
+          return run(
+            [&](const ScratchDirectory &) {
+              return read_dealii_vtu(bytes, dim);
+            },
+            limits_for(compression * bytes.size()));
+        };
+        try
+          {
+            return read_in(3);
+          }
+        catch (const InputError &error)
+          {
+            if (contains(error.what(), "hanging nodes"))
+              throw;
+            return read_in(2);
+          }
+      }
+
+      std::string
+      read_graphics()
+      {
+        decode_unless_binary();
+        return run(
+          [&](const ScratchDirectory &scratch) {
+            const std::string copy = copy_into(scratch);
+            link_siblings(scratch);
+            return read_with_assimp(copy);
+          },
+          limits_for(bytes.size()));
+      }
+
+      const std::string path;
+      std::string       extension;
+      const MeshOptions options;
+      std::string       bytes;
+      /** False for a script that is only in memory. */
+      const bool               has_file;
+      std::vector<std::string> notes;
     };
   } // namespace
 
   Mesh
-  read_mesh(const std::string &path, MPI_Comm communicator)
+  read_mesh(const std::string &path,
+            MPI_Comm           communicator,
+            const MeshOptions &options)
   {
-    return unpack(
-      on_first_rank(communicator, [&] { return MeshFile(path).read(); }));
+    return unpack(on_first_rank(communicator, [&] {
+      return MeshFile(path, read_bytes(path), options).read();
+    }));
   }
 
   Mesh
   mesh_from_geo(const std::string &script, MPI_Comm communicator)
   {
     return unpack(on_first_rank(communicator, [&] {
-      const ScratchDirectory scratch;
-      const std::string      path = scratch.file("model.geo");
-      write_bytes(path, script + "\n");
-      return MeshFile(path).read();
+      return MeshFile("model.geo", script + "\n", {}, false).read();
     }));
   }
 

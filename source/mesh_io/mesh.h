@@ -72,13 +72,26 @@ namespace mesh_io
     }
   };
 
+  /** What a user may say about a mesh file. Empty entries are not given. */
+  struct MeshOptions
+  {
+    /** A second XDMF file with tags for the same mesh, as FEniCS has them. */
+    std::string tags_file;
+    /** The cell data of a VTK or XDMF file that gives the regions. */
+    std::string cell_array;
+    /** That which gives the boundaries. */
+    std::string face_array;
+  };
+
   // The three functions below are collective. The first rank does the work and
   // all ranks get the same mesh, or all throw an InputError that names
   // the cause. They also work in a program that never starts MPI.
 
   /** Read a mesh in any format of doc/mesh-files.md, or run a Gmsh .geo. */
   Mesh
-  read_mesh(const std::string &path, MPI_Comm communicator);
+  read_mesh(const std::string &path,
+            MPI_Comm           communicator,
+            const MeshOptions &options = {});
 
   /** Mesh the model that the Gmsh @p script, the text of a .geo, describes. */
   Mesh

@@ -33,7 +33,9 @@ namespace mesh_io
         for (auto &[number, group] : groups)
           if (names.count(number) != 0)
             group.name = names.at(number);
-        next_id = groups.empty() ? 1 : groups.rbegin()->first + 1;
+        for (const auto &[number, group] : groups)
+          if (number != group_zero)
+            next_id = number + 1;
       }
 
       /** The id of an element whose copies are those from first to last. */
@@ -51,7 +53,10 @@ namespace mesh_io
           return 0;
         const auto [entry, is_new] = ids.try_emplace(numbers);
         if (is_new)
-          entry->second = numbers.size() == 1 ? *numbers.begin() : next_id++;
+          entry->second =
+            numbers.size() == 1 && *numbers.begin() != group_zero ?
+              *numbers.begin() :
+              next_id++;
         for (const unsigned int number : numbers)
           if (auto &known = groups[number].*list;
               std::find(known.rbegin(), known.rend(), entry->second) ==
@@ -67,8 +72,10 @@ namespace mesh_io
         for (auto &[number, group] : groups)
           {
             std::sort(group.ids.begin(), group.ids.end());
-            group.has_number_in_file = number < first_own_number;
-            result.push_back(group);
+            group.number             = number == group_zero ? 0 : number;
+            group.has_number_in_file = group.number < first_own_number;
+            result.insert(number == group_zero ? result.begin() : result.end(),
+                          group);
           }
         return result;
       }
@@ -98,6 +105,9 @@ namespace mesh_io
         return 3;
       if (raw.elements[2].empty() && raw.elements[1].empty())
         refuse("The file has no cells. Generate the mesh before saving it.");
+      if (raw.elements[2].empty() && raw.model_dim == 0)
+        refuse("The file has lines but no cells. Mesh the surface or the "
+               "volume, and export that too.");
       if (raw.elements[2].empty())
         refuse_without_cells("lines",
                              "\"Physical Surface(\"domain\") = Surface{:};\"");
@@ -130,10 +140,11 @@ namespace mesh_io
     make_one_shape(RawMesh &raw, Mesh &mesh)
     {
       const auto &cells    = raw.elements[mesh.dim];
-      const auto  all_have = [&cells](const unsigned int n_vertices) {
+      const auto  all_have = [&](const unsigned int n_vertices) {
         return std::all_of(
           cells.begin(), cells.end(), [&](const Element &cell) {
-            return cell.n_vertices == n_vertices;
+            return cell.n_vertices == n_vertices &&
+                   (n_vertices == mesh.dim + 1 || !is_collapsed(cell));
           });
       };
       const bool is_mixed =
@@ -316,13 +327,20 @@ namespace mesh_io
   Mesh
   repair(RawMesh raw)
   {
+    // Beyond this, the squares and volumes that follow would overflow.
+    constexpr double max_coordinate = 1e30;
+    for (const auto &vertex : raw.vertices)
+      for (const double x : vertex)
+        if (!(std::abs(x) <= max_coordinate))
+          refuse("A node has the coordinate ", x, ". Export the file again.");
+
     Mesh mesh;
     mesh.dim   = find_dimension(raw);
-    mesh.notes = std::move(raw.notes);
+    mesh.notes = notes_of(raw);
     if (raw.is_periodic)
       mesh.notes.emplace_back(
-        "The mesh is periodic, but it is NOT solved as periodic: its matching "
-        "boundaries are walls like any others.");
+        "The file marks boundaries as periodic. They are NOT solved as "
+        "periodic unless the .prm makes them so.");
     make_one_shape(raw, mesh);
 
     std::vector<Element> &cells = raw.elements[mesh.dim];

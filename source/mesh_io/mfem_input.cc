@@ -1,11 +1,13 @@
 #include <mesh_io/cell_shapes.h>
 #include <mesh_io/curvature.h>
-#include <mesh_io/input_error.h>
+#include <mesh_io/mesh_builder.h>
+#include <mesh_io/numbers.h>
+#include <mesh_io/readers.h>
+#include <mesh_io/tokens.h>
 
 #include <regex>
-#include <set>
 
-// Neither GridIn nor Gmsh nor meshio reads MFEM's format.
+// Neither Gmsh nor meshio reads MFEM's format.
 namespace mesh_io
 {
   namespace
@@ -14,92 +16,117 @@ namespace mesh_io
     {
     public:
       explicit MfemReader(const std::string &text)
+        : in(text, '#')
       {
-        std::istringstream lines(text);
-        std::string        line;
-        std::getline(lines, line);
+        in.peek();
+        const std::string_view line = in.rest_of_line();
         if (line.rfind("MFEM mesh v1.", 0) != 0 ||
             line.rfind("MFEM mesh v1.1", 0) == 0)
           refuse("The file starts with \"",
-                 line,
+                 excerpt(line),
                  "\", but only MFEM's conforming meshes are read. Save one "
-                 "with Mesh::Print(), "
-                 "after SetCurvature(2) if it has NURBS.");
-        while (std::getline(lines, line))
-          in << line.substr(0, line.find('#')) << '\n';
+                 "with Mesh::Print(), after SetCurvature(2) if it has NURBS.");
       }
 
       RawMesh
       read()
       {
-        dim = count_after("dimension");
-        if (dim < 2 || dim > 3)
-          refuse("The mesh is ", dim, "D. Give a 2D or 3D mesh.");
-        read_elements("elements", dim);
-        read_elements("boundary", dim - 1);
-        raw.vertices.resize(count_after("vertices"));
-        for (const std::vector<Element> &elements : raw.elements)
-          for (const Element &element : elements)
-            if (sorted(element).vertices[element.n_vertices - 1] >=
-                raw.vertices.size())
-              refuse_damage();
-
-        const auto word = next<std::string>();
-        if (word == "nodes")
-          read_nodes();
-        else if (word == "2" || word == "3")
-          for (auto &x : raw.vertices)
-            for (int d = 0; d < word[0] - '0'; ++d)
-              x[d] = next<double>();
+        expect("dimension");
+        const long given = in.integer();
+        if (given < 2 || given > 3)
+          refuse("The mesh is ", given, "D. Give a 2D or 3D mesh.");
+        dim = given;
+        read_elements("elements", "attribute_sets", dim);
+        read_elements("boundary", "bdr_attribute_sets", dim - 1);
+        expect("vertices");
+        const std::size_t n_vertices = in.count();
+        if (in.peek() == "nodes")
+          read_nodes(n_vertices);
         else
-          refuse_damage();
-        if (in.str().find("attribute_sets") != std::string::npos)
-          raw.notes.emplace_back("The named attribute sets are not read. Use "
-                                 "the attributes' numbers.");
-        return std::move(raw);
+          {
+            const long n_components = read_components();
+            for (std::size_t v = 0; v < n_vertices; ++v)
+              mesh.add_node(
+                v, {{in.real(), in.real(), n_components == 3 ? in.real() : 0}});
+            add_elements();
+          }
+
+        // Such as the other ranks that a piece of a parallel mesh touches.
+        while (!in.peek().empty())
+          if (const std::string word(in.word()); word != "mfem_mesh_end")
+            mesh.raw.passed_over["sections"].insert(
+              to_real(word) ? "further numbers" : word);
+        return mesh.finish();
       }
 
     private:
-      [[noreturn]] static void
-      refuse_damage()
+      struct Listed
       {
-        refuse("This MFEM mesh is cut off or damaged. Save or copy it again.");
+        long              attribute = 0;
+        NodeOrder         order;
+        std::vector<long> nodes;
+      };
+
+      void
+      expect(const std::string_view keyword)
+      {
+        if (const std::string_view word = in.word(); word != keyword)
+          in.refuse_damage(
+            '"', excerpt(word), "\" stands in the place of \"", keyword, '"');
       }
 
-      template <typename T>
-      T
-      next()
+      long
+      read_components()
       {
-        T value{};
-        if (!(in >> value))
-          refuse_damage();
-        return value;
-      }
-
-      unsigned int
-      count_after(const std::string &keyword)
-      {
-        while (next<std::string>() != keyword)
-          {}
-        return next<unsigned int>();
+        const long n = in.integer();
+        if (n != 2 && n != 3)
+          in.refuse_damage("The nodes have ", n, " coordinates");
+        return n;
       }
 
       void
-      read_elements(const std::string &keyword, const unsigned int own_dim)
+      read_elements(const char        *keyword,
+                    const char        *sets,
+                    const unsigned int own_dim)
       {
-        // Point, segment, triangle, square, tetrahedron, cube, prism, pyramid.
-        constexpr std::array<unsigned int, 8> corners{{1, 2, 3, 4, 4, 8, 6, 5}};
-        constexpr std::array<unsigned int, 8> dims{{0, 1, 2, 2, 3, 3, 3, 3}};
-        for (unsigned int n = count_after(keyword); n > 0; --n)
+        using namespace orders;
+        constexpr std::array<NodeOrder, 8> shapes{{point,
+                                                   line,
+                                                   triangle,
+                                                   quadrilateral,
+                                                   tetrahedron,
+                                                   hexahedron,
+                                                   prism,
+                                                   pyramid}};
+        expect(keyword);
+        for (std::size_t n = in.count(); n > 0; --n)
           {
-            Element &element = raw.elements[own_dim].emplace_back();
-            element.id       = next<unsigned int>();
-            const auto shape = next<unsigned int>();
-            if (shape >= corners.size() || dims[shape] != own_dim)
-              refuse_damage();
-            while (element.n_vertices < corners[shape])
-              element.vertices[element.n_vertices++] = next<unsigned int>();
+            const long        attribute = in.integer();
+            const std::size_t shape     = in.integer();
+            if (shape >= shapes.size() || shapes[shape].dim != own_dim)
+              in.refuse_damage("An element has the wrong shape");
+            listed.push_back(
+              {attribute, shapes[shape], in.integers(shapes[shape].size())});
           }
+        if (in.peek() != sets)
+          return;
+        in.word();
+        for (std::size_t n = in.count(); n > 0; --n)
+          {
+            in.peek();
+            const std::string name =
+              unquoted(std::string(in.bytes(in.rest().find('"', 1) + 1)));
+            for (const long attribute : in.integers(in.count()))
+              mesh.include_group(own_dim, name, attribute);
+          }
+      }
+
+      // After the vertices, which thereby keep their numbers.
+      void
+      add_elements()
+      {
+        for (const auto &[attribute, order, nodes] : listed)
+          mesh.add(order.dim, mesh.element(order, nodes), attribute);
       }
 
       /** Edges, quadrilaterals and hexahedra, each as the cells first meet it.
@@ -124,7 +151,7 @@ namespace mesh_io
           if (seen.insert(sorted(part).vertices).second)
             parts.push_back(part);
         };
-        const std::vector<Element> &cells = raw.elements[dim];
+        const std::vector<Element> &cells = mesh.raw.elements[dim];
         for (const Element &cell : cells)
           for (const auto &corners :
                dim == 2 ? faces_of(cell, 2) : edges.at(cell.n_vertices))
@@ -142,13 +169,16 @@ namespace mesh_io
       }
 
       void
-      read_nodes()
+      read_nodes(const std::size_t n_vertices)
       {
-        while (next<std::string>() != "FiniteElementCollection:")
-          {}
-        const auto         space        = next<std::string>();
-        const unsigned int n_components = count_after("VDim:");
-        const bool         is_by_node   = count_after("Ordering:") == 1;
+        for (const char *keyword :
+             {"nodes", "FiniteElementSpace", "FiniteElementCollection:"})
+          expect(keyword);
+        const std::string space = excerpt(in.word());
+        expect("VDim:");
+        const std::size_t n_components = read_components();
+        expect("Ordering:");
+        const bool is_by_node = in.integer() == 1;
         if (!std::regex_match(
               space, std::regex("Linear|Quadratic|Cubic|H1(@[GU])?_.D_P\\d+")))
           refuse("The nodes are of the kind ",
@@ -156,38 +186,37 @@ namespace mesh_io
                  ", as in a periodic mesh, which is not read. Save the mesh "
                  "without periodicity, after SetCurvature(2).");
         std::vector<double> values;
-        for (double value = 0; in >> value;)
-          values.push_back(value);
+        while (to_real(in.peek()))
+          values.push_back(in.real());
 
-        const bool is_quadratic =
-          std::regex_search(space, std::regex("Quadratic|_P2$"));
-        const std::vector<Element> parts =
-          is_quadratic ? parts_with_nodes() : std::vector<Element>();
-        const std::size_t n_needed = raw.vertices.size() + parts.size();
-        if (n_components < 2 || n_components > 3 ||
-            values.size() % n_components != 0 ||
-            values.size() < n_components * n_needed)
-          refuse_damage();
         const std::size_t n_nodes = values.size() / n_components;
         const auto        node    = [&](const std::size_t i) {
+          if (i >= n_nodes || values.size() % n_components != 0)
+            in.refuse_damage("Nodes are missing");
           std::array<double, 3> x{};
           for (unsigned int d = 0; d < n_components; ++d)
             x[d] = values[is_by_node ? i * n_components + d : d * n_nodes + i];
           return x;
         };
-        for (std::size_t v = 0; v < raw.vertices.size(); ++v)
-          raw.vertices[v] = node(v);
-        for (std::size_t p = 0; p < parts.size(); ++p)
-          bend(raw, parts[p], node(raw.vertices.size() + p));
-        if (!is_quadratic && n_nodes > n_needed)
-          raw.notes.emplace_back(
+        for (std::size_t v = 0; v < n_vertices; ++v)
+          mesh.add_node(v, node(v));
+        add_elements();
+        if (std::regex_search(space, std::regex("Quadratic|_P2$")))
+          {
+            std::size_t next = n_vertices;
+            for (const Element &part : parts_with_nodes())
+              bend(mesh.raw, part, node(next++));
+          }
+        else if (n_nodes > n_vertices)
+          mesh.raw.notes.emplace_back(
             "The cells are of an order above two, and only their corners are "
             "used. SetCurvature(2) in MFEM keeps them curved.");
       }
 
-      std::stringstream in;
-      unsigned int      dim = 0;
-      RawMesh           raw;
+      Tokens              in;
+      unsigned int        dim = 0;
+      std::vector<Listed> listed;
+      MeshBuilder         mesh;
     };
   } // namespace
 

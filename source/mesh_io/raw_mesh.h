@@ -4,9 +4,18 @@
 #include <mesh_io/mesh.h>
 
 #include <map>
+#include <set>
 
 namespace mesh_io
 {
+  /** The names of records, by their kind in the plural, such as "keywords". */
+  using PassedOver = std::map<std::string, std::set<std::string>>;
+
+  constexpr long max_group_number = (1L << 31) - 1;
+
+  /** The id in a RawMesh of a group with the number 0, as 0 is for no group. */
+  constexpr unsigned int group_zero = ~0U - 1;
+
   /**
    * A mesh as a file has it. Elements list their corners in Gmsh's order and
    * occur once for each of their groups, whose number is Element::id.
@@ -27,6 +36,7 @@ namespace mesh_io
     bool is_periodic = false;
     /** What else the reader has to tell the user. */
     std::vector<std::string> notes;
+    PassedOver               passed_over;
   };
 
   /** Gmsh's corner of a square or cube for deal.II's, and the reverse. */
@@ -36,76 +46,20 @@ namespace mesh_io
   Mesh
   repair(RawMesh raw);
 
-  /** What Gmsh makes of the numbers that a file gives to its elements. */
-  enum class GroupSource
-  {
-    physical_tags,
-    entity_tags
-  };
-
-  /** The mesh in a file that Gmsh opens as data. */
-  RawMesh
-  read_with_gmsh(const std::string &path, GroupSource source);
-
-  /** The mesh in an MSH file of version 1 or 2. */
-  RawMesh
-  read_old_msh(const std::string &path);
-
-  /** The mesh of the script in the file @p path. */
-  RawMesh
-  run_gmsh_script(const std::string &path);
-
-  /** The mesh of the model that @p build makes. */
-  RawMesh
-  run_gmsh(const std::function<void()> &build);
-
-  /** The mesh in a file for computer graphics, such as OBJ. */
-  RawMesh
-  read_with_assimp(const std::string &path);
-
-  /** The mesh in the @p text of an Abaqus input file. */
-  RawMesh
-  read_abaqus(const std::string &text);
-
-  /** The mesh in a @p text of MFEM's own format. */
-  RawMesh
-  read_mfem(const std::string &text);
-
-  /** The mesh in a file of a @p format that Python's meshio knows by that name.
+  /** The notes of @p raw, and one for each kind of record that it passed over.
    */
-  RawMesh
-  read_with_meshio(const std::string &path, const std::string &format);
+  std::vector<std::string>
+  notes_of(const RawMesh &raw);
 
-  /** The formats that are read through dealii::GridIn. */
-  enum class GridInFormat
-  {
-    vtk,
-    vtu,
-    unv,
-    ucd,
-    xda,
-    tecplot,
-    comsol,
-    exodus
-  };
+  /** The @p notes as further lines of a message. */
+  std::string
+  as_appendix(const std::vector<std::string> &notes);
 
-  /** What the text of a file tells before GridIn reads it. */
-  struct GridInSurvey
-  {
-    /** The dimensions that its cells may have, in the order to try. */
-    std::vector<unsigned int> dimensions;
-    std::vector<std::string>  notes;
-  };
-
-  /** Refuses a file of which GridIn would read only a part. */
-  GridInSurvey
-  survey_for_grid_in(const std::string &text, GridInFormat format);
-
-  /** The mesh in the file @p path, if its cells have the dimension @p dim. */
-  RawMesh
-  read_with_grid_in(const std::string &path,
-                    GridInFormat       format,
-                    unsigned int       dim);
+  /** Add a note for each distinct one of the @p warnings of a library. */
+  void
+  note_warnings(const std::string              &source,
+                const std::vector<std::string> &warnings,
+                RawMesh                        &raw);
 } // namespace mesh_io
 
 #endif

@@ -27,6 +27,12 @@ namespace mesh_io
 
     ~ScratchDirectory()
     {
+      remove();
+    }
+
+    void
+    remove() const
+    {
       std::error_code ignored;
       std::filesystem::remove_all(path, ignored);
     }

@@ -17,6 +17,20 @@ namespace mesh_io
                     std::optional<DecimalMark> mark,
                     std::optional<double>      speed_of_zeros = {});
 
+  /** Numbers in the order of a file, whose last index runs fastest. */
+  struct NumberArray
+  {
+    std::vector<std::size_t> shape;
+    std::vector<double>      values;
+    /** Whether the user's shape and axes are meant the other way round. */
+    bool                     is_reversed = false;
+    std::vector<std::string> notes;
+  };
+
+  /** The shape is left empty if the user @p has_shape. */
+  NumberArray
+  read_segy(const std::string &bytes, const std::string &path, bool has_shape);
+
   /** Sizes and speeds from the @p bytes of the file @p path. */
   SpeedTable
   parse_binary_table(const std::string  &bytes,

@@ -1,8 +1,10 @@
 #include <iconv.h>
 #include <mesh_io/input_error.h>
 #include <mesh_io/text_file.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
@@ -81,6 +83,20 @@ namespace mesh_io
     }
   } // namespace
 
+  void
+  check_file_size(const std::string &path, const std::uintmax_t size)
+  {
+    const std::uintmax_t limit =
+      static_cast<std::uintmax_t>(sysconf(_SC_PHYS_PAGES)) *
+      sysconf(_SC_PAGESIZE) / 4;
+    if (size > limit)
+      refuse(
+        path,
+        ": The file is larger than ",
+        limit >> 20U,
+        " MiB, a quarter of the memory. Check its name, or make it coarser.");
+  }
+
   std::string
   read_bytes(const std::string &path)
   {
@@ -93,10 +109,30 @@ namespace mesh_io
              ": The file cannot be opened (",
              last_system_error(),
              "). Check its name and permissions.");
-    std::ostringstream contents;
-    if (!(contents << in.rdbuf()))
+
+    // A pipe or a device has no size, and perhaps no end.
+    std::uintmax_t limit = 256U << 20U;
+    std::string    contents;
+    if (std::filesystem::is_regular_file(path, ignored))
+      {
+        const std::uintmax_t size = std::filesystem::file_size(path);
+        check_file_size(path, size);
+        contents.reserve(size);
+        limit += size;
+      }
+    for (std::array<char, 65536> buffer{};
+         in.read(buffer.data(), buffer.size()).gcount() > 0;)
+      {
+        if (contents.size() >= limit)
+          refuse(path,
+                 ": This stream has not ended after ",
+                 limit >> 20U,
+                 " MiB. Save it as a file.");
+        contents.append(buffer.data(), in.gcount());
+      }
+    if (contents.empty())
       refuse(path, ": The file is empty. Save it again.");
-    return contents.str();
+    return contents;
   }
 
   void
@@ -148,10 +184,14 @@ namespace mesh_io
     std::string_view rest = text;
     while (true)
       {
-        convert(rest, "UTF-8");
+        // In pieces, or each bad byte would cost a pass over the whole.
+        std::string_view  piece   = rest.substr(0, 256);
+        const std::size_t n_valid = convert(piece, "UTF-8").size();
+        rest.remove_prefix(n_valid);
         if (rest.empty())
           return text;
-        text[text.size() - rest.size()] = '?';
+        if (n_valid == 0)
+          text[text.size() - rest.size()] = '?';
       }
   }
 
@@ -167,9 +207,13 @@ namespace mesh_io
   void
   replace_all(std::string &text, const std::string &from, const std::string &to)
   {
-    for (auto at = text.find(from); at != std::string::npos;
-         at      = text.find(from, at + to.size()))
-      text.replace(at, from.size(), to);
+    std::string result;
+    std::size_t done = 0;
+    for (std::size_t at = 0; (at = text.find(from, done)) != std::string::npos;
+         done           = at + from.size())
+      result.append(text, done, at - done).append(to);
+    if (done > 0)
+      text = std::move(result.append(text, done));
   }
 
 

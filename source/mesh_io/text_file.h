@@ -1,13 +1,19 @@
 #ifndef GOSM_MESH_IO_TEXT_FILE_H
 #define GOSM_MESH_IO_TEXT_FILE_H
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace mesh_io
 {
-  /** The contents of a file. Refuses one that is missing or empty. */
+  /** Refuse a file of this @p size if it leaves too little memory to use it. */
+  void
+  check_file_size(const std::string &path, std::uintmax_t size);
+
+  /** The contents of a file. Refuses one that is missing, empty or too large.
+   */
   std::string
   read_bytes(const std::string &path);
 

@@ -4,6 +4,7 @@
 #include <mesh_io/text_file.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <set>
 
 namespace mesh_io
@@ -97,7 +98,8 @@ namespace mesh_io
     }
 
     void
-    remove_titles_and_margin(std::vector<Row> &rows)
+    remove_titles_and_margin(std::vector<Row>         &rows,
+                             std::vector<std::string> &notes)
     {
       auto first = rows.begin();
       for (; first != rows.end() && is_title(*first, rows.back().fields.size());
@@ -107,15 +109,26 @@ namespace mesh_io
           refuse(
             first->where,
             "This is a list of points. Write the speeds alone, as a grid.");
+      if (first != rows.begin())
+        notes.push_back(
+          rows[0].where +
+          (first - rows.begin() == 1 ?
+             "This row was" :
+             text_of("From here on, ", first - rows.begin(), " rows were")) +
+          " passed over as a title.");
       rows.erase(rows.begin(), first);
 
-      const auto starts_empty = [](const Row &row) {
-        return row.fields[0].empty();
-      };
-      while (!rows.empty() &&
-             std::all_of(rows.begin(), rows.end(), starts_empty))
-        for (Row &row : rows)
-          row.fields.erase(row.fields.begin());
+      std::ptrdiff_t margin = PTRDIFF_MAX;
+      for (const Row &row : rows)
+        margin = std::min(margin,
+                          std::find_if(row.fields.begin(),
+                                       row.fields.end(),
+                                       [](const std::string &field) {
+                                         return !field.empty();
+                                       }) -
+                            row.fields.begin());
+      for (Row &row : rows)
+        row.fields.erase(row.fields.begin(), row.fields.begin() + margin);
     }
 
     // One value such as "1500,5" settles the mark for all. Without one,
@@ -151,7 +164,15 @@ namespace mesh_io
       const auto         speed = to_number(field, mark);
       if (speed == 0. && speed_of_zeros)
         return *speed_of_zeros;
-      if (!speed || *speed <= 0)
+      if (speed == 0.)
+        refuse(row.where,
+               "\"",
+               valid_utf8(field),
+               "\" in column ",
+               column + 1,
+               " is not a speed. If it marks water, say which speed the zeros "
+               "stand for.");
+      if (!speed || *speed < 0)
         refuse(
           row.where,
           "\"",
@@ -194,7 +215,8 @@ namespace mesh_io
     const std::vector<Line> lines     = lines_of(text, path);
     const char              separator = find_separator(lines);
     std::vector<Row>        rows      = split_rows(lines, separator);
-    remove_titles_and_margin(rows);
+    SpeedTable              table;
+    remove_titles_and_margin(rows, table.notes);
     if (rows.size() < 2 * std::size_t(n_slices) || rows[0].fields.size() < 2)
       refuse(path,
              ": A speed table needs at least two rows of two numbers in each "
@@ -209,7 +231,6 @@ namespace mesh_io
 
     const DecimalMark mark =
       given_mark ? *given_mark : find_decimal_mark(rows, separator);
-    SpeedTable table;
     table.size = {{rows[0].fields.size(), rows.size() / n_slices, n_slices}};
     for (const Row &row : rows)
       {

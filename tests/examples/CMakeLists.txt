@@ -14,7 +14,3 @@ endforeach()
 
 # Python writes the files that this test reads, so it is skipped without meshio.
 set_property(TEST examples/converted_meshes.release PROPERTY SKIP_REGULAR_EXPRESSION "No Python has")
-if(NOT SEGYIO_LIBRARY)
-  gosm_report_skipped(tests/examples/binary_tables "segyio was not found.")
-  set_property(TEST examples/binary_tables.release PROPERTY DISABLED ON)
-endif()

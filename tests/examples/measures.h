@@ -36,6 +36,41 @@ namespace mesh_io
     return names;
   }
 
+  inline bool
+  has_note(const Mesh &mesh, const std::string &text)
+  {
+    return std::any_of(
+      mesh.notes.begin(), mesh.notes.end(), [&](const std::string &note) {
+        return note.find(text) != std::string::npos;
+      });
+  }
+
+  /** "NUMBER NAME=SIZE" for each region, and after a bar for each boundary. */
+  inline std::string
+  group_sizes(const Mesh &mesh)
+  {
+    const auto sizes = [](const std::vector<Group>   &groups,
+                          const std::vector<Element> &elements) {
+      std::string text;
+      for (const Group &group : groups)
+        text += text_of(text.empty() ? "" : ", ",
+                        group.number,
+                        group.name.empty() ? "" : " ",
+                        group.name,
+                        "=",
+                        std::count_if(elements.begin(),
+                                      elements.end(),
+                                      [&](const Element &element) {
+                                        return std::count(group.ids.begin(),
+                                                          group.ids.end(),
+                                                          element.id) != 0;
+                                      }));
+      return text;
+    };
+    return sizes(mesh.regions, mesh.cells) + " | " +
+           sizes(mesh.boundaries, mesh.boundary_faces);
+  }
+
   /** Whether only the edge from vertex 0 to 1 is curved, by so much in y. */
   inline bool
   has_one_bent_edge(const Mesh &mesh, const double bulge)

@@ -244,6 +244,31 @@ namespace
     verdict("interior faces between " + name, is_right);
   }
 
+  // Each format has the nodes of a curved cell in an order of its own.
+  void
+  check_curved_twins(const std::string &name, const std::string &layers)
+  {
+    const std::string model =
+      "Point(1) = {1, 0, 0}; Point(2) = {2, 0, 0}; Line(1) = {1, 2}; "
+      "Transfinite Curve{1} = 2;"
+      "Extrude {{0, 0, 1}, {0, 0, 0}, 1} {Curve{1}; " +
+      layers +
+      " Mesh.SecondOrderIncomplete = 1; Mesh.ElementOrder = 2; "
+      "Mesh.BdfFieldFormat = 2;\n";
+    const auto curves = [&](const std::string &extension) {
+      std::multiset<long> lengths;
+      for (const auto &[corners, x] :
+           mesh_of("a" + extension, saved(model, "", extension)).bulges)
+        lengths.insert(std::lround(1000 * std::hypot(x[0], x[1], x[2])));
+      lengths.erase(0);
+      return lengths;
+    };
+    const std::multiset<long> expected = curves(".msh");
+    for (const std::string extension : {".unv", ".bdf", ".inp", ".vtk"})
+      verdict("curved " + name + " in Gmsh's " + extension,
+              !expected.empty() && curves(extension) == expected);
+  }
+
   // As mesh converters write it: one entity tag for all groups.
   const std::string converted = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
                                 "$Nodes\n5\n1 0 0 0\n2 1 0 0\n3 1 1 0\n"
@@ -300,8 +325,10 @@ namespace
     check_refused("a script named .msh", "a.msh", squares, "not a Gmsh mesh");
     check_refused(
       "an unknown extension", "a.doc", squares, "names no mesh format");
-    check_refused(
-      "a damaged UCD file", "a.ucd", "4 1 0 0 0\n1 x", "No reader accepts");
+    check_refused("a damaged UCD file",
+                  "a.ucd",
+                  "4 1 0 0 0\n1 x",
+                  "Line 2: \"x\" is not a number");
     check_refused("an unknown node",
                   "a.msh",
                   replaced(converted, "1 4 3\n", "1 4 9\n"),
@@ -343,6 +370,11 @@ main()
     squares +
       "Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:}; "
       "Extrude {0, 0, 1} {Surface{1, 2}; Layers{2}; Recombine;}");
+  const std::string upwards = "Extrude {0, 0, 1} {Surface{5}; Layers{1};";
+  check_curved_twins("tetrahedra", "Layers{1};}" + upwards + "}");
+  check_curved_twins("prisms", "Layers{1};}" + upwards + "Recombine;}");
+  check_curved_twins("hexahedra",
+                     "Layers{1}; Recombine;}" + upwards + "Recombine;}");
   check_other_programs();
   check_refusals();
 }

@@ -271,7 +271,7 @@ _Inlet_S4, S4
                   replaced(curved, "H1_2D_P2", "L2_T1_2D_P1"),
                   "periodic");
     check_refused(
-      "MFEM, cut off", "a.mesh", cells + "2\n0 0\n", "MFEM mesh is cut off");
+      "MFEM, cut off", "a.mesh", cells + "2\n0 0\n", "cut off or damaged");
     check_refused("MFEM, NURBS",
                   "a.mesh",
                   replaced(cells, "MFEM mesh", "MFEM NURBS mesh"),
