@@ -3,6 +3,7 @@
 #include <deal.II/lac/sparse_direct.h>
 
 #include <gosm/solver.h>
+#include <gosm/sparse_solver.h>
 
 #include <iostream>
 
@@ -164,8 +165,10 @@ namespace benchmark
        "methods",
        both,
        gosm_with(only(IterativeMethod::balancing))},
+      {"compression", "methods", both, gosm_with(only(IterativeMethod::compression))},
       {"direct", "methods", both, gosm_with(direct)},
       {"cells", "methods", both, gosm_with(defaults, Input::cell_matrices)},
+      {"sparse-solver", "methods", threads, from_matrix_alone<gosm::SparseSolver>},
       {"pardiso-single", "peers", threads, peer(pardiso, Variant::single)},
       {"pardiso-double", "peers", threads, peer(pardiso, Variant::full)},
       {"mumps-low-rank", "peers", ranks, peer(mumps, Variant::low_rank)},

@@ -282,20 +282,22 @@ namespace gosm::internal
       {
         if (glob.z.size() == 0)
           return;
-        const View<const Number> z = glob.z.view().column_range(
-          context.other(side) * glob.size, glob.size);
-        bool is_triangular = true;
-        for (Index k = 0; k < z.cols; ++k)
-          is_triangular =
-            is_triangular &&
-            std::all_of(z.column(k) + k + 1,
-                        z.column(k) + z.rows,
-                        [](const Number entry) { return entry == Number(); });
-        if (is_triangular)
-          return multiply_by_triangle(panel, z);
-        const View<Number> before = shaped(squares[2], panel.rows, panel.cols);
-        copy(before, panel);
-        multiply<Number>(panel, Op::plain, before, Op::plain, z);
+        const Index              p = glob.size;
+        const View<const Number> h = glob.z.view().column_range(context.other(side) * (p + 1), p + 1);
+        const auto source = [&](const Index k) { return static_cast<Index>(std::real(h(k, p))); };
+        // Few columns are out of order, or have an entry below the diagonal.
+        const auto is_needed = [&](const Index k) { return source(k) != k || (k > 0 && h(k, k - 1) != Number()); };
+        const View<Number> before = shaped(squares[2], panel.rows, p);
+        for (Index k = 0; k < p; ++k)
+          if (is_needed(k))
+            std::copy_n(panel.column(source(k)), panel.rows, before.column(k));
+        for (Index k = 0; k < p; ++k)
+          if (source(k) != k)
+            std::copy_n(before.column(k), panel.rows, panel.column(k));
+        multiply_by_triangle(panel, h.column_range(0, p));
+        for (Index k = 1; k < p; ++k)
+          if (h(k, k - 1) != Number())
+            multiply<Number>(panel.column_range(k - 1, 1), Op::plain, before.column_range(k, 1), Op::plain, h.block(k, 1, k - 1, 1), Store::add);
       }
 
       /** S = Z₀ᵀ S Z₁, and the Gram matrices of its couplings. */
@@ -388,7 +390,11 @@ namespace gosm::internal
         for (Index side = 0; glob.z.size() > 0 && side < context.n_sides();
              ++side)
           {
-            Matrix<Number> z(glob.z.view().column_range(side * p, p));
+            const View<const Number> h = glob.z.view().column_range(side * (p + 1), p + 1);
+            Matrix<Number> z(p, p);
+            for (Index k = 0; k < p; ++k)
+              for (Index i = 0; i < std::min(k + 2, p); ++i)
+                z(static_cast<Index>(std::real(h(i, p))), k) = h(i, k);
             basis.vectors[side].resize(p, p);
             times_basis(basis.vectors[side].view(), z.view(), glob, {0, p});
           }

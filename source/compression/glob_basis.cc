@@ -80,7 +80,7 @@ namespace gosm::internal
     if (!factorize_whole(front, a, n_sides))
       return {};
 
-    Matrix<Number> bases(p, n_sides * p + 1);
+    Matrix<Number> bases(p, n_sides * (p + 1) + 1);
     double         largest = 0;
     for (Index side = 0; side < n_sides; ++side)
       {
@@ -99,11 +99,12 @@ namespace gosm::internal
               !is_complex<Number> && std::real(inverse[k]) < 0 ? -1 : 1;
             const Number root =
               std::sqrt(sign * inverse[k]) * (side == 1 ? sign : 1);
-            bases(k, n_sides * p) = context.symmetric ? sign : 1;
+            bases(k, bases.cols() - 1) = context.symmetric ? sign : 1;
+ bases(k, side * (p + 1) + p) = static_cast<Real>(front.labels[side][k]);
             for (Index i = 0; i < std::min(k + 2, p); ++i)
               {
                 const Number entry =
-                  bases(front.labels[side][i], side * p + k) = z(i, k) * root;
+                  bases(i, side * (p + 1) + k) = z(i, k) * root;
                 largest =
                   magnitude(entry) <= largest ? largest : magnitude(entry);
               }

@@ -88,8 +88,8 @@ namespace gosm::internal
     return result;
   }
 
-  bool
-  BalancedMatrix::has_soft_patches() const
+  double
+  BalancedMatrix::softness() const
   {
     // A patch is an unknown with its neighbours. Those of a saddle point's
     // small diagonal stay out, as a patch may have too few others for them.
@@ -142,13 +142,13 @@ namespace gosm::internal
             if (system.matrix().symmetric)
               patch(place[k], place[i]) = patch(place[i], place[k]);
           });
-    std::array<bool, n_patches> is_soft = {};
+    std::array<double, n_patches> norms = {};
     parallel_for(n_patches, [&](const Index p) {
-      is_soft[p] = sizes[p] > 0 &&
-                   (!invert(patches[p]) ||
-                    norm(Index(patches[p].size()), patches[p].column(0)) > 5e4);
+      if (sizes[p] > 0)
+        norms[p] = invert(patches[p]) ? norm(Index(patches[p].size()), patches[p].column(0)) : 1e16;
     });
-    // One may be near a resonance by chance.
-    return std::count(is_soft.begin(), is_soft.end(), true) > 2;
+    // One or two may be near a resonance by chance.
+    std::sort(norms.rbegin(), norms.rend());
+    return norms[2];
   }
 } // namespace gosm::internal

@@ -25,11 +25,11 @@ namespace gosm::internal
     entries(Precision precision, Numbering numbering) const;
 
     /**
-     * Whether small patches of the matrix are nearly singular, as the gradients
-     * make them at low frequency. Single precision and compression then fail.
+     * The norm of the inverse of small patches of the matrix, which few of them
+     * exceed. It is large where many fields have almost no energy, as gradients at low frequency.
      */
-    bool
-    has_soft_patches() const;
+    double
+    softness() const;
 
     const WholeSystem &system;
     const bool         is_symmetric;

@@ -5,13 +5,18 @@ namespace gosm::internal
 {
   namespace
   {
-    /** The errors of compression add up along a wave's way. */
-    double
-    first_tolerance(const Options &options, const ProblemSummary &problem)
+    /** Whether the energy of many fields drowns in the rounding of single precision. */
+    bool
+    is_too_soft(const FactorForecast &forecast)
     {
-      return options.compression.tolerance.value_or(std::min(
-        0.2,
-        0.15 * std::pow(2e5 / static_cast<double>(problem.n_unknowns), 0.35)));
+      return forecast.softness > 1e5;
+    }
+
+    /** Errors add up along a wave's way, and their squares have to stay below the softest fields' energy. */
+    double
+    first_tolerance(const Options &options, const ProblemSummary &problem, const FactorForecast &forecast)
+    {
+      return options.compression.tolerance.value_or(std::min({0.2, 0.15 * std::pow(2e5 / static_cast<double>(problem.n_unknowns), 0.35), 2 / std::sqrt(forecast.softness + 1)}));
     }
 
     /** What holds for any factors of so many @p entries and @p operations. */
@@ -46,7 +51,7 @@ namespace gosm::internal
       const bool is_double = recipe.precision == Precision::double_precision;
       offer.strength = is_double ? Strength::exact : Strength::exact_in_single;
       offer.steps_per_digit = is_double                 ? 0.02 :
-                              forecast.has_soft_patches ? 1000 :
+                              is_too_soft(forecast) ? 1000 :
                                                           0.3;
       // MUMPS takes about twice as long; gosm's own leaves all ranks but one
       // idle.
@@ -66,15 +71,15 @@ namespace gosm::internal
     {
       // All levels together cost a multiple of the first, which grows as the
       // tolerance falls.
-      const double levels = std::sqrt(0.15 / std::max(recipe.tolerance, 1e-3));
+      const double levels = std::pow(0.15 / std::max(recipe.tolerance, 1e-3), 0.3);
       const FactorCost &leaves = forecast.leaves;
       Offer             offer  = offer_of_factors(
         recipe,
-        {leaves.operations + 1.2 * levels * leaves.border_cubes,
+        {leaves.operations + 1.1 * levels * leaves.border_cubes,
                       leaves.entries + 0.9 * std::sqrt(levels) * leaves.border_squares},
         problem,
         forecast);
-      offer.steps_per_digit = forecast.has_soft_patches ? 100 : 1.5 / levels;
+      offer.steps_per_digit = is_too_soft(forecast) ? 100 : 1.4;
       return offer;
     }
   } // namespace
@@ -141,12 +146,12 @@ namespace gosm::internal
 
     const Precision precision =
       allows(options, in_single) &&
-          !(forecast.has_soft_patches && allows(options, in_double)) ?
+          !(is_too_soft(forecast) && allows(options, in_double)) ?
         in_single :
         in_double;
     for (const Strength strength : {Strength::loose, Strength::tight})
       {
-        const double tolerance = first_tolerance(options, problem) /
+        const double tolerance = first_tolerance(options, problem, forecast) /
                                  (strength == Strength::tight ? 5 : 1);
         offers.push_back(
           compression_offer({Method::compression, precision, solver, tolerance},

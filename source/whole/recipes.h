@@ -17,7 +17,8 @@ namespace gosm::internal
     /** Of the subtrees below the first compression. */
     FactorCost leaves;
     bool       is_real          = false;
-    bool       has_soft_patches = false;
+    /** As BalancedMatrix has it; 0 if it is not known. */
+    double softness = 0;
     /** Whether it comes from an analysis, whose cost is then spent. */
     bool is_analyzed = false;
   };

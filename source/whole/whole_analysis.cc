@@ -70,7 +70,7 @@ namespace gosm::internal
     return {sum(exact),
             sum(leaves),
             matrix.is_real,
-            comm.any(probes_patches && matrix.has_soft_patches()),
+            comm.max(probes_patches ? matrix.softness() : 0.),
             true};
   }
 

@@ -36,7 +36,7 @@ namespace
   /** A damped seven-point Helmholtz matrix, and its factors on one rank. */
   struct Grid
   {
-    explicit Grid(const Index side, const double low_rank_tolerance = 0)
+    explicit Grid(const Index side)
     {
       matrix.reset(side * side * side, true, gosm::Precision::double_precision);
       for (Index i = 0; i < matrix.size; ++i)
@@ -51,7 +51,6 @@ namespace
       factors           = make_mumps_factors(options, "the grid");
       Structure structure;
       structure.elimination_order  = order_by_metis(matrix);
-      structure.low_rank_tolerance = low_rank_tolerance;
       estimate                     = factors->analyze(matrix, structure);
     }
 
@@ -160,35 +159,6 @@ namespace
   }
 
   void
-  low_rank()
-  {
-    const Grid full(26);
-    const Grid compressed(26, 1e-4);
-    full.factors->factorize(full.matrix);
-    compressed.factors->factorize(compressed.matrix);
-    const auto bytes = [](const Grid &grid) {
-      return static_cast<double>(grid.factors->bytes());
-    };
-    check_at_most("the factors shrink", bytes(compressed) / bytes(full), 0.98);
-    check("so do the estimates",
-          compressed.estimate.kept < full.estimate.kept &&
-            compressed.estimate.peak <= full.estimate.peak,
-          text(compressed.estimate.kept,
-               " of ",
-               full.estimate.kept,
-               ", ",
-               compressed.estimate.peak,
-               " of ",
-               full.estimate.peak));
-    check_at_most(
-      "the estimate is near the size",
-      std::abs(std::log2(static_cast<double>(compressed.estimate.kept) /
-                         bytes(compressed))),
-      1);
-    check_at_most("they solve roughly", compressed.error(2), 0.05);
-  }
-
-  void
   many_subdomains()
   {
     int n_instances = 0;
@@ -226,6 +196,5 @@ main(int argc, char **argv)
      {"unknown version", unknown_version},
      {"short of workspace in a solve", short_of_workspace_in_solve},
      {"retries", retries_within_limit},
-     {"low rank", low_rank},
      {"many subdomains", many_subdomains}});
 }

@@ -1,6 +1,7 @@
 #ifndef GOSM_TESTS_INPUT_SPLIT_PROBLEM_H
 #define GOSM_TESTS_INPUT_SPLIT_PROBLEM_H
 
+#include <adapter/elements.h>
 #include <adapter/read_problem.h>
 #include <splitting/assemble_system.h>
 #include <support/problem.h>
@@ -23,7 +24,7 @@ namespace tests
     {
       comm.guard([&] {
         user = core::read_problem(
-          comm, problem.mappings, problem.dof_handler, data, input);
+          comm, problem.mappings, problem.dof_handler, data, input, core::possible_pairings(problem.dof_handler, data, input.is_real)[0]);
         const core::Problem &read = user.problem;
         decomposition.emplace(
           *read.layout,
