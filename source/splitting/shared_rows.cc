@@ -33,6 +33,20 @@ namespace gosm::internal
     constexpr GlobalIndex continues_claim =
       std::numeric_limits<GlobalIndex>::max();
 
+    /**
+     * The coefficient between two traces; its symmetry keeps the split's. Where
+     * the medium jumps, the cells that have both are of the weaker one. A claim
+     * of the stronger one's size would cancel the entry's digits.
+     */
+    Complex
+    common_coefficient(const Complex a, const Complex b)
+    {
+      constexpr double jump = 100;
+      return magnitude(a) > jump * magnitude(b) ? b :
+             magnitude(b) > jump * magnitude(a) ? a :
+                                                  (a + b) / 2.;
+    }
+
     /** Turn a subdomain's model m into α m, and its columns into unknowns. */
     void
     stake_claims(Csr<Complex>            &model,
@@ -49,11 +63,11 @@ namespace gosm::internal
           Complex     excess;
           for (std::size_t e = model.start[i]; e < model.start[i + 1]; ++e)
             {
-              const Index k      = model.columns[e];
-              const Index column = model.columns[e] = subdomain.unknowns[k];
-              // The mean keeps the split symmetric.
-              const Complex mean =
-                k < subdomain.n_traces ? (alpha[i] + alpha[k]) / 2. : alpha[i];
+              const Index   k      = model.columns[e];
+              const Index   column = model.columns[e] = subdomain.unknowns[k];
+              const Complex mean                      = k < subdomain.n_traces ?
+                                                          common_coefficient(alpha[i], alpha[k]) :
+                                                          alpha[i];
               if (keeps && mesh.component[row] == mesh.component[column])
                 excess += times(mean - alpha[i], model.values[e]);
               diagonal        = k == i ? e : diagonal;
