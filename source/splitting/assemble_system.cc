@@ -1,5 +1,6 @@
 #include <decomposition/fetch_ahead.h>
 #include <splitting/assemble_system.h>
+#include <splitting/condensation.h>
 #include <splitting/shared_rows.h>
 #include <waves/scaling.h>
 #include <waves/time_convention.h>
@@ -242,8 +243,10 @@ namespace gosm::internal
 
     const std::vector<bool> has_phase =
       find_phase_jumps(system.layout, problem.mesh);
-    ModelFit fit(
-      system.decomposition, problem.mesh, *problem.forms, problem.condensation);
+    ModelFit fit(system.decomposition,
+                 problem.mesh,
+                 *problem.forms,
+                 find_condensation(problem));
     if (problem.rows)
       assemble_from_rows(system, problem, has_phase, fit);
     else
