@@ -2,6 +2,7 @@
 #include <direct/mumps_factors.h>
 #include <direct/orderings.h>
 #include <parallel/runtime.h>
+#include <parallel/threads.h>
 
 namespace gosm::internal
 {
@@ -79,7 +80,10 @@ namespace gosm::internal
       structure.elimination_order =
         order_by_dissection(graph_of(entries), coordinates);
     factors->budget = has_all_entries ? budget.for_whole_machine() : budget;
-    factors->budget->require(factors->analyze(entries, structure).peak,
+    // The threads and the heap keep some of the scratch that has been used.
+    const std::size_t peak    = factors->analyze(entries, structure).peak;
+    const std::size_t scratch = std::size_t(16 << 20) * n_threads();
+    factors->budget->require(peak + std::min(peak / 2, scratch),
                              (std::string("factorising ") + name).c_str());
     factors->factorize(entries);
   }

@@ -228,6 +228,12 @@ namespace gosm::internal
   void
   FlexibleGmres::make_room()
   {
+    // Asking costs a system call, so it is done for several steps at once.
+    constexpr unsigned int n_ahead = 4;
+    if (length >= steps.size() && length % n_ahead == 0)
+      budget.require((2 * n_ahead + ConjugateGradients::n_work_vectors) *
+                       residual.bytes(),
+                     "the next steps of GMRES");
     steps.resize(std::max<std::size_t>(steps.size(), length + 1));
     Step &step = steps[length];
     step.direction.resize(residual.rows(), residual.cols());

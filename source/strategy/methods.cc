@@ -63,8 +63,11 @@ namespace gosm::internal
       wave_method = Method::schwarz;
 
     const ThreadLimit limit(problem.forms->are_thread_safe ? most_threads : 1);
-    // A block has at least as many entries as its cells have unknowns.
-    budget.require(problem.mesh.cell_unknowns.items.size() * sizeof(Complex),
+    // With the models' rows, the impedances and the scratch of their assembly.
+    constexpr double bytes_per_entry = 36;
+    budget.require(static_cast<std::size_t>(
+                     bytes_per_entry * summary.n_entries * layout->n_owned() /
+                     static_cast<double>(summary.n_unknowns)),
                    "the subdomains' matrices");
     models.scaling = assemble_system(*split, problem, options.time_convention);
     find_balance(problem);
@@ -101,7 +104,7 @@ namespace gosm::internal
           whole = make_whole_system(*split, budget);
         balanced.emplace(*whole, *balance);
       }
-    budget.require(entries ? 0 : 40 * whole->matrix().entries.values.size(),
+    budget.require(entries ? 0 : 72 * whole->matrix().entries.values.size(),
                    "ordering the matrix");
     if (!entries)
       entries = balanced->entries(precision, BalancedMatrix::Numbering::local);
