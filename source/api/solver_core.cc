@@ -154,6 +154,7 @@ namespace gosm::internal
   SolverCore::run_on_all_ranks(const MPI_Comm               communicator,
                                const std::function<void()> &work)
   {
+    has_been_called = false;
     // The others are in their next call of gosm, or will come to the one below.
     const auto meet = [&](const CollectiveCall::Purpose purpose) {
       return CollectiveCall(state ? state->comm.get() : communicator, purpose)

@@ -122,8 +122,8 @@ namespace gosm::internal
     const Goal             goal;
     std::unique_ptr<State> state;
     Statistics             latest;
-    /** Whether initialize() has been, and whether other ranks have since stayed
-     * away. */
+    /** Whether initialize() has been in this step of a sweep, and whether other
+     * ranks have since stayed away. */
     bool has_been_called = false;
     bool has_lost_ranks  = false;
   };
