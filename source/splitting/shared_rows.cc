@@ -33,6 +33,9 @@ namespace gosm::internal
     constexpr GlobalIndex continues_claim =
       std::numeric_limits<GlobalIndex>::max();
 
+    /** Coefficients or claims that differ by this factor are of two media. */
+    constexpr double jump = 100;
+
     /**
      * The coefficient between two traces; its symmetry keeps the split's. Where
      * the medium jumps, the cells that have both are of the weaker one. A claim
@@ -41,7 +44,6 @@ namespace gosm::internal
     Complex
     common_coefficient(const Complex a, const Complex b)
     {
-      constexpr double jump = 100;
       return magnitude(a) > jump * magnitude(b) ? b :
              magnitude(b) > jump * magnitude(a) ? a :
                                                   (a + b) / 2.;
@@ -180,7 +182,7 @@ namespace gosm::internal
           if (slot_of[column] == no_index)
             {
               slot_of[column] = static_cast<Index>(slots.size());
-              slots.push_back({column, 0, 0., 0.});
+              slots.push_back({column});
             }
           ++slots[slot_of[column]].n_claims;
         });
@@ -204,7 +206,13 @@ namespace gosm::internal
         for_entries(claims, [&](const Index column, Complex &value) {
           if (!(is_finite(value) && magnitude(value) <= 10 * row_size))
             value = 0;
-          slots[slot_of[column]].leftover -= value;
+          Slot &slot = slots[slot_of[column]];
+          slot.leftover -= value;
+          slot.largest = std::max(slot.largest, magnitude(value));
+        });
+        for_entries(claims, [&](const Index column, Complex &value) {
+          Slot &slot = slots[slot_of[column]];
+          slot.n_takers += slot.goes_to(value) ? 1 : 0;
         });
         distribute(claims, keeps_row_sum);
       }
@@ -212,10 +220,22 @@ namespace gosm::internal
     private:
       struct Slot
       {
+        /** A part of a stiff medium's leftover would swamp a weak one's claim.
+         */
+        bool
+        goes_to(const Complex claim) const
+        {
+          return jump * magnitude(claim) >=
+                   std::min(largest, magnitude(leftover)) ||
+                 jump * largest < magnitude(leftover);
+        }
+
         Index   column;
-        Index   n_claims;
-        Complex whole;
-        Complex leftover;
+        Index   n_claims = 0;
+        Index   n_takers = 0;
+        double  largest  = 0;
+        Complex whole    = 0;
+        Complex leftover = 0;
       };
 
       template <typename Function>
@@ -239,7 +259,9 @@ namespace gosm::internal
             for_entries(
               {&claim, &claim + 1}, [&](const Index column, Complex &value) {
                 const Slot   &slot = slots[slot_of[column]];
-                const Complex part = slot.leftover * (1. / slot.n_claims);
+                const Complex part = slot.goes_to(value) ?
+                                       slot.leftover * (1. / slot.n_takers) :
+                                       0.;
                 // A sole claim gets the entry itself, free of rounding.
                 value = slot.n_claims == 1 ? slot.whole : value + part;
                 if (keeps_row_sum && component[column] == component[claim.row])
@@ -252,8 +274,15 @@ namespace gosm::internal
             total += row_sum;
             diagonals.push_back(diagonal);
           }
+        Slot sum{claims[0].row};
+        sum.leftover = total;
+        for (const Complex *const diagonal : diagonals)
+          sum.largest = std::max(sum.largest, magnitude(*diagonal));
+        for (const Complex *const diagonal : diagonals)
+          sum.n_takers += sum.goes_to(*diagonal) ? 1 : 0;
         for (Complex *const diagonal : diagonals)
-          *diagonal += total / static_cast<double>(claims.size());
+          if (sum.goes_to(*diagonal))
+            *diagonal += total / static_cast<double>(sum.n_takers);
       }
 
       const MeshTables                &mesh;
