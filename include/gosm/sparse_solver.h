@@ -74,24 +74,25 @@ namespace gosm
     /**
      * The same with hints, which make it faster: the @p dof_handler that the
      * matrix belongs to, and the @p wavenumber if it is that of a wave
-     * equation.
+     * equation. Hints that do not fit the matrix are ignored.
      */
-    template <typename Matrix, int dim>
+    template <typename Matrix, int dim, int spacedim>
     void
-    initialize(const Matrix                  &matrix,
-               const dealii::DoFHandler<dim> &dof_handler,
-               const double                   wavenumber = 0,
-               AdditionalData                 data       = {})
+    initialize(
+      const Matrix                                             &matrix,
+      [[maybe_unused]] const dealii::DoFHandler<dim, spacedim> &dof_handler,
+      [[maybe_unused]] const double                             wavenumber = 0,
+      const AdditionalData                                     &data       = {})
     {
-      data.wavenumber = wavenumber;
-      if constexpr (dim == 1)
-        initialize(matrix, data);
-      else
-        {
-          const dealii::AffineConstraints<double> none;
-          set_up(
-            dof_handler, internal::make_system_input<dim>(none, matrix), data);
-        }
+      if constexpr (dim > 1 && dim == spacedim)
+        if (const dealii::AffineConstraints<double> none; try_to_set_up(
+              dof_handler,
+              wavenumber,
+              internal::make_system_input<dim>(none, matrix),
+              internal::communicator_of_matrix(matrix, internal::Priority<2>()),
+              data))
+          return;
+      initialize(matrix, data);
     }
 
     /** Another name for initialize(). */
@@ -125,8 +126,7 @@ namespace gosm
     {
       apply(rhs_and_solution,
             rhs_and_solution,
-            transpose ? Transposition::transpose :
-                        Transposition::none);
+            transpose ? Transposition::transpose : Transposition::none);
     }
 
     /** Factorise the @p matrix, and solve in place. */
@@ -176,10 +176,12 @@ namespace gosm
            const Options                  &options);
 
     template <int dim>
-    void
-    set_up(const dealii::DoFHandler<dim>    &dof_handler,
-           const internal::SystemInput<dim> &input,
-           const Options                    &options);
+    bool
+    try_to_set_up(const dealii::DoFHandler<dim>    &dof_handler,
+                  double                            wavenumber,
+                  const internal::SystemInput<dim> &input,
+                  MPI_Comm                          communicator,
+                  const Options                    &options);
 
     void
     solve_for(const internal::VectorAccess &dst,

@@ -140,12 +140,17 @@ namespace gosm::internal
          transposition != Transposition::none && u < dofs->n_owned_unknowns();
          ++u)
       values[u].imag(values[u].imag() * imaginary_scale(u, Role::solution));
+    const auto hand_over = [&](const std::vector<Dof> &indices,
+                               const Complex *const    entries) {
+      comm.agree();
+      // A distributed vector communicates when it is written to.
+      std::optional<LibrarySection> section;
+      if (!vector.replicated)
+        section.emplace(comm.get());
+      vector.write(indices, entries);
+    };
     if (!dofs->real_form && !is_copy_on_each_rank(vector))
-      {
-        comm.agree();
-        vector.write(dofs->real_dofs, values);
-        return;
-      }
+      return hand_over(dofs->real_dofs, values);
 
     std::vector<Dof>     indices = dofs->real_dofs;
     std::vector<Complex> entries(values, values + indices.size());
@@ -164,11 +169,6 @@ namespace gosm::internal
         entries = std::move(all);
         indices = all_dofs();
       }
-    comm.agree();
-    // A distributed vector communicates when it is written to.
-    std::optional<LibrarySection> section;
-    if (!vector.replicated)
-      section.emplace(comm.get());
-    vector.write(indices, entries.data());
+    hand_over(indices, entries.data());
   }
 } // namespace gosm::internal

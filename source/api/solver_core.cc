@@ -29,7 +29,19 @@ namespace gosm::internal
       statistics.backward_error    = outcome.backward_error;
     }
 
-
+    /** To ask the system takes longer than all phases of a tiny problem. */
+    std::size_t
+    recent_resident_bytes()
+    {
+      thread_local std::chrono::steady_clock::time_point expiry;
+      thread_local std::size_t                           bytes = 0;
+      if (const auto now = std::chrono::steady_clock::now(); now >= expiry)
+        {
+          bytes  = resident_bytes();
+          expiry = now + std::chrono::milliseconds(1);
+        }
+      return bytes;
+    }
   } // namespace
 
   struct SolverCore::State
@@ -189,9 +201,10 @@ namespace gosm::internal
     for (; !latest.phases.empty() && latest.phases.back().phase >= phase;
          latest.phases.pop_back())
       earlier += phase != Phase::solve ? latest.phases.back().seconds : 0;
-    latest.phases.push_back({phase,
-                             earlier + state->comm.max(seconds),
-                             state->comm.sum<std::uint64_t>(resident_bytes())});
+    latest.phases.push_back(
+      {phase,
+       earlier + state->comm.max(seconds),
+       state->comm.sum<std::uint64_t>(recent_resident_bytes())});
     state->phase_start = std::chrono::steady_clock::now();
     if (state->on_phase)
       state->on_phase(latest.phases.back());

@@ -1,15 +1,73 @@
 #include <gosm/sparse_solver.h>
 
 #include <api/initialize.h>
+#include <parallel/runtime.h>
 
 #include <mutex>
 
 namespace gosm
 {
+  namespace
+  {
+    using internal::Complex;
+    using internal::Dof;
+    using internal::VectorAccess;
+
+    /** The real or the imaginary part of a complex @p vector, for reading. */
+    VectorAccess
+    part_of(const VectorAccess &vector, const bool is_imaginary)
+    {
+      VectorAccess part = vector;
+      part.is_real      = true;
+      part.read = [&vector, is_imaginary](const std::vector<Dof> &indices,
+                                          Complex *const          values) {
+        vector.read(indices, values);
+        for (std::size_t i = 0; i < indices.size(); ++i)
+          values[i] = is_imaginary ? values[i].imag() : values[i].real();
+      };
+      return part;
+    }
+  } // namespace
+
   struct SparseSolver::State
   {
+    void
+    solve(const std::vector<VectorAccess> &dst,
+          const std::vector<VectorAccess> &src,
+          const Transposition              transposition)
+    {
+      // Any method gives way to a direct solve long before this.
+      constexpr unsigned int most_steps = 1000;
+      dealii::SolverControl  control(most_steps, 0, false, false);
+      core.solve(dst, src, transposition, control);
+    }
+
+    void
+    solve_by_parts(const VectorAccess &dst,
+                   const VectorAccess &src,
+                   const Transposition transposition)
+    {
+      std::vector<VectorAccess> parts = {part_of(dst, false),
+                                         part_of(dst, true)};
+      std::vector<Complex>      sum;
+      parts[0].write = [&](const std::vector<Dof> &indices,
+                           const Complex          *values) {
+        sum.assign(values, values + indices.size());
+      };
+      parts[1].write = [&](const std::vector<Dof> &indices,
+                           const Complex          *values) {
+        for (std::size_t i = 0; i < indices.size(); ++i)
+          sum[i].imag(values[i].real());
+        dst.write(indices, sum.data());
+      };
+      solve(parts, {part_of(src, false), part_of(src, true)}, transposition);
+    }
+
     internal::SolverCore core{internal::SolverCore::Goal::rounding_level};
     size_type            size = 0;
+    /** A real matrix with hints may be read as a complex one of half the size.
+     */
+    bool may_be_real_form = false;
     /** SparseDirectUMFPACK lets several threads solve at once. Here they take
      * turns. */
     std::mutex mutex;
@@ -44,20 +102,41 @@ namespace gosm
     state->size = 0;
     internal::initialize_on_matrix(
       state->core, communicator, matrix, is_real, owned, options);
-    state->size = matrix.n_rows;
+    state->size             = matrix.n_rows;
+    state->may_be_real_form = false;
   }
 
   template <int dim>
-  void
-  SparseSolver::set_up(const dealii::DoFHandler<dim>    &dof_handler,
-                       const internal::SystemInput<dim> &input,
-                       const Options                    &options)
+  bool
+  SparseSolver::try_to_set_up(const dealii::DoFHandler<dim>    &dof_handler,
+                              const double                      wavenumber,
+                              const internal::SystemInput<dim> &input,
+                              const MPI_Comm                    communicator,
+                              const Options                    &options)
   {
+    if (dof_handler.get_fe_collection().size() == 0 ||
+        !internal::have_same_ranks(
+          communicator,
+          compatibility::communicator_of(dof_handler.get_triangulation())))
+      return false;
+
     gosm::AdditionalData<dim> data;
     static_cast<Options &>(data) = options;
+    data.wavenumber              = wavenumber;
     state->size                  = 0;
-    internal::initialize_on_mesh(state->core, {}, dof_handler, data, input);
-    state->size = input.assembled.n_rows;
+    try
+      {
+        internal::initialize_on_mesh(state->core, {}, dof_handler, data, input);
+      }
+    catch (const Error &)
+      {
+        // All ranks come here, maybe for different causes. If the matrix itself
+        // is at fault, it fails again without the hints.
+        return false;
+      }
+    state->size             = input.assembled.n_rows;
+    state->may_be_real_form = input.is_real;
+    return true;
   }
 
   void
@@ -65,11 +144,11 @@ namespace gosm
                           const internal::VectorAccess &src,
                           const Transposition           transposition) const
   {
-    // Any method gives way to a direct solve long before this.
-    constexpr unsigned int            most_steps = 1000;
-    dealii::SolverControl             control(most_steps, 0, false, false);
     const std::lock_guard<std::mutex> lock(state->mutex);
-    state->core.solve({dst}, {src}, transposition, control);
+    if (state->may_be_real_form && !src.is_real)
+      state->solve_by_parts(dst, src, transposition);
+    else
+      state->solve({dst}, {src}, transposition);
   }
 
   SparseSolver::size_type
@@ -91,13 +170,17 @@ namespace gosm
   }
 
   /// @cond
-  template void
-  SparseSolver::set_up(const dealii::DoFHandler<2> &,
-                       const internal::SystemInput<2> &,
-                       const Options &);
-  template void
-  SparseSolver::set_up(const dealii::DoFHandler<3> &,
-                       const internal::SystemInput<3> &,
-                       const Options &);
+  template bool
+  SparseSolver::try_to_set_up(const dealii::DoFHandler<2> &,
+                              double,
+                              const internal::SystemInput<2> &,
+                              MPI_Comm,
+                              const Options &);
+  template bool
+  SparseSolver::try_to_set_up(const dealii::DoFHandler<3> &,
+                              double,
+                              const internal::SystemInput<3> &,
+                              MPI_Comm,
+                              const Options &);
   /// @endcond
 } // namespace gosm

@@ -68,10 +68,7 @@ namespace gosm::internal
     if (other == MPI_COMM_SELF)
       return n_ranks == 1;
     ensure_mpi();
-    const MpiLock lock;
-    int           relation = MPI_UNEQUAL;
-    MPI_Comm_compare(other, handle, &relation);
-    return relation == MPI_CONGRUENT || relation == MPI_IDENT;
+    return have_same_ranks(other, handle);
   }
 
   int
@@ -90,7 +87,8 @@ namespace gosm::internal
   void
   Communicator::require_room(const std::size_t bytes) const
   {
-    if (!is_guarded)
+    // The margin is for MPI, which a lone rank does not call.
+    if (!is_guarded || (n_ranks == 1 && bytes == 0))
       return;
     constexpr std::size_t margin = std::size_t(1) << 20U;
     // Volatile, or the compiler may drop both calls.

@@ -143,6 +143,17 @@ namespace gosm::internal
     return size;
   }
 
+  bool
+  have_same_ranks(const MPI_Comm a, const MPI_Comm b)
+  {
+    if (a == b || (size_of(a) == 1 && size_of(b) == 1))
+      return true;
+    const MpiLock lock;
+    int           relation = MPI_UNEQUAL;
+    MPI_Comm_compare(a, b, &relation);
+    return relation == MPI_CONGRUENT || relation == MPI_IDENT;
+  }
+
   MpiLock::MpiLock()
     : lock(mpi_mutex, std::defer_lock)
   {

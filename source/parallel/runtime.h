@@ -35,6 +35,10 @@ namespace gosm::internal
   int
   size_of(MPI_Comm communicator);
 
+  /** Whether they have the same ranks in the same order. */
+  bool
+  have_same_ranks(MPI_Comm a, MPI_Comm b);
+
   /** Let go of an object that can no longer be destroyed safely. */
   template <typename T>
   void

@@ -7,6 +7,9 @@
 #ifdef __linux__
 #  include <sched.h>
 #endif
+#ifdef DEAL_II_WITH_TBB
+#  include <tbb/task_arena.h>
+#endif
 
 #include <atomic>
 #include <cstdlib>
@@ -72,6 +75,35 @@ namespace gosm::internal
       std::mutex                        mutex;
       std::size_t                       failed_item;
     };
+
+    /** Run a @p loop on up to @p n_workers threads, while fewer than @p limit
+     * are busy. */
+    void
+    share(Loop &loop, const std::size_t n_workers, const unsigned int limit)
+    {
+      std::vector<Helper> helpers;
+      helpers.reserve(limit);
+      ++n_busy_threads;
+      for (unsigned int worker = 1;
+           worker < n_workers && n_busy_threads < limit;
+           ++worker)
+        try
+          {
+            ++n_busy_threads;
+            helpers.emplace_back(
+              std::function<void()>([&loop, worker] { loop.work_as(worker); }));
+          }
+        catch (const std::exception &)
+          {
+            // Without room for another task, fewer threads do the work.
+            --n_busy_threads;
+            break;
+          }
+      loop.work_as(0);
+      for (Helper &helper : helpers)
+        helper.join();
+      n_busy_threads -= static_cast<unsigned int>(helpers.size()) + 1;
+    }
   } // namespace
 
   unsigned int
@@ -97,29 +129,17 @@ namespace gosm::internal
         return;
       }
 
-    Loop                loop(count, body);
-    std::vector<Helper> helpers;
-    helpers.reserve(limit);
-    ++n_busy_threads;
-    for (unsigned int worker = 1;
-         worker < std::min<std::size_t>(limit, count) && n_busy_threads < limit;
-         ++worker)
-      try
-        {
-          ++n_busy_threads;
-          helpers.emplace_back(
-            std::function<void()>([&loop, worker] { loop.work_as(worker); }));
-        }
-      catch (const std::exception &)
-        {
-          // Without room for another task, fewer threads do the work.
-          --n_busy_threads;
-          break;
-        }
-    loop.work_as(0);
-    for (Helper &helper : helpers)
-      helper.join();
-    n_busy_threads -= static_cast<unsigned int>(helpers.size()) + 1;
+    Loop       loop(count, body);
+    const auto run = [&] {
+      share(loop, std::min<std::size_t>(limit, count), limit);
+    };
+#ifdef DEAL_II_WITH_TBB
+    // While it waits, this thread must not take up a task of the user's, which
+    // might wait for the very solver that this thread is in.
+    tbb::this_task_arena::isolate(run);
+#else
+    run();
+#endif
     if (loop.failure)
       std::rethrow_exception(loop.failure);
   }
@@ -152,8 +172,9 @@ namespace gosm::internal
         n_ranks_on_machine =
           std::max(n_ranks_on_machine,
                    static_cast<unsigned int>(std::max(1, std::atoi(value))));
-    unsigned int cores =
-      dealii::MultithreadInfo::n_cores() / n_ranks_on_machine;
+    // To count them the system reads files.
+    static const unsigned int n_cores = dealii::MultithreadInfo::n_cores();
+    unsigned int              cores   = n_cores / n_ranks_on_machine;
 #ifdef __linux__
     if (cpu_set_t allowed; sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
       cores = std::min(cores, static_cast<unsigned int>(CPU_COUNT(&allowed)));

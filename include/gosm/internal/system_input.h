@@ -159,10 +159,28 @@ namespace gosm::internal
       entries.emplace_back(entry->column(), Complex(entry->value()));
   }
 
-  // The iterators of a Trilinos matrix fail if a rank's rows have gaps.
+  // To find a row's end, PETSc's iterators search all empty rows after it.
   template <typename Matrix>
   auto
   append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<1>)
+    -> decltype(void(matrix.row_length(row)))
+  {
+    const auto n_entries = matrix.row_length(row);
+    if (n_entries == 0)
+      return;
+    const std::size_t end = entries.size() + n_entries;
+    for (auto entry = matrix.begin(row);; ++entry)
+      {
+        entries.emplace_back(entry->column(), Complex(entry->value()));
+        if (entries.size() == end)
+          return;
+      }
+  }
+
+  // The iterators of a Trilinos matrix fail if a rank's rows have gaps.
+  template <typename Matrix>
+  auto
+  append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<2>)
     -> decltype(void(matrix.trilinos_matrix().MyGRID(0)))
   {
     const auto &epetra    = matrix.trilinos_matrix();
@@ -184,7 +202,7 @@ namespace gosm::internal
   // Block iterators cannot stop at the end of a rank's rows: go by blocks.
   template <typename Matrix>
   auto
-  append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<2>)
+  append_row(const Matrix &matrix, const Dof row, DofRow &entries, Priority<3>)
     -> decltype(void(matrix.n_block_cols()))
   {
     const auto [block_row, local_row] =
@@ -192,8 +210,10 @@ namespace gosm::internal
     for (unsigned int b = 0; b < matrix.n_block_cols(); ++b)
       {
         const std::size_t first = entries.size();
-        append_row(
-          matrix.block(block_row, b), local_row, entries, Priority<1>());
+        // A block without columns may have no rows either.
+        if (matrix.get_column_indices().block_size(b) > 0)
+          append_row(
+            matrix.block(block_row, b), local_row, entries, Priority<2>());
         for (std::size_t e = first; e < entries.size(); ++e)
           entries[e].first += matrix.get_column_indices().block_start(b);
       }
@@ -240,7 +260,7 @@ namespace gosm::internal
       return stores_row(matrix, row, Priority<3>());
     };
     input.read_row = [&matrix](const Dof row, DofRow &entries) {
-      append_row(matrix, row, entries, Priority<2>());
+      append_row(matrix, row, entries, Priority<3>());
     };
     return input;
   }
