@@ -150,7 +150,10 @@ namespace gosm
     size_type
     n() const;
 
-    /** Sizes, steps, times and memory of the last initialize() and solve. */
+    /**
+     * Sizes, steps, times and memory of the last initialize() and solve. A tiny
+     * matrix goes straight to UMFPACK, and has no phases or attempts.
+     */
     const Statistics &
     statistics() const;
 

@@ -1,9 +1,12 @@
 #include <gosm/sparse_solver.h>
 
 #include <api/initialize.h>
+#include <api/parameters.h>
+#include <api/tiny_system.h>
 #include <parallel/runtime.h>
 
 #include <mutex>
+#include <optional>
 
 namespace gosm
 {
@@ -31,6 +34,50 @@ namespace gosm
 
   struct SparseSolver::State
   {
+    /** Forget the last matrix, and tell whether this one is tiny and done. */
+    bool
+    starts_tiny(const internal::AssembledInput &matrix,
+                const bool                      matrix_is_real,
+                const MPI_Comm                  communicator,
+                const Options                  &options)
+    {
+      static const std::uint64_t defaults = internal::fingerprint(Options());
+      size                                = 0;
+      is_real                             = matrix_is_real;
+      has_hints                           = false;
+      is_tiny                             = false;
+      if (communicator != MPI_COMM_SELF || options.memory_limit > 0 ||
+          internal::fingerprint(options) != defaults)
+        return false;
+      try
+        {
+          is_tiny = tiny.factorize(matrix, is_real);
+        }
+      catch (const std::exception &)
+        {
+          // The core meets the same fault, and reports it.
+          return false;
+        }
+      if (is_tiny)
+        {
+          core.emplace(goal);
+          size = matrix.n_rows;
+        }
+      return is_tiny;
+    }
+
+    void
+    leave_tiny()
+    {
+      internal::initialize_on_matrix(*core,
+                                     MPI_COMM_SELF,
+                                     tiny.matrix(),
+                                     is_real,
+                                     dealii::complete_index_set(size),
+                                     {});
+      is_tiny = false;
+    }
+
     void
     solve(const std::vector<VectorAccess> &dst,
           const std::vector<VectorAccess> &src,
@@ -39,7 +86,7 @@ namespace gosm
       // Any method gives way to a direct solve long before this.
       constexpr unsigned int most_steps = 1000;
       dealii::SolverControl  control(most_steps, 0, false, false);
-      core.solve(dst, src, transposition, control);
+      core->solve(dst, src, transposition, control);
     }
 
     void
@@ -63,11 +110,14 @@ namespace gosm
       solve(parts, {part_of(src, false), part_of(src, true)}, transposition);
     }
 
-    internal::SolverCore core{internal::SolverCore::Goal::rounding_level};
-    size_type            size = 0;
-    /** A real matrix with hints may be read as a complex one of half the size.
-     */
-    bool may_be_real_form = false;
+    static constexpr auto goal = internal::SolverCore::Goal::rounding_level;
+
+    std::optional<internal::SolverCore> core{std::in_place, goal};
+    internal::TinySystem                tiny;
+    size_type                           size      = 0;
+    bool                                is_real   = false;
+    bool                                has_hints = false;
+    bool                                is_tiny   = false;
     /** SparseDirectUMFPACK lets several threads solve at once. Here they take
      * turns. */
     std::mutex mutex;
@@ -99,11 +149,11 @@ namespace gosm
                        const dealii::IndexSet         &owned,
                        const Options                  &options)
   {
-    state->size = 0;
+    if (state->starts_tiny(matrix, is_real, communicator, options))
+      return;
     internal::initialize_on_matrix(
-      state->core, communicator, matrix, is_real, owned, options);
-    state->size             = matrix.n_rows;
-    state->may_be_real_form = false;
+      *state->core, communicator, matrix, is_real, owned, options);
+    state->size = matrix.n_rows;
   }
 
   template <int dim>
@@ -114,6 +164,9 @@ namespace gosm
                               const MPI_Comm                    communicator,
                               const Options                    &options)
   {
+    if (state->starts_tiny(
+          input.assembled, input.is_real, communicator, options))
+      return true;
     if (dof_handler.get_fe_collection().size() == 0 ||
         !internal::have_same_ranks(
           communicator,
@@ -123,10 +176,10 @@ namespace gosm
     gosm::AdditionalData<dim> data;
     static_cast<Options &>(data) = options;
     data.wavenumber              = wavenumber;
-    state->size                  = 0;
     try
       {
-        internal::initialize_on_mesh(state->core, {}, dof_handler, data, input);
+        internal::initialize_on_mesh(
+          *state->core, {}, dof_handler, data, input);
       }
     catch (const Error &)
       {
@@ -134,8 +187,8 @@ namespace gosm
         // is at fault, it fails again without the hints.
         return false;
       }
-    state->size             = input.assembled.n_rows;
-    state->may_be_real_form = input.is_real;
+    state->size      = input.assembled.n_rows;
+    state->has_hints = true;
     return true;
   }
 
@@ -145,7 +198,12 @@ namespace gosm
                           const Transposition           transposition) const
   {
     const std::lock_guard<std::mutex> lock(state->mutex);
-    if (state->may_be_real_form && !src.is_real)
+    if (state->is_tiny && state->tiny.solve(dst, src, transposition))
+      return;
+    if (state->is_tiny)
+      state->leave_tiny();
+    // With hints, a real matrix may have been read as a complex one.
+    if (state->has_hints && state->is_real && !src.is_real)
       state->solve_by_parts(dst, src, transposition);
     else
       state->solve({dst}, {src}, transposition);
@@ -166,7 +224,7 @@ namespace gosm
   const Statistics &
   SparseSolver::statistics() const
   {
-    return state->core.statistics();
+    return state->is_tiny ? state->tiny.statistics : state->core->statistics();
   }
 
   /// @cond

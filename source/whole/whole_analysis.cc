@@ -44,7 +44,11 @@ namespace gosm::internal
       if (n_shared > 0)
         isolate(graph, matrix.is_shared);
       points.resize(points.empty() ? 0 : entries.size);
-      order = order_by_dissection(graph, points);
+      // To dissect a smaller one takes longer than it saves.
+      constexpr Index least_dissected = 2500;
+      order = n_shared == 0 && graph.size() < least_dissected ?
+                order_by_degrees(graph) :
+                order_by_dissection(graph, points);
     }
     if (n_shared > 0)
       std::stable_partition(order.begin(), order.end(), [&](const Index u) {
