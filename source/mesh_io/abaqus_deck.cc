@@ -1,6 +1,7 @@
 #include <mesh_io/abaqus_deck.h>
 #include <mesh_io/numbers.h>
 #include <mesh_io/text_file.h>
+#include <mesh_io/tokens.h>
 
 #include <algorithm>
 #include <sstream>
@@ -86,6 +87,24 @@ namespace mesh_io
       }
     assign_parts(blocks);
     return blocks;
+  }
+
+  long
+  abaqus_label(const std::string &field)
+  {
+    const auto label = to_integer(field);
+    if (!label)
+      refuse('"', excerpt(field), "\" is not a label. Export the file again.");
+    return *label;
+  }
+
+  double
+  abaqus_coordinate(const std::string &field)
+  {
+    const auto x = field.empty() ? 0 : to_real(field);
+    if (!x)
+      refuse('"', excerpt(field), "\" is not a number. Export the file again.");
+    return *x;
   }
 
   void

@@ -35,6 +35,13 @@ namespace mesh_io
   std::vector<AbaqusBlock>
   parse_abaqus(const std::string &text);
 
+  long
+  abaqus_label(const std::string &field);
+
+  /** A blank is 0. */
+  double
+  abaqus_coordinate(const std::string &field);
+
   /** Note the keywords and parameters that read_abaqus() does not use. */
   void
   note_unused(const std::vector<AbaqusBlock> &blocks, RawMesh &raw);

@@ -19,23 +19,6 @@ namespace mesh_io
 {
   namespace
   {
-    template <typename Number>
-    Number
-    or_refusal(const std::optional<Number> number, const std::string &field)
-    {
-      if (!number)
-        refuse('"',
-               excerpt(field),
-               "\" is not a number of the right kind. Export the file again.");
-      return *number;
-    }
-
-    long
-    abaqus_label(const std::string &field)
-    {
-      return or_refusal(to_integer(field), field);
-    }
-
     /** The first group of @p pattern in @p name as a number, or 0. */
     unsigned int
     number_by(const std::regex &pattern, const std::string &name)
@@ -143,8 +126,7 @@ namespace mesh_io
             vertex_of[abaqus_label(line[0])] = raw.vertices.size();
             std::array<double, 3> &x         = raw.vertices.emplace_back();
             for (unsigned int d = 0; d < 3 && d + 1 < line.size(); ++d)
-              if (!line[d + 1].empty())
-                x[d] = or_refusal(to_real(line[d + 1]), line[d + 1]);
+              x[d] = abaqus_coordinate(line[d + 1]);
             if (const double angle = x[1] * M_PI / 180; system == "c")
               x = {{x[0] * std::cos(angle), x[0] * std::sin(angle), x[2]}};
             if (set != nullptr)

@@ -46,6 +46,9 @@ namespace mesh_io
       importer.ReadFile(path,
                         aiProcess_SortByPType | aiProcess_OptimizeGraph |
                           aiProcess_OptimizeMeshes);
+    if (scene == nullptr &&
+        std::strcmp(importer.GetErrorString(), std::bad_alloc().what()) == 0)
+      throw std::bad_alloc();
     if (scene == nullptr)
       refuse(importer.GetErrorString());
 

@@ -172,7 +172,7 @@ namespace mesh_io
                    array.values[i],
                    ", which is not a speed. ",
                    array.values[i] == 0 ?
-                     "If it marks water, say which speed the zeros stand for." :
+                     "If it marks water, set \"Speed of zeros\"." :
                      "Fill any gaps, and for raw numbers check \"Format\" and "
                      "\"Byte order\".");
           std::size_t place = 0;

@@ -170,8 +170,7 @@ namespace mesh_io
                valid_utf8(field),
                "\" in column ",
                column + 1,
-               " is not a speed. If it marks water, say which speed the zeros "
-               "stand for.");
+               " is not a speed. If it marks water, set \"Speed of zeros\".");
       if (!speed || *speed < 0)
         refuse(
           row.where,
