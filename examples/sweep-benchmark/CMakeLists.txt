@@ -14,3 +14,7 @@ add_executable(sweep-benchmark sweep-benchmark.cc)
 deal_ii_setup_target(sweep-benchmark)
 target_include_directories(sweep-benchmark PRIVATE ..) # for <common/tutorial.h>
 target_link_libraries(sweep-benchmark gosm::gosm)
+if(TARGET gosm_acoustics)
+  target_link_libraries(sweep-benchmark gosm_acoustics)
+  target_compile_definitions(sweep-benchmark PRIVATE WITH_ACOUSTICS)
+endif()

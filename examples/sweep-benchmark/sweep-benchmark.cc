@@ -1,5 +1,6 @@
-// Times a sweep of a room from 40 to 120 Hz: one frequency after the other, and
-// with earlier solutions reused, in ascending order and in the driver's.
+// Times a sweep of a room from 40 to 120 Hz: one frequency after the other,
+// with earlier solutions reused in two orders, and by gosm-acoustics's reduced
+// basis.
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -12,7 +13,14 @@
 
 #include <common/tutorial.h>
 
+#ifdef WITH_ACOUSTICS
+#  include <acoustics/solve/sweep.h>
+#  include <mesh_io/scratch_directory.h>
+#  include <mesh_io/text_file.h>
+#endif
+
 #include <chrono>
+#include <ctime>
 
 namespace
 {
@@ -20,6 +28,12 @@ namespace
   using Tutorial::print;
   using Complex = std::complex<double>;
   using Cell    = DoFHandler<3>::active_cell_iterator;
+
+  Point<3>
+  corner_of_room(const unsigned int c)
+  {
+    return {5. * (c & 1U), 2. * (c & 2U), 0.75 * (c & 4U)};
+  }
 
   /** 5 m × 4 m × 3 m in cubes of degree 2, with a source near a corner. */
   class Room
@@ -35,6 +49,11 @@ namespace
         {5, 4, 3});
       dof_handler.distribute_dofs(fe);
       compute_forms();
+
+      for (const Cell &cell : dof_handler.active_cell_iterators())
+        for (unsigned int c = 0; c < 8; ++c)
+          if (cell->vertex(c).distance(corner_of_room(c)) < 1e-9)
+            corner_dofs[c] = cell->vertex_dof_index(c, 0);
 
       load.reinit(dof_handler.n_dofs());
       const Cell                           corner = dof_handler.begin_active();
@@ -58,10 +77,11 @@ namespace
             entries[e] -= Complex(0, k / wall_impedance * (&walls[f](0, 0))[e]);
     }
 
-    Triangulation<3> triangulation;
-    const FE_Q<3>    fe{2};
-    DoFHandler<3>    dof_handler;
-    Vector<Complex>  load;
+    Triangulation<3>                       triangulation;
+    const FE_Q<3>                          fe{2};
+    DoFHandler<3>                          dof_handler;
+    Vector<Complex>                        load;
+    std::array<types::global_dof_index, 8> corner_dofs{};
 
   private:
     void
@@ -111,9 +131,24 @@ namespace
 
   struct Result
   {
-    double                               seconds = 0;
+    void
+    stop_clocks()
+    {
+      seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start)
+          .count();
+      cpu_seconds =
+        static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC;
+    }
+
+    std::chrono::steady_clock::time_point start =
+      std::chrono::steady_clock::now();
+    std::clock_t                         cpu_start   = std::clock();
+    double                               seconds     = 0;
+    double                               cpu_seconds = 0;
     std::map<gosm::Method, unsigned int> n_ended_by;
-    std::vector<Vector<Complex>>         pressures;
+    /** For each frequency, at the eight corners of the room. */
+    std::vector<Vector<Complex>> pressures;
   };
 
   Result
@@ -130,19 +165,21 @@ namespace
     gosm::Solver<3> solver(control, data);
 
     Result result;
-    result.pressures.assign(wavenumbers.size(),
-                            Vector<Complex>(room.load.size()));
+    result.pressures.resize(wavenumbers.size());
     const auto solve_at = [&](const std::size_t f) {
       solver.initialize(room.dof_handler,
                         AffineConstraints<Complex>(),
                         [&](const Cell &cell, FullMatrix<Complex> &matrix) {
                           room.fill(wavenumbers[f], cell, matrix);
                         });
-      solver.solve(result.pressures[f], room.load);
+      Vector<Complex> field(room.load.size());
+      solver.solve(field, room.load);
+      result.pressures[f].reinit(8);
+      for (unsigned int c = 0; c < 8; ++c)
+        result.pressures[f][c] = field[room.corner_dofs[c]];
       ++result.n_ended_by[solver.statistics().method];
     };
 
-    const auto start = std::chrono::steady_clock::now();
     if (way == Way::driver)
       solver.sweep(wavenumbers, solve_at);
     else
@@ -151,11 +188,68 @@ namespace
           solver.set_wavenumber(wavenumbers[f]);
           solve_at(f);
         }
-    result.seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start)
-        .count();
+    result.stop_clocks();
     return result;
   }
+
+#ifdef WITH_ACOUSTICS
+  /** The same room from a .prm. The time includes its finite elements, but not
+   * Gmsh. */
+  Result
+  run_program(const unsigned int cells_per_metre,
+              const unsigned int n_frequencies)
+  {
+    const mesh_io::ScratchDirectory scratch;
+    std::ostringstream              geo;
+    geo << "n = " << cells_per_metre
+        << "; Point(1) = {0, 0, 0};\n"
+           "Extrude {5, 0, 0} {Point{:}; Layers{5 * n};}\n"
+           "Extrude {0, 4, 0} {Curve{:}; Layers{4 * n}; Recombine;}\n"
+           "Extrude {0, 0, 3} {Surface{:}; Layers{3 * n}; Recombine;}\n";
+    mesh_io::write_bytes(scratch.file("room.geo"), geo.str());
+    std::ostringstream prm;
+    prm.precision(16);
+    prm << "set Mesh = room.geo\nset Degree = 2\nset Frequencies = 40 to 120 "
+           "step "
+        << 80. / (n_frequencies - 1)
+        << "\nsubsection Medium\nset Density = 1\nend\nsubsection "
+           "Boundary\nset Type = impedance\nset Impedance = 30\nend\n"
+           "subsection Point source\nset Position = "
+        << 0.9 / cells_per_metre << "; " << 0.7 / cells_per_metre << "; "
+        << 0.8 / cells_per_metre << "\nend\n";
+    for (unsigned int c = 0; c < 8; ++c)
+      prm << "subsection Receiver " << c
+          << "\nset Position = " << corner_of_room(c) << "\nend\n";
+    mesh_io::write_bytes(scratch.file("room.prm"), prm.str());
+    acoustics::Model model(
+      acoustics::read_settings(scratch.file("room.prm"), MPI_COMM_WORLD),
+      MPI_COMM_WORLD);
+
+    Result result;
+    result.pressures.assign(n_frequencies, Vector<Complex>(8));
+    acoustics::Problem problem(model, 0);
+    gosm::Options      options;
+    options.sweep.reuse_solutions = true;
+    acoustics::sweep(
+      problem,
+      options,
+      [&](const std::size_t          f,
+          const acoustics::Solution *solution,
+          const auto &) {
+        for (unsigned int c = 0; solution != nullptr && c < 8; ++c)
+          {
+            const auto &[cell, rule] =
+              problem.probes.at(model.settings.receivers[c].position.x);
+            for (std::size_t i = 0; i < rule.n_shapes; ++i)
+              result.pressures[f][c] +=
+                rule.values[i] *
+                solution->value(problem.space->dofs(*cell)[i], 0);
+          }
+      });
+    result.stop_clocks();
+    return result;
+  }
+#endif
 
   /** Print a row, and return its largest relative distance from the @p peer. */
   double
@@ -177,7 +271,11 @@ namespace
           result.seconds,
           " s, ",
           peer.seconds / result.seconds,
-          " times as fast",
+          " times as fast; by CPU time ",
+          result.cpu_seconds,
+          " s, ",
+          peer.cpu_seconds / result.cpu_seconds,
+          " times",
           methods);
     return distance;
   }
@@ -186,6 +284,9 @@ namespace
 int
 main(int argc, char **argv)
 {
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
+
+  bool                  is_brief        = false;
   unsigned int          cells_per_metre = 4;
   unsigned int          n_frequencies   = 161;
   Tutorial::CommandLine command_line(
@@ -197,7 +298,14 @@ main(int argc, char **argv)
   command_line.add_option(
     "--frequencies", n_frequencies, 2, 10000, "Their number.");
 
+  command_line.add_flag(
+    "--brief",
+    is_brief,
+    "Leave out the library's three ways of reusing solutions.");
+
   return command_line.run(argc, argv, [&] {
+    if (Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
+      throw Tutorial::Failure("This benchmark runs on one rank.");
     const Room          room(cells_per_metre);
     std::vector<double> wavenumbers(n_frequencies);
     for (unsigned int f = 0; f < n_frequencies; ++f)
@@ -207,12 +315,27 @@ main(int argc, char **argv)
 
     const Result peer = run(room, wavenumbers, Way::one_by_one, true);
     report("one by one", peer, peer);
-    const double distance = std::max(
-      {report("ascending", run(room, wavenumbers, Way::ascending, true), peer),
-       report("driver", run(room, wavenumbers, Way::driver, true), peer),
-       report("driver, no direct solve",
-              run(room, wavenumbers, Way::driver, false),
-              peer)});
+    double distance =
+      is_brief ?
+        0 :
+        std::max(
+          {report(
+             "ascending", run(room, wavenumbers, Way::ascending, true), peer),
+           report("driver", run(room, wavenumbers, Way::driver, true), peer),
+           report("driver, no direct solve",
+                  run(room, wavenumbers, Way::driver, false),
+                  peer)});
+
+#ifdef WITH_ACOUSTICS
+    const Result reduced = run_program(cells_per_metre, n_frequencies);
+    distance = std::max(report("reduced basis", reduced, peer), distance);
+    const Result dense = run_program(cells_per_metre, 1000);
+    print("1000 frequencies take ",
+          dense.seconds / reduced.seconds,
+          " times as long; by CPU time ",
+          dense.cpu_seconds / reduced.cpu_seconds,
+          " times");
+#endif
     Tutorial::check_below(
       "the largest relative difference of pressures", distance, 1e-5);
   });

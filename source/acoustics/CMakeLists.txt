@@ -2,9 +2,10 @@
 # headers of gosm.
 
 gosm_skip_without(gosm-acoustics WITH_COMPLEX_VALUES GMSH_WITH_API)
-find_package(PNG 1.6 QUIET)
-if(NOT PNG_FOUND)
-  gosm_report_skipped(gosm-acoustics "libpng was not found.")
+find_path(CAIRO_INCLUDE_DIR cairo/cairo.h)
+find_library(CAIRO_LIBRARY cairo)
+if(NOT CAIRO_INCLUDE_DIR OR NOT CAIRO_LIBRARY)
+  gosm_report_skipped(gosm-acoustics "cairo was not found.")
   return()
 endif()
 
@@ -14,7 +15,8 @@ add_subdirectory(../mesh_io mesh_io)
 file(GLOB sources CONFIGURE_DEPENDS */*.cc)
 add_library(gosm_acoustics STATIC ${sources})
 deal_ii_setup_target(gosm_acoustics)
-target_link_libraries(gosm_acoustics gosm::gosm gosm_mesh_io PNG::PNG)
+target_link_libraries(gosm_acoustics gosm::gosm gosm_mesh_io ${CAIRO_LIBRARY})
+target_include_directories(gosm_acoustics SYSTEM PUBLIC ${CAIRO_INCLUDE_DIR})
 
 # The link gives <acoustics/...>, and keeps the library's folders out of sight.
 file(MAKE_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/include")
@@ -23,7 +25,6 @@ target_include_directories(gosm_acoustics PUBLIC "${CMAKE_CURRENT_BINARY_DIR}/in
 
 add_executable(gosm-acoustics main.cc)
 deal_ii_setup_target(gosm-acoustics)
-target_include_directories(gosm-acoustics PRIVATE ../../examples)
 target_link_libraries(gosm-acoustics gosm_acoustics)
 target_compile_definitions(gosm-acoustics PRIVATE GOSM_VERSION="${gosm_VERSION}")
 

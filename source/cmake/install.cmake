@@ -31,8 +31,9 @@ if(TARGET gosm-acoustics)
     INSTALL_RPATH "${origin}/${to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS gosm-acoustics COMPONENT program)
   install(FILES source/acoustics/gosm-acoustics.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1" COMPONENT program)
-  install(FILES doc/step-4-input.md doc/mesh-files.md examples/step-4/lens.geo examples/step-4/lens.prm
-    TYPE DOC COMPONENT program)
+  install(FILES doc/acoustics.md doc/acoustics-reference.md doc/mesh-files.md
+    examples/step-4/lens.geo examples/step-4/lens.prm TYPE DOC COMPONENT program)
+  install(DIRECTORY examples/acoustics/ TYPE DOC COMPONENT program FILES_MATCHING REGEX "[.](prm|geo|csv)$")
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -3,7 +3,7 @@
 
 #include <acoustics/input/solver_options.h>
 #include <acoustics/model/model.h>
-#include <acoustics/output/results.h>
+#include <acoustics/output/files.h>
 #include <mesh_io/table_formats.h>
 
 #include <algorithm>
@@ -61,7 +61,7 @@ end
     const gosm::Options options = solver_options(model.settings.solver);
     std::string         text    = model.description() + "\n";
     for (const double frequency : model.settings.frequencies)
-      text += model.resolution(frequency) + "\n";
+      text += model.accuracy(frequency) + "\n";
     return text_of(text,
                    "subdomains ",
                    options.n_subdomains,
@@ -111,8 +111,8 @@ end
       model_of(replaced(template_file(), "mesh.msh", "meshes/my mesh.msh"));
     verdict("the template is valid, and holds the defaults",
             solver_options(from_template.settings.solver).n_subdomains == 0 &&
-              from_template.resolution(1) ==
-                model_of("set Mesh = meshes/my mesh.msh").resolution(1));
+              from_template.accuracy(1) ==
+                model_of("set Mesh = meshes/my mesh.msh").accuracy(1));
   }
 
   void
@@ -250,16 +250,17 @@ end
     // The speed is 100 + x - 10 y - 100 z.
     make_file("t.csv", "100,102\n130,132\n\n500,502\n530,532\n");
     const std::string table = "subsection Speed table\nset File = t.csv\n";
-    const Model       box   = model_of("set Frequency = 10\n" + table +
+    const Model box = model_of("set Frequency = 10\nset Degree = 1\n" + table +
                                "set Spacing = 2, 3, 4\nset Slices = 2\nend");
     verdict("a 3D table is interpolated",
-            std::abs(box.speed(0, {{0.5, -1, -3}}) - 410.5) < 1e-9);
+            std::abs(box.table_speed(0, {{0.5, -1, -3}}) - 410.5) < 1e-9);
     verdict("its box has ten points a wavelength",
             box.mesh.cells.size() == 24 && box.mesh.boundaries.size() == 6 &&
-              std::abs(box.points_per_wavelength(10) - 10) < 1e-9);
+              std::abs(box.resolution.points_per_wavelength(10, 1) - 10) <
+                1e-9);
     verdict("too few points are warned of",
-            box.resolution(10).find("Warning") == std::string::npos &&
-              box.resolution(20).find("Warning") != std::string::npos);
+            box.accuracy(10).find("Warning") == std::string::npos &&
+              box.accuracy(20).find("Warning") != std::string::npos);
     check_refusal("a table beside the mesh",
                   {"a.prm:2: The table reaches from (0, -3) to (1, 0)"},
                   [&] {

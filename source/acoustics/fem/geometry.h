@@ -18,18 +18,26 @@
 
 namespace acoustics
 {
-  using namespace dealii;
-
   template <typename Number>
-  using Distributed = LinearAlgebra::distributed::Vector<Number>;
+  using Distributed = dealii::LinearAlgebra::distributed::Vector<Number>;
+
+  template <int dim>
+  Position
+  to_position(const dealii::Tensor<1, dim> &point)
+  {
+    Position x{};
+    for (unsigned int d = 0; d < dim; ++d)
+      x[d] = point[d];
+    return x;
+  }
 
   // Zeros for this rank's unknowns, and for those of the cells around its own.
   template <typename Number, int dim>
   Distributed<Number>
-  zeros_on(const DoFHandler<dim> &dof_handler)
+  zeros_on(const dealii::DoFHandler<dim> &dof_handler)
   {
     return {dof_handler.locally_owned_dofs(),
-            DoFTools::extract_locally_relevant_dofs(dof_handler),
+            dealii::DoFTools::extract_locally_relevant_dofs(dof_handler),
             MPI_COMM_WORLD};
   }
 
@@ -39,9 +47,9 @@ namespace acoustics
   class Geometry
   {
   public:
-    explicit Geometry(const Mesh &mesh)
+    Geometry(const Mesh &mesh, const bool stays_whole)
       : is_curved(!mesh.bulges.empty())
-      , triangulation(make_triangulation(mesh))
+      , triangulation(make_triangulation(mesh, stays_whole))
       , node_handler(*triangulation)
     {
       if (is_curved)
@@ -56,34 +64,34 @@ namespace acoustics
       return triangulation->get_reference_cells()[0];
     }
 
-    const bool                                is_curved;
-    const std::unique_ptr<Triangulation<dim>> triangulation;
+    const bool                                        is_curved;
+    const std::unique_ptr<dealii::Triangulation<dim>> triangulation;
 
   private:
-    DoFHandler<dim>     node_handler;
-    Distributed<double> nodes;
+    dealii::DoFHandler<dim> node_handler;
+    Distributed<double>     nodes;
 
   public:
-    std::unique_ptr<const Mapping<dim>> mapping;
+    std::unique_ptr<const dealii::Mapping<dim>> mapping;
 
   private:
     // A tiny mesh stays whole, as it would leave some ranks without a cell.
-    static std::unique_ptr<Triangulation<dim>>
-    make_triangulation(const Mesh &mesh)
+    static std::unique_ptr<dealii::Triangulation<dim>>
+    make_triangulation(const Mesh &mesh, const bool stays_whole)
     {
-      using Shared = parallel::shared::Triangulation<dim>;
+      using Shared = dealii::parallel::shared::Triangulation<dim>;
       const std::size_t n_ranks =
-        Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
-      std::unique_ptr<Triangulation<dim>> result;
-      if (n_ranks == 1 || mesh.cells.size() < 50 * n_ranks)
+        dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+      std::unique_ptr<dealii::Triangulation<dim>> result;
+      if (stays_whole || n_ranks == 1 || mesh.cells.size() < 50 * n_ranks)
         result = std::make_unique<Shared>(MPI_COMM_WORLD,
-                                          Triangulation<dim>::none,
+                                          dealii::Triangulation<dim>::none,
                                           false,
                                           Shared::partition_metis);
       else
-        result =
-          std::make_unique<parallel::fullydistributed::Triangulation<dim>>(
-            MPI_COMM_WORLD);
+        result = std::make_unique<
+          dealii::parallel::fullydistributed::Triangulation<dim>>(
+          MPI_COMM_WORLD);
       mesh_io::fill_triangulation(mesh, *result);
       return result;
     }
@@ -93,11 +101,11 @@ namespace acoustics
     curve_cells(const Mesh &mesh)
     {
       const mesh_io::CurvedCells<dim> curved(mesh);
-      node_handler.distribute_dofs(FESystem<dim>(*curved.element, dim));
-      const FiniteElement<dim> &fe = node_handler.get_fe();
-      nodes                        = zeros_on<double>(node_handler);
+      node_handler.distribute_dofs(dealii::FESystem<dim>(*curved.element, dim));
+      const dealii::FiniteElement<dim> &fe = node_handler.get_fe();
+      nodes                                = zeros_on<double>(node_handler);
 
-      std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
+      std::vector<dealii::types::global_dof_index> dofs(fe.n_dofs_per_cell());
       for (const auto &cell : node_handler.active_cell_iterators())
         if (cell->is_locally_owned())
           {
@@ -109,7 +117,8 @@ namespace acoustics
                 if (mesh.vertices[original.vertices[w]] ==
                     to_position(cell->vertex(v)))
                   corners.vertices[v] = original.vertices[w];
-            const std::vector<Point<dim>> points = curved.nodes(corners);
+            const std::vector<dealii::Point<dim>> points =
+              curved.nodes(corners);
             cell->get_dof_indices(dofs);
             for (unsigned int i = 0; i < dofs.size(); ++i)
               {
@@ -119,8 +128,9 @@ namespace acoustics
               }
           }
       nodes.update_ghost_values();
-      mapping = std::make_unique<MappingFEField<dim, dim, Distributed<double>>>(
-        node_handler, nodes);
+      mapping =
+        std::make_unique<dealii::MappingFEField<dim, dim, Distributed<double>>>(
+          node_handler, nodes);
     }
   };
 } // namespace acoustics

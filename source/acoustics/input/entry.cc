@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <acoustics/input/parameter_file.h>
+#include <acoustics/input/spectrum.h>
 #include <mesh_io/numbers.h>
 
 namespace acoustics
@@ -86,21 +87,10 @@ namespace acoustics
   std::complex<double>
   Entry::complex_number() const
   {
-    std::string text = lower_case(value);
-    if (text.back() != 'i' && text.back() != 'j')
+    const auto parts = complex_parts(value);
+    if (!parts)
       return number();
-    text.pop_back();
-
-    // The imaginary part starts at the last sign that is not an exponent's.
-    std::size_t sign = text.find_last_of("+-");
-    while (sign != std::string::npos && sign > 0 && text[sign - 1] == 'e')
-      sign = text.find_last_of("+-", sign - 1);
-    const bool        has_sign = sign != std::string::npos;
-    const std::string real     = has_sign ? trimmed(text.substr(0, sign)) : "";
-    const std::string size = trimmed(has_sign ? text.substr(sign + 1) : text);
-    return {real.empty() ? 0 : number_in(*this, real),
-            (has_sign && text[sign] == '-' ? -1 : 1) *
-              (size.empty() ? 1 : number_in(*this, size))};
+    return {number_in(*this, (*parts)[0]), number_in(*this, (*parts)[1])};
   }
 
   std::vector<double>

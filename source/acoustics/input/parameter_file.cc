@@ -12,6 +12,11 @@ namespace acoustics
 
   namespace
   {
+    // These bound the recursion, and the searches among siblings.
+    constexpr std::size_t max_depth    = 10;
+    constexpr std::size_t max_entries  = 200;
+    constexpr std::size_t max_sections = 20000;
+
     std::vector<Line>
     with_continuations_joined(const std::vector<Line> &lines)
     {
@@ -36,6 +41,10 @@ namespace acoustics
                         unquoted(assignment.substr(equals + 1))};
       if (entry.value.empty())
         entry.refuse("The value is missing. Give one, or remove the line.");
+      if (section.entries.size() == max_entries)
+        entry.refuse("No subsection has over ",
+                     max_entries,
+                     " entries. Add the \"end\" that is missing.");
       if (const Entry *earlier = section.find(entry.key))
         entry.refuse("This is set twice. Remove this line or the other.\n",
                      earlier->where,
@@ -46,6 +55,11 @@ namespace acoustics
     Section &
     add_section(Section &parent, const Line &line, const std::string &title)
     {
+      if (parent.sections.size() == max_sections)
+        refuse(line.where,
+               "There may be ",
+               max_sections,
+               " subsections. Put receivers in rows, with \"Count\".");
       for (const Section &earlier : parent.sections)
         if (earlier.title == title)
           refuse(line.where,
@@ -166,11 +180,19 @@ namespace acoustics
           keyword != "set" && keyword != "include" && keyword != "end";
 
         if (keyword != "subsection" && may_be_title)
-          notes.push_back(line.where + "This line is taken as a title.");
+          {
+            if (notes.size() < max_entries)
+              notes.push_back(line.where + "This line is taken as a title.");
+          }
         else if (valid_utf8(line.text) != line.text)
           refuse(
             line.where,
             "This line is in an unknown code page. Save the file as UTF-8.");
+        else if (keyword == "subsection" && open.size() > max_depth)
+          refuse(line.where,
+                 "Subsections are nested over ",
+                 max_depth,
+                 " deep. Close each with \"end\".");
         else if (keyword == "subsection")
           open.push_back(&add_section(*open.back(), line, rest));
         else if (keyword == "end" && rest.empty() && open.size() > 1)

@@ -1,78 +1,21 @@
 #ifndef GOSM_ACOUSTICS_SETTINGS_H
 #define GOSM_ACOUSTICS_SETTINGS_H
 
-#include <mpi.h>
-
-#include <acoustics/input/parameter_file.h>
-#include <mesh_io/speed_table.h>
+#include <acoustics/model/source.h>
+#include <acoustics/model/wall.h>
+#include <mesh_io/mesh.h>
 
 // What a .prm says, before it is compared with the mesh. A member `where` is
 // "file:line: ", for messages. An empty `group` stands for all others.
 namespace acoustics
 {
-  using mesh_io::Position;
   using mesh_io::SpeedTable;
-
-  using Complex = std::complex<double>;
 
   struct MediumSetting
   {
-    std::string           where;
-    std::string           group;
-    std::optional<double> speed;
-    std::optional<double> density;
-    std::optional<double> loss;
-  };
-
-  enum class WallType
-  {
-    absorbing,
-    impedance,
-    hard,
-    soft,
-    velocity
-  };
-
-  /** The names of the wall types, in their order. */
-  inline const std::vector<std::string> wall_type_names{"absorbing",
-                                                        "impedance",
-                                                        "hard",
-                                                        "soft",
-                                                        "velocity"};
-
-  struct Wall
-  {
     std::string where;
     std::string group;
-    WallType    type = WallType::absorbing;
-    /** The impedance over ρc, or the normal velocity into the domain. */
-    Complex value = 1;
-  };
-
-  /** A position or direction, with the entry that gave it. */
-  struct Coordinates
-  {
-    Entry        entry;
-    Position     x{};
-    unsigned int dim = 0;
-  };
-
-  enum class SourceType
-  {
-    point,
-    plane_wave,
-    moving_wall
-  };
-
-  struct Source
-  {
-    std::string name;
-    SourceType  type = SourceType::point;
-    /** A point's position, or a plane wave's direction of length one. */
-    Coordinates vector;
-    Complex     amplitude = 1;
-    /** The group of a moving wall. */
-    std::string group{};
+    Medium      medium;
   };
 
   struct Receiver
@@ -81,8 +24,7 @@ namespace acoustics
     Coordinates position;
   };
 
-  /** A perfectly matched layer. Without a group, it is added around the mesh.
-   */
+  /** A perfectly matched layer. Without a group, it is added to the mesh. */
   struct PmlSetting
   {
     std::string           where;
@@ -98,33 +40,100 @@ namespace acoustics
     double       position = 0;
   };
 
+  /** The frequencies from `low` to `high`, and the entry that is about them. */
+  struct Band
+  {
+    Entry  entry;
+    double low  = 0;
+    double high = 0;
+  };
+
+  struct FarFieldSetting
+  {
+    std::string where;
+    /** Angles run from the first axis towards the second. May be empty. */
+    std::vector<std::array<unsigned int, 2>> planes;
+    double                                   distance = 1;
+    /** In degrees. */
+    double step = 5;
+  };
+
+  enum class View
+  {
+    real,
+    level,
+    both
+  };
+
+  struct OutputSettings
+  {
+    bool                 write_vtu      = true;
+    bool                 write_picture  = true;
+    bool                 write_velocity = false;
+    bool                 write_power    = false;
+    unsigned int         picture_size   = 1000;
+    View                 view           = View::both;
+    std::optional<Slice> slice;
+    double               reference_pressure = 2e-5;
+    bool                 keeps_all_fields   = false;
+    /** The frequencies whose fields are kept. Unset: a few. */
+    std::optional<std::vector<double>> fields_at;
+  };
+
   struct Settings
   {
+    /** @p z between the program's time convention and the user's, either way.
+     */
+    Complex
+    converted(const Complex z) const
+    {
+      return has_plus_convention && z.imag() != 0 ? std::conj(z) : z;
+    }
+
+    /** The user's time convention, in words. */
+    const char *
+    convention() const
+    {
+      return has_plus_convention ? "exp(+iwt)" : "exp(-iwt)";
+    }
+
     /** The file that the user named. */
     std::string path;
     /** Empty: mesh the box of the speed table. */
-    std::string  mesh_path;
+    std::string          mesh_path;
+    mesh_io::MeshOptions mesh_options;
+    /** In metres. */
+    double       mesh_unit     = 1;
     unsigned int n_refinements = 0;
-    /** Unset for a bare mesh. */
+    /** The axis around which a 2D mesh is turned. */
+    std::optional<unsigned int> rotation_axis;
+    std::string                 where_rotation;
     std::optional<unsigned int> degree;
     std::string                 where_degree;
     double                      points_per_wavelength = 10;
     std::vector<double>         frequencies;
+    /** Where resonances are looked for. */
+    std::optional<Band> modes;
+    bool                has_plus_convention = false;
+    bool                has_complex_input   = false;
+    /** What each table over frequency covers. */
+    std::vector<Band> table_bands;
 
+    /** The medium of all regions that are not in `media`. */
+    Medium                     medium;
+    bool                       has_medium = false;
     std::vector<MediumSetting> media;
     std::optional<SpeedTable>  table;
     std::string                where_table;
     std::vector<Wall>          walls;
+    std::vector<Interface>     interfaces;
     std::optional<PmlSetting>  pml;
     std::vector<Source>        sources;
     bool                       separate_sources = false;
-    std::vector<Receiver>      receivers;
 
-    bool                 write_vtu     = true;
-    bool                 write_picture = true;
-    unsigned int         picture_size  = 1000;
-    std::optional<Slice> slice;
-    double               reference_pressure = 2e-5;
+    std::vector<Receiver>          receivers;
+    std::optional<FarFieldSetting> far_field;
+    OutputSettings                 output;
 
     double       tolerance = 1e-8;
     unsigned int max_steps = 500;

@@ -3,19 +3,32 @@
 namespace acoustics
 {
   const char *const settings_template =
-    R"(# Input for gosm-acoustics, or step-4. Only a mesh or a speed table is needed;
-# remove the "#" from what you want. Units are yours, as long as they agree; the
-# defaults are air in metres and seconds. Time dependence is exp(-i omega t).
+    R"prm(# Input for gosm-acoustics. Only a mesh or a speed table is needed; remove the
+# "#" from what you want. The defaults are air, and SI units.
 
 # A .msh, .geo, .inp, .vtu, .xdmf, .exo or another mesh. File names are relative
 # to this file. Without a mesh, the box of the speed table is meshed.
 set Mesh = mesh.msh
 
+# The unit of the mesh's coordinates: m, cm, mm, um, km, in or ft. Everything in
+# this file stays in metres.
+# set Mesh unit = mm
+
+# A second XDMF file with the tags of the boundaries, as FEniCS writes it, and the
+# names of the arrays that hold the groups in a VTK or XDMF file.
+# set Mesh tags      = facets.xdmf
+# set Region array   = material
+# set Boundary array = marker
+
+# Turns a 2D mesh around x or y. The other coordinate is the radius.
+# set Rotation axis = x
+
 # How often each edge is halved.
 set Refinements = 0
 
 # 1 or 2 on triangles and tetrahedra, up to 4 on quadrilaterals and hexahedra.
-set Degree = 1
+# Without it, the lowest that keeps the phase within two degrees.
+# set Degree = 2
 
 # For the box of a speed table only: unknowns along the shortest wavelength.
 # set Points per wavelength = 10
@@ -24,27 +37,46 @@ set Degree = 1
 # set Frequency   = 100
 # set Frequencies = 100 to 500 step 50
 
+# The meaning of every complex number, in the input and in the results. Most
+# books and measurements have exp(+iwt), where a mass has a positive reactance.
+set Time convention = exp(-iwt)
+
 # together: one field of all sources. separate: one field for each.
 set Sources = together
 
 # The medium everywhere. "subsection Medium NAME" changes it in the region with
-# that name or number. The wavenumber is (1 + i Loss) omega / Speed.
+# that name or number. Speed and Density may be complex, or name a CSV file with
+# the columns frequency, real and imaginary. With exp(-iwt), a lossy speed has a
+# negative imaginary part. Either of Loss and Loss factor adds damping: the
+# first is that of the wavenumber, and half the usual loss factor.
 subsection Medium
-  # set Speed = 343
-  set Density = 1.2
-  set Loss    = 0
+  # set Speed       = 343
+  set Density       = 1.2
+  # set Loss        = 0
+  # set Loss factor = 0
 end
+
+# A porous medium: delany-bazley, miki or jca. Only jca has the last four.
+# subsection Medium foam
+#   set Model            = jca
+#   set Flow resistivity = 12000
+#   set Porosity         = 0.97
+#   set Tortuosity       = 1.1
+#   set Viscous length   = 100e-6
+#   set Thermal length   = 200e-6
+# end
 
 # Speeds on a grid, for the regions without a speed of their own. Origin is the
 # place of the first value; x grows along a row and y falls from row to row. A
 # 3D table is Slices such blocks, and z falls from block to block.
 # subsection Speed table
-#   set File         = speeds.csv
-#   set Spacing      = 10
-#   set Origin       = 0, 0
-#   set Slices       = 1
-#   set Decimal mark = point
-#   set Unit         = m/s
+#   set File           = speeds.csv
+#   set Spacing        = 10
+#   set Origin         = 0, 0
+#   set Slices         = 1
+#   set Decimal mark   = point
+#   set Unit           = m/s
+#   set Speed of zeros = 1500
 # end
 #
 # The file may also be SEG-Y or a NumPy array, without Slices and Decimal mark.
@@ -56,13 +88,15 @@ end
 #   set Byte order = little
 
 # The condition on all boundaries that have none of their own: absorbing, hard,
-# soft, impedance or velocity.
+# soft, impedance, velocity or pressure.
 subsection Boundary
   set Type = absorbing
 end
 
-# A boundary by its name or number. The impedance is in units of density times
-# speed; the velocity is along the normal, into the domain.
+# A boundary by its name or number. Impedance is in units of density times speed,
+# and "Specific impedance" in Pa s/m. With exp(-iwt), the reactance of a mass is
+# negative, and that of a spring positive. The velocity is along the normal, into
+# the domain. Each of these complex values may also name a CSV file.
 # subsection Boundary ceiling
 #   set Type      = impedance
 #   set Impedance = 2 + 0.5i
@@ -70,6 +104,32 @@ end
 # subsection Boundary 12
 #   set Type     = velocity
 #   set Velocity = 0.001
+# end
+# subsection Boundary 13
+#   set Type     = pressure
+#   set Pressure = 1
+# end
+
+# The end of a duct, through which its modes come and go. Each port is driven in
+# turn, and they give the scattering matrix and the transmission loss.
+# subsection Boundary inlet
+#   set Type      = port
+#   set Amplitude = 1
+# end
+
+# A wall that is a shifted copy of its partner. Its pressure is the partner's
+# times exp(i Phase), in degrees. In place of Phase, Angle gives the direction of
+# a port's wave. Without either, the phase follows a plane wave, or is 0.
+# subsection Boundary right
+#   set Type    = periodic
+#   set Partner = left
+#   set Phase   = 0
+# end
+
+# A perforate or a cloth, on a group of interior faces. Its impedance is the jump
+# of the pressure over the velocity, in the units and the convention of a wall's.
+# subsection Interface perforate
+#   set Impedance = 0.5 - 0.1i
 # end
 
 # A perfectly matched layer reflects far less than an absorbing boundary. This
@@ -81,6 +141,7 @@ end
 
 # Any number of sources, each with its own name. Without any, a point source
 # near the middle. A plane wave comes in through absorbing boundaries or a PML.
+# An amplitude is complex, in the time convention above, or names a CSV file.
 # subsection Point source speaker
 #   set Position  = 0.5, 0.5
 #   set Amplitude = 1
@@ -97,14 +158,35 @@ end
 #   set Count         = 9
 # end
 
-# What is written besides the CSV files. The size of a picture is the pixels
-# along its longer side; in 3D it shows a slice. Levels in dB refer to the
-# reference pressure, which is 1e-6 by custom under water.
+# The sound far away, scaled to a distance, on circles with a step in degrees.
+# Hard or soft planes that reach the open boundary go on for ever.
+# subsection Far field
+#   set Planes   = xy
+#   set Distance = 1
+#   set Step     = 5
+# end
+
+# The resonances in a band, with their shapes.
+# subsection Modes
+#   set From = 20
+#   set To   = 100
+# end
+
+# Fields are kept at all, none or some frequencies; by default at all of up to
+# ten, and else at three. The size of a picture is the pixels along its longer
+# side; in 3D it shows a slice. Its view is real, level or both. Levels in dB
+# refer to the reference pressure, which is 1e-6 by custom under water.
 subsection Output
-  set VTU          = true
-  set Picture      = true
+  # set Fields at  = all
+  # set VTU        = true
+  # set Picture    = true
   set Picture size = 1000
+  set View         = both
   # set Slice      = z = 1.5
+  # The particle velocity in the VTU file, and a table of the power through
+  # each boundary.
+  set Velocity     = false
+  set Power        = false
   set Reference pressure = 2e-5
 end
 
@@ -113,5 +195,5 @@ subsection Solver
   set Tolerance     = 1e-8
   set Maximum steps = 500
 
-)";
+)prm";
 } // namespace acoustics

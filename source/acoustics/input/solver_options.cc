@@ -26,7 +26,8 @@ namespace acoustics
                                                  "Shear speed",
                                                  "Time convention",
                                                  "Condensation",
-                                                 "Real form"};
+                                                 "Real form",
+                                                 "Accept rounding level"};
       return std::count(keys.begin(), keys.end(), entry.key) != 0;
     }
 

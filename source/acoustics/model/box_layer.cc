@@ -29,20 +29,13 @@ namespace acoustics
       for (const Element &face : mesh.boundary_faces)
         ids[face.vertices] = face.id;
       std::vector<OuterFace> faces;
-      for (Element cell : mesh.cells)
-        {
-          for (unsigned int v = 2; !mesh.has_simplices() && v < cell.n_vertices;
-               v += 4)
-            std::swap(cell.vertices[v], cell.vertices[other_corner[v]]);
-          for (const auto &corners : faces_of(cell, mesh.dim))
-            if (const auto id =
-                  ids.find(sorted(face_of(cell, corners)).vertices);
-                id != ids.end())
-              {
-                faces.push_back({face_of(cell, corners), cell.id});
-                faces.back().face.id = id->second;
-              }
-        }
+      for (const Element &cell : mesh.cells)
+        for (const Element &face : faces_around(mesh, cell))
+          if (const auto id = ids.find(sorted(face).vertices); id != ids.end())
+            {
+              faces.push_back({face, cell.id});
+              faces.back().face.id = id->second;
+            }
       return faces;
     }
 
@@ -155,7 +148,7 @@ namespace acoustics
         step               = std::min(step, size.longest_cell);
         const double count = size.thickness ?
                                std::ceil(*size.thickness / step - 1e-6) :
-                               size.n_cells;
+                               size.n_cells[axis];
         check_mesh_fits(count * static_cast<double>(faces.size()));
         n_steps = std::max(1U, static_cast<unsigned int>(count));
         step    = (size.thickness ? *size.thickness / n_steps : step) *

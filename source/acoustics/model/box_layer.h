@@ -10,9 +10,10 @@ namespace acoustics
 {
   struct LayerSize
   {
-    /** The number of cells across it, unless there is a thickness. */
-    unsigned int          n_cells = 1;
-    std::optional<double> thickness;
+    /** The number of cells across it along each axis, unless there is a
+     * thickness. */
+    std::array<unsigned int, 3> n_cells{};
+    std::optional<double>       thickness;
     /** The longest that such a cell may be, besides the size of its face. */
     double longest_cell = 0;
   };

@@ -54,7 +54,9 @@ namespace acoustics
   } // namespace
 
   Mesh
-  mesh_box(const SpeedTable &table, const double cell_size)
+  mesh_box(const SpeedTable &table,
+           const double      cell_size,
+           const double      unknowns_per_cell)
   {
     const unsigned int dim = table.dim();
     const auto         box = table.box();
@@ -62,7 +64,8 @@ namespace acoustics
     for (unsigned int d = 0; d < dim; ++d)
       counts[d] =
         std::max(1., std::ceil((box[1][d] - box[0][d]) / cell_size - 1e-9));
-    check_mesh_fits(counts[0] * counts[1] * counts[2]);
+    const double count = counts[0] * counts[1] * counts[2];
+    check_mesh_fits(count, count * unknowns_per_cell);
 
     Index n_cells{};
     Index n_vertices{};
@@ -101,21 +104,27 @@ namespace acoustics
     return repair(std::move(raw));
   }
 
-  void
-  check_mesh_fits(const double n_cells)
+  double
+  available_memory()
   {
-    // Less than a cell takes in the mesh, its numbering and any factors.
-    constexpr double bytes_per_cell = 400;
-    rlimit           limit{};
+    rlimit limit{};
     getrlimit(RLIMIT_AS, &limit);
-    const double memory =
-      std::min(static_cast<double>(limit.rlim_cur),
-               1. * sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-    if (!(n_cells * bytes_per_cell < memory))
+    return std::min(static_cast<double>(limit.rlim_cur),
+                    1. * sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  }
+
+  void
+  check_mesh_fits(const double n_cells, const double n_unknowns)
+  {
+    // Less than a cell takes in the mesh, and an unknown in any factors.
+    const double bytes = 800 * n_cells + 600 * n_unknowns;
+    if (!(bytes < available_memory()))
       refuse("A mesh of ",
              n_cells,
-             " cells does not fit in memory. Lower the "
-             "refinements or the frequency, and check the units.");
+             " cells does not fit in memory: it needs over ",
+             std::ceil(bytes / 1e9),
+             " GB. Lower the refinements, the degree or the frequency, and "
+             "check the units.");
   }
 
   std::array<Position, 2>
@@ -131,12 +140,6 @@ namespace acoustics
     return box;
   }
 
-  double
-  distance(const Position &a, const Position &b)
-  {
-    return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-  }
-
   std::string
   to_string(const Position &x, const unsigned int dim)
   {
@@ -144,18 +147,52 @@ namespace acoustics
       "(", x[0], ", ", x[1], dim == 3 ? text_of(", ", x[2]) : "", ")");
   }
 
-  double
-  longest_edge(const Mesh &mesh, const Element &cell)
+  std::pair<double, double>
+  edge_lengths(const Mesh &mesh, const Element &cell)
   {
-    double longest = 0;
+    double       longest = 0;
+    double       squares = 0;
+    unsigned int count   = 0;
     for (unsigned int v = 0; v < cell.n_vertices; ++v)
       for (unsigned int w = 0; w < v; ++w)
         // The numbers of two corners along a cube's edge differ in one bit.
         if (mesh.has_simplices() || ((v ^ w) & ((v ^ w) - 1)) == 0)
-          longest = std::max(longest,
-                             distance(mesh.vertices[cell.vertices[v]],
-                                      mesh.vertices[cell.vertices[w]]));
-    return longest;
+          {
+            const double length = distance(mesh.vertices[cell.vertices[v]],
+                                           mesh.vertices[cell.vertices[w]]);
+            longest             = std::max(longest, length);
+            squares += length * length;
+            ++count;
+          }
+    return {longest, std::sqrt(squares / count)};
+  }
+
+  double
+  volume_of(const Mesh &mesh, const Element &cell)
+  {
+    std::array<Position, 3> e{{{}, {}, {{0, 0, 1}}}};
+    for (unsigned int d = 0; d < mesh.dim; ++d)
+      e[d] = minus(
+        mesh.vertices[cell.vertices[mesh.has_simplices() ? d + 1 : 1U << d]],
+        mesh.vertices[cell.vertices[0]]);
+    double volume = 0;
+    for (unsigned int d = 0; d < 3; ++d)
+      volume += e[0][d] * (e[1][(d + 1) % 3] * e[2][(d + 2) % 3] -
+                           e[1][(d + 2) % 3] * e[2][(d + 1) % 3]);
+    return std::abs(volume) /
+           (mesh.has_simplices() ? mesh.dim * (mesh.dim - 1) : 1);
+  }
+
+  std::vector<Element>
+  faces_around(const Mesh &mesh, Element cell)
+  {
+    for (unsigned int v = 2; !mesh.has_simplices() && v < cell.n_vertices;
+         v += 4)
+      std::swap(cell.vertices[v], cell.vertices[other_corner[v]]);
+    std::vector<Element> faces;
+    for (const auto &corners : faces_of(cell, mesh.dim))
+      faces.push_back(face_of(cell, corners));
+    return faces;
   }
 
   Position
@@ -183,12 +220,12 @@ namespace acoustics
                    group.name.empty() ? "" : " \"" + group.name + "\"");
   }
 
-  std::vector<unsigned int>
-  ids_of_group(const std::string          &name,
-               std::vector<Group>          groups,
-               const std::vector<Element> &elements,
-               const std::string          &where,
-               const std::string          &kind)
+  Group
+  find_group(const std::string          &name,
+             std::vector<Group>          groups,
+             const std::vector<Element> &elements,
+             const std::string          &where,
+             const std::string          &kind)
   {
     std::set<unsigned int> unnumbered;
     for (const Element &element : elements)
@@ -232,12 +269,23 @@ namespace acoustics
              "\" may mean any of: ",
              listed(labels),
              ". Use a name or number that only one has.");
-    if (matches[0].ids.empty())
+    return matches[0];
+  }
+
+  std::vector<unsigned int>
+  ids_of_group(const std::string          &name,
+               const std::vector<Group>   &groups,
+               const std::vector<Element> &elements,
+               const std::string          &where,
+               const std::string          &kind)
+  {
+    const Group group = find_group(name, groups, elements, where, kind);
+    if (group.ids.empty())
       refuse(where,
              "The group ",
-             labels[0],
-             " has no face on the boundary. "
-             "A condition inside needs a gap in the mesh.");
-    return matches[0].ids;
+             label(group),
+             " has no face on the boundary. A condition inside needs a gap in "
+             "the mesh, or a subsection \"Interface\".");
+    return group.ids;
   }
 } // namespace acoustics

@@ -1,15 +1,12 @@
 #ifndef GOSM_ACOUSTICS_MESH_TOOLS_H
 #define GOSM_ACOUSTICS_MESH_TOOLS_H
 
-#include <deal.II/base/point.h>
-
+#include <acoustics/basics.h>
 #include <mesh_io/mesh.h>
-
-#include <mesh_io/speed_table.h>
 
 namespace acoustics
 {
-  using mesh_io::Position;
+
   using mesh_io::SpeedTable;
   using mesh_io::Element;
   using mesh_io::Group;
@@ -17,38 +14,41 @@ namespace acoustics
 
   /**
    * Equal cells of at most @p cell_size on the box of @p table. Its sides are
-   * left, right, bottom and top, and in 3D front and back along y.
+   * left, right, bottom and top, and in 3D front and back along y. It is
+   * refused at once if it cannot fit in memory.
    */
   Mesh
-  mesh_box(const SpeedTable &table, double cell_size);
+  mesh_box(const SpeedTable &table, double cell_size, double unknowns_per_cell);
 
-  /** Refuse a mesh of @p n_cells that cannot fit in this machine's memory. */
+  /** The bytes that this process may use, if it has the machine to itself. */
+  double
+  available_memory();
+
+  /** Refuse a mesh that cannot fit in memory, with this rank's @p n_unknowns.
+   */
   void
-  check_mesh_fits(double n_cells);
+  check_mesh_fits(double n_cells, double n_unknowns = 0);
 
   /** The lowest and the highest corner of the box around @p mesh. */
   std::array<Position, 2>
   bounding_box(const Mesh &mesh);
 
-  double
-  distance(const Position &a, const Position &b);
 
   /** The first @p dim coordinates, for a message. */
   std::string
   to_string(const Position &x, unsigned int dim);
 
-  template <int dim>
-  Position
-  to_position(const dealii::Point<dim> &point)
-  {
-    Position x{};
-    for (unsigned int d = 0; d < dim; ++d)
-      x[d] = point[d];
-    return x;
-  }
+  /** The longest edge of @p cell, and the root mean square of all its edges. */
+  std::pair<double, double>
+  edge_lengths(const Mesh &mesh, const Element &cell);
 
+  /** Exact for a simplex or a parallelepiped, and else an estimate. */
   double
-  longest_edge(const Mesh &mesh, const Element &cell);
+  volume_of(const Mesh &mesh, const Element &cell);
+
+  /** The faces of a cell of @p mesh, each with its corners in a cycle. */
+  std::vector<Element>
+  faces_around(const Mesh &mesh, Element cell);
 
   /** The centre of the cell that is nearest to the middle of the mesh. */
   Position
@@ -59,13 +59,20 @@ namespace acoustics
   label(const Group &group);
 
   /**
-   * The ids of the group with this name or number; 0 names the @p elements
-   * that have no number in the file. A message starts with @p where, and calls
-   * it a @p kind.
+   * The group with this name or number; 0 names the @p elements that have no
+   * number in the file. A message starts with @p where, and calls it a @p kind.
    */
+  Group
+  find_group(const std::string          &name,
+             std::vector<Group>          groups,
+             const std::vector<Element> &elements,
+             const std::string          &where,
+             const std::string          &kind);
+
+  /** The ids of that group, which must not lie wholly on interior faces. */
   std::vector<unsigned int>
   ids_of_group(const std::string          &name,
-               std::vector<Group>          groups,
+               const std::vector<Group>   &groups,
                const std::vector<Element> &elements,
                const std::string          &where,
                const std::string          &kind);

@@ -1,14 +1,8 @@
+#include <acoustics/model/interfaces.h>
 #include <acoustics/model/model.h>
-
-#include <mesh_io/cell_shapes.h>
-#include <mesh_io/curved_cells.h>
 #include <mesh_io/first_rank.h>
 
 #include <algorithm>
-#include <cmath>
-#include <set>
-
-#include <acoustics/model/box_layer.h>
 
 namespace acoustics
 {
@@ -16,26 +10,6 @@ namespace acoustics
 
   namespace
   {
-    Mesh
-    make_mesh(const Settings &settings, MPI_Comm communicator)
-    {
-      if (!settings.mesh_path.empty())
-        return read_mesh(settings.mesh_path, communicator);
-
-      if (settings.frequencies.empty())
-        refuse(settings.path,
-               ": The table's box is meshed for a frequency. Add \"set "
-               "Frequency = ...\".");
-      const std::vector<double> &speeds = settings.table->speeds;
-      const double               wavelength =
-        *std::min_element(speeds.begin(), speeds.end()) /
-        *std::max_element(settings.frequencies.begin(),
-                          settings.frequencies.end());
-      return mesh_box(*settings.table,
-                      *settings.degree * wavelength /
-                        settings.points_per_wavelength);
-    }
-
     // The setting of each id: its group's, else the one without a group, else
     // null. Groups may overlap where their settings `agree`.
     template <typename Setting, typename Agree>
@@ -56,7 +30,7 @@ namespace acoustics
                  setting.group, groups, elements, setting.where, kind))
             if (const Setting *earlier =
                   by_id.emplace(id, &setting).first->second;
-                !agree(*earlier, setting))
+                earlier != &setting && !agree(*earlier, setting))
               refuse(setting.where,
                      "The ",
                      kind,
@@ -71,14 +45,6 @@ namespace acoustics
     }
 
     void
-    apply(const MediumSetting &setting, Medium &medium)
-    {
-      medium.speed   = setting.speed ? setting.speed : medium.speed;
-      medium.density = setting.density.value_or(medium.density);
-      medium.loss    = setting.loss.value_or(medium.loss);
-    }
-
-    void
     check_dimension(const Coordinates &coordinates, const unsigned int dim)
     {
       if (coordinates.dim < dim || (dim == 2 && coordinates.x[2] != 0))
@@ -89,160 +55,168 @@ namespace acoustics
 
   Model::Model(Settings given_settings, MPI_Comm communicator)
     : settings(std::move(given_settings))
-    , mesh(make_mesh(settings, communicator))
   {
-    on_first_rank(communicator, [this] {
-      check_mesh_fits(mesh.cells.size() *
-                      std::pow(2., mesh.dim * settings.n_refinements));
-      return "";
-    });
-    if (!mesh.bulges.empty())
-      (mesh.dim == 2 ? straighten_folded_cells<2> :
-                       straighten_folded_cells<3>)(mesh);
-    choose_degree();
+    make_mesh(communicator);
     assign_media();
     assign_walls();
+    if (settings.rotation_axis)
+      find_axis();
     check_table();
     measure_cells();
+    choose_degree();
+    on_first_rank(communicator, [&] {
+      const double n_cells =
+        mesh.cells.size() * std::pow(2., mesh.dim * settings.n_refinements);
+      check_mesh_fits(n_cells,
+                      n_cells * std::pow(degree, mesh.dim) /
+                        (mesh.has_simplices() ? 6 : 1) / size_of(communicator));
+      return "";
+    });
+    if (highest_frequency() == 0)
+      choose_frequency();
+    check_frequencies();
     check_plane_waves();
     collect_sources();
     for (const Receiver &receiver : settings.receivers)
       check_dimension(receiver.position, mesh.dim);
-    visible_box = bounding_box(mesh);
     if (settings.pml)
       make_pml();
     choose_slice();
-    typical_speed =
-      speed(mesh.cells[0].id, centre_of(mesh.cells[0], mesh.vertices));
   }
 
   double
-  Model::speed(const unsigned int material_id, const Position &x) const
+  Model::highest_frequency() const
   {
-    const Medium &medium = media.at(material_id);
-    return medium.speed ? *medium.speed : settings.table->speed_at(x);
-  }
-
-  double
-  Model::points_per_wavelength(const double frequency) const
-  {
-    return (degree << settings.n_refinements) / (frequency * longest_crossing);
-  }
-
-  void
-  Model::choose_degree()
-  {
-    // With degree 1 a small mesh would hold hardly one wavelength.
-    const bool is_small =
-      mesh.cells.size() << mesh.dim * settings.n_refinements < 20000;
-    degree = settings.degree.value_or(is_small ? 2 : 1);
-    if (!settings.degree)
-      picked.push_back(text_of("elements of degree ", degree));
-    if (degree > 2 && mesh.has_simplices())
-      refuse(settings.where_degree,
-             "Triangles and tetrahedra have degree 1 or 2. "
-             "Use \"Refinements\" for more accuracy.");
+    double highest = settings.modes ? settings.modes->high : 0;
+    for (const double frequency : settings.frequencies)
+      highest = std::max(highest, frequency);
+    return highest;
   }
 
   void
   Model::assign_media()
   {
-    Medium everywhere;
-    if (settings.table)
-      everywhere.speed.reset();
-    for (const MediumSetting &setting : settings.media)
-      if (setting.group.empty())
-        {
-          if (setting.speed && settings.table)
-            refuse(setting.where,
-                   "The speed table gives the speed too. Remove "
-                   "\"Speed\", or name the region that it is for.");
-          apply(setting, everywhere);
-        }
-    if (settings.media.empty() && !settings.table)
-      picked.emplace_back("air as the medium, with lengths in metres");
-
+    if (!settings.has_medium && settings.media.empty() && !settings.table)
+      picked.emplace_back(settings.mesh_unit == 1 ?
+                            "air as the medium, with lengths in metres" :
+                            "air as the medium");
     const auto agree = [](const MediumSetting &a, const MediumSetting &b) {
-      return a.speed == b.speed && a.density == b.density && a.loss == b.loss;
+      return a.medium == b.medium;
     };
     for (const auto &[id, setting] : settings_by_id(
            settings.media, mesh.regions, mesh.cells, "region", agree))
-      {
-        media[id] = everywhere;
-        if (setting != nullptr)
-          apply(*setting, media[id]);
-      }
+      media[id] = setting != nullptr ? setting->medium : settings.medium;
   }
 
   void
   Model::assign_walls()
   {
-    // Two moving walls on one face would be two sources.
+    std::vector<Wall> given = settings.walls;
+    for (const Wall &wall : settings.walls)
+      if (wall.type == WallType::periodic)
+        {
+          given.push_back({wall.where, wall.partner, WallType::tied});
+          PeriodicPair &pair =
+            periodic_pairs.emplace_back(PeriodicPair{wall, {}});
+          for (const unsigned int side : {0, 1})
+            pair.ids[side] = ids_of_group(side == 0 ? wall.group : wall.partner,
+                                          mesh.boundaries,
+                                          mesh.boundary_faces,
+                                          wall.where,
+                                          "boundary");
+        }
+    // Two of the later types on one face would be two sources, or two ties.
     const auto agree = [](const Wall &a, const Wall &b) {
-      return &a == &b || (a.type == b.type && a.value == b.value &&
-                          a.type != WallType::velocity);
+      return a.type == b.type && a.value == b.value &&
+             a.is_relative == b.is_relative && a.type < WallType::velocity;
     };
-    for (const auto &[id, wall] : settings_by_id(settings.walls,
-                                                 mesh.boundaries,
-                                                 mesh.boundary_faces,
-                                                 "boundary",
-                                                 agree))
+    for (const auto &[id, wall] : settings_by_id(
+           given, mesh.boundaries, mesh.boundary_faces, "boundary", agree))
       walls[id] = wall != nullptr ? *wall : Wall();
     if (settings.walls.empty())
       picked.emplace_back("absorbing walls");
+
+    unsigned int next_id = walls.rbegin()->first + 1;
+    idle_id              = next_id++;
+    walls[idle_id]       = {"", "", WallType::hard};
+    cut_open(mesh, settings.interfaces, next_id);
+    for (const Interface &sheet : settings.interfaces)
+      {
+        walls[sheet.ids[0]] = walls[sheet.ids[1]] = {
+          sheet.sheet.where, sheet.sheet.group, WallType::tied};
+        walls[sheet.ids[2]] = sheet.sheet;
+      }
+  }
+
+  // The axis is no wall, whatever its group is set to.
+  void
+  Model::find_axis()
+  {
+    const unsigned int radial = 1 - *settings.rotation_axis;
+    const auto [low, high]    = bounding_box(mesh);
+    const double tolerance    = 1e-6 * high[radial];
+    if (mesh.dim != 2 || low[radial] < -tolerance)
+      refuse(settings.where_rotation,
+             "A mesh that is turned around this axis must be 2D, with ",
+             "xy"[radial],
+             " ≥ 0 as the radius. Mesh one half of the cross-section.");
+    std::set<unsigned int> used{idle_id};
+    for (Element &face : mesh.boundary_faces)
+      {
+        if (mesh.vertices[face.vertices[0]][radial] < tolerance &&
+            mesh.vertices[face.vertices[1]][radial] < tolerance)
+          face.id = idle_id;
+        used.insert(face.id);
+      }
+    for (auto wall = walls.begin(); wall != walls.end();)
+      wall = wall->first < idle_id && used.count(wall->first) == 0 ?
+               walls.erase(wall) :
+               std::next(wall);
   }
 
   void
-  Model::check_table() const
+  Model::check_frequencies()
   {
-    if (!settings.table)
-      return;
-    const SpeedTable &table = *settings.table;
-    if (table.dim() != mesh.dim)
-      refuse(settings.where_table,
-             "The table is ",
-             table.dim(),
-             "D, but the mesh is ",
-             mesh.dim,
-             "D. Check \"Slices\".");
-    for (const Element &cell : mesh.cells)
-      for (unsigned int v = 0; v < cell.n_vertices; ++v)
-        if (const Position &x = mesh.vertices[cell.vertices[v]];
-            !media.at(cell.id).speed && !table.covers(x))
-          refuse(settings.where_table,
-                 "The table reaches from ",
-                 to_string(table.box()[0], mesh.dim),
-                 " to ",
-                 to_string(table.box()[1], mesh.dim),
-                 ", but the mesh has the point ",
-                 to_string(x, mesh.dim),
-                 ". Check \"Spacing\" and \"Origin\", the place of the first "
-                 "row's first value.");
-  }
+    const double highest = highest_frequency();
+    double       lowest  = settings.modes ? settings.modes->low : highest;
+    for (const double frequency : settings.frequencies)
+      lowest = std::min(lowest, frequency);
+    for (const Band &band : settings.table_bands)
+      if (lowest < band.low * (1 - 1e-9) || highest > band.high * (1 + 1e-9))
+        band.entry.refuse("The table reaches from ",
+                          band.low,
+                          " to ",
+                          band.high,
+                          " Hz, but the run from ",
+                          lowest,
+                          " to ",
+                          highest,
+                          " Hz. Extend the table, or narrow the run.");
 
-  void
-  Model::measure_cells()
-  {
-    for (const Element &cell : mesh.cells)
-      {
-        double slowest = speed(cell.id, centre_of(cell, mesh.vertices));
-        for (unsigned int v = 0; v < cell.n_vertices; ++v)
-          slowest =
-            std::min(slowest, speed(cell.id, mesh.vertices[cell.vertices[v]]));
-        longest_crossing =
-          std::max(longest_crossing, longest_edge(mesh, cell) / slowest);
-      }
+    std::set<double> resistivities;
+    for (const auto &[id, medium] : media)
+      if (const double sigma = medium.pores.flow_resistivity;
+          (medium.model == MediumModel::delany_bazley ||
+           medium.model == MediumModel::miki) &&
+          (lowest < 0.01 * sigma || highest > sigma) &&
+          resistivities.insert(sigma).second)
+        settings.notes.push_back(text_of("For a flow resistivity of ",
+                                         sigma,
+                                         ", the porous model was fitted from ",
+                                         0.01 * sigma,
+                                         " to ",
+                                         sigma,
+                                         " Hz. It is extrapolated beyond."));
 
-    if (settings.frequencies.empty())
-      {
-        // Rounded down to two digits.
-        const double highest = points_per_wavelength(1) / 10;
-        const double unit = std::pow(10., std::floor(std::log10(highest)) - 1);
-        settings.frequencies = {unit * std::floor(highest / unit + 1e-6)};
-        picked.push_back(text_of("the frequency ",
-                                 settings.frequencies[0],
-                                 " Hz, for ten points a wavelength"));
-      }
+    if (settings.modes && settings.pml)
+      settings.modes->entry.refuse(
+        "A PML has resonances of its own. Use absorbing boundaries when you "
+        "look for modes.");
+    for (const PeriodicPair &pair : periodic_pairs)
+      if (settings.modes && (pair.wall.angle || pair.wall.value.is_table()))
+        refuse(pair.wall.where,
+               "Modes need one phase for all frequencies. Set \"Phase\" to a "
+               "number.");
   }
 
   void
@@ -253,10 +227,12 @@ namespace acoustics
       std::any_of(walls.begin(), walls.end(), [](const auto &wall) {
         return wall.second.type == WallType::absorbing;
       });
-    std::set<std::pair<std::optional<double>, double>> distinct_media;
-    for (const auto &[id, medium] : media)
-      distinct_media.emplace(medium.speed, medium.loss);
-
+    const bool is_uniform =
+      !settings.table &&
+      std::all_of(media.begin(), media.end(), [&](const auto &entry) {
+        return entry.second.at(highest_frequency()).speed ==
+               media.begin()->second.at(highest_frequency()).speed;
+      });
     for (const Source &source : settings.sources)
       if (source.type == SourceType::plane_wave)
         {
@@ -264,7 +240,11 @@ namespace acoustics
             source.vector.entry.refuse(
               "A plane wave comes in through absorbing boundaries, "
               "and there are none. Make one absorbing.");
-          if (settings.table || distinct_media.size() > 1)
+          if (settings.rotation_axis &&
+              source.vector.x[1 - *settings.rotation_axis] != 0)
+            source.vector.entry.refuse("In an axisymmetric model, a plane wave "
+                                       "must run along the axis.");
+          if (!is_uniform)
             settings.notes.push_back(
               "The plane wave \"" + source.name +
               "\" is right only if "
@@ -276,17 +256,31 @@ namespace acoustics
   void
   Model::collect_sources()
   {
-    std::vector<Source> sources = settings.sources;
+    std::vector<Source>     sources = settings.sources;
+    std::vector<Excitation> ports;
     for (const Source &source : sources)
       check_dimension(source.vector, mesh.dim);
+    if (settings.frequencies.empty())
+      {
+        if (!sources.empty() || settings.far_field ||
+            settings.output.write_power)
+          settings.notes.emplace_back(
+            "There is no \"Frequency\", so only modes are found. Sources, far "
+            "field and power are left out.");
+        return;
+      }
     for (const Wall &wall : settings.walls)
-      if (wall.type == WallType::velocity)
+      if (wall.type == WallType::velocity || wall.type == WallType::pressure)
         sources.push_back({wall.group.empty() ? "boundary" : wall.group,
-                           SourceType::moving_wall,
+                           SourceType::wall,
                            {},
                            wall.value,
                            wall.group});
-    if (sources.empty())
+      else if (wall.type == WallType::port && !(wall.value == Spectrum(0)))
+        ports.push_back(
+          {wall.group,
+           {{wall.group, SourceType::port, {}, wall.value, wall.group}}});
+    if (sources.empty() && ports.empty())
       {
         const Position x = inner_point(mesh);
         sources.push_back(
@@ -294,103 +288,20 @@ namespace acoustics
         picked.push_back("a point source at " + to_string(x, mesh.dim));
       }
 
-    if (!settings.separate_sources)
-      {
-        excitations = {
-          {sources.size() == 1 ? sources[0].name : "all sources", sources}};
-        return;
-      }
-    std::set<std::string> names;
-    for (const Source &source : sources)
-      {
-        if (!names.insert(source.name).second)
-          refuse(settings.path,
-                 ": Two sources are called \"",
-                 source.name,
-                 "\". Rename one.");
+    if (settings.separate_sources)
+      for (const Source &source : sources)
         excitations.push_back({source.name, {source}});
-      }
-  }
+    else if (!sources.empty())
+      excitations = {
+        {sources.size() == 1 ? sources[0].name : "all sources", sources}};
+    excitations.insert(excitations.end(), ports.begin(), ports.end());
 
-  void
-  Model::make_pml()
-  {
-    const PmlSetting &setting = *settings.pml;
-    if (setting.group.empty())
-      {
-        std::set<unsigned int> open;
-        for (const auto &[id, wall] : walls)
-          if (wall.type == WallType::absorbing)
-            open.insert(id);
-        // Ten unknowns across, at the spacing that the mesh has for its waves.
-        const unsigned int per_cell = degree << settings.n_refinements;
-        LayerSize size{(9 + per_cell) / per_cell, setting.thickness, 0};
-        for (const Element &cell : mesh.cells)
-          size.longest_cell =
-            std::max(size.longest_cell, longest_edge(mesh, cell));
-        add_layer(mesh, open, size, setting.where);
-        pml.emplace(mesh, visible_box);
-      }
-    else
-      {
-        const std::vector<unsigned int> ids = ids_of_group(
-          setting.group, mesh.regions, mesh.cells, setting.where, "region");
-        pml.emplace(mesh, std::set(ids.begin(), ids.end()), setting.where);
-      }
-    visible_box = pml->inner;
-    for (const Element &cell : mesh.cells)
-      if (const Position x = centre_of(cell, mesh.vertices);
-          pml->has_cell(cell.id, x))
-        pml->speed = std::max(pml->speed, speed(cell.id, x));
-
-    const auto check_outside = [&](const Coordinates &point) {
-      if (const double depth = pml->depth(point.x); depth > 1e-3 && depth <= 1)
-        point.entry.refuse("This point is in the PML, where the field has no "
-                           "meaning. Move it further in.");
-    };
-    for (const Source &source : settings.sources)
-      if (source.type == SourceType::point)
-        check_outside(source.vector);
-    for (const Receiver &receiver : settings.receivers)
-      check_outside(receiver.position);
-    if (const Source &picked_source = excitations[0].sources[0];
-        settings.sources.empty() && picked_source.type == SourceType::point &&
-        pml->depth(picked_source.vector.x) > 0)
-      refuse(setting.where,
-             "The middle of the mesh, where the source would go, is in the "
-             "PML. Add a source.");
-  }
-
-  void
-  Model::choose_slice()
-  {
-    const auto &[low, high] = visible_box;
-    if (settings.slice)
-      {
-        slice = *settings.slice;
-        if (mesh.dim == 2)
-          slice.entry.refuse(
-            "The mesh is 2D, and its picture shows all of it. Remove this.");
-        if (slice.position < low[slice.axis] ||
-            slice.position > high[slice.axis])
-          slice.entry.refuse("This misses the mesh. Give a value from ",
-                             low[slice.axis],
-                             " to ",
-                             high[slice.axis],
-                             ".");
-      }
-    else if (mesh.dim == 3)
-      {
-        // The earth is best seen from the side.
-        slice.axis           = settings.table ? 1 : 2;
-        const Source &source = excitations[0].sources[0];
-        slice.position       = source.type == SourceType::point ?
-                                 source.vector.x[slice.axis] :
-                                 (low[slice.axis] + high[slice.axis]) / 2;
-      }
-    // A plane on a wall might cut no cell.
-    const double margin = 1e-7 * (high[slice.axis] - low[slice.axis]);
-    slice.position      = std::clamp(
-      slice.position, low[slice.axis] + margin, high[slice.axis] - margin);
+    std::set<std::string> names;
+    for (const Excitation &excitation : excitations)
+      if (!names.insert(excitation.name).second)
+        refuse(settings.path,
+               ": Two sources are called \"",
+               excitation.name,
+               "\". Rename one.");
   }
 } // namespace acoustics

@@ -1,28 +1,17 @@
 #ifndef GOSM_ACOUSTICS_MODEL_H
 #define GOSM_ACOUSTICS_MODEL_H
 
-#include <mesh_io/mesh.h>
-
-#include <map>
-
 #include <acoustics/input/settings.h>
+#include <acoustics/model/accuracy.h>
 #include <acoustics/model/pml.h>
 
 namespace acoustics
 {
-  struct Medium
+  /** A periodic wall, by its boundary ids and those of its partner. */
+  struct PeriodicPair
   {
-    /** Unset: the speed table applies. */
-    std::optional<double> speed   = 343;
-    double                density = 1.2;
-    double                loss    = 0;
-  };
-
-  /** Sources that sound together: one right-hand side and one field. */
-  struct Excitation
-  {
-    std::string         name;
-    std::vector<Source> sources;
+    Wall                                     wall;
+    std::array<std::vector<unsigned int>, 2> ids;
   };
 
   /**
@@ -35,16 +24,22 @@ namespace acoustics
     /** Reads or makes the mesh. Collective. */
     Model(Settings given_settings, MPI_Comm communicator);
 
+    /** The table's speed where a medium takes it from there, and else 1. */
     double
-    speed(unsigned int material_id, const Position &x) const;
+    table_speed(const unsigned int material_id, const Position &x) const
+    {
+      return !settings.table || media.at(material_id).speed ?
+               1 :
+               settings.table->speed_at(x);
+    }
 
-    /** The fewest unknowns along a wavelength, by the longest cell edges. */
+    /** Of the sweep and of the band of modes. */
     double
-    points_per_wavelength(double frequency) const;
+    highest_frequency() const;
 
     /** A line on how well the mesh resolves @p frequency, or a warning too. */
     std::string
-    resolution(double frequency) const;
+    accuracy(double frequency) const;
 
     /** Lines that say what was read and what was picked. */
     std::string
@@ -52,40 +47,54 @@ namespace acoustics
 
     Settings settings;
     /** Before any refinement. The solver moves it away, and keeps its share. */
-    mesh_io::Mesh                  mesh;
+    Mesh                           mesh;
     unsigned int                   degree = 1;
+    Resolution                     resolution;
     std::map<unsigned int, Medium> media; ///< By material id.
     std::map<unsigned int, Wall>   walls; ///< By boundary id.
-    std::vector<Excitation>        excitations;
-    std::optional<Pml>             pml;
+    /** A boundary id without a condition: the axis, and phantoms. */
+    unsigned int              idle_id = 0;
+    std::vector<PeriodicPair> periodic_pairs;
+    /** Those of ports come last. Empty if only modes are asked for. */
+    std::vector<Excitation> excitations;
+    std::optional<Pml>      pml;
     /** What the pictures show: the mesh without its PML, and in 3D a plane. */
     std::array<Position, 2> visible_box{};
     Slice                   slice;
-    /** The speed in some cell. */
-    double typical_speed = 0;
 
   private:
+    // In model_mesh.cc:
     void
-    choose_degree();
+    make_mesh(MPI_Comm communicator);
     void
-    assign_media();
-    void
-    assign_walls();
+    mesh_table(unsigned int n_ranks);
     void
     check_table() const;
     void
     measure_cells();
     void
-    check_plane_waves();
+    choose_degree();
     void
-    collect_sources();
+    choose_frequency();
     void
     make_pml();
     void
     choose_slice();
 
-    /** The longest time that a wave takes along an edge, before refinement. */
-    double                   longest_crossing = 0;
+    // In model.cc:
+    void
+    assign_media();
+    void
+    assign_walls();
+    void
+    find_axis();
+    void
+    check_frequencies();
+    void
+    check_plane_waves();
+    void
+    collect_sources();
+
     std::vector<std::string> picked;
   };
 } // namespace acoustics

@@ -154,8 +154,13 @@ namespace acoustics
         for (unsigned int d = 0; d < dim; ++d)
           {
             const auto [t, thickness] = depth_along(d, x);
-            const Number factor       = 1. + total * (3 * t * t / thickness);
+            const Number factor =
+              1. + total * (strength[d] * 3 * t * t / thickness);
             result.determinant *= factor;
+            if (radial == d)
+              result.determinant *=
+                1. + total * (strength[d] * t * t * t /
+                              (x[d] < inner[0][d] ? -x[d] : x[d]));
             result.inverse_squared[d][d] = 1. / (factor * factor);
           }
         return result;
@@ -166,16 +171,28 @@ namespace acoustics
     const Number               along =
       1. + total * (3 * t * t / (outer_radius - inner_radius));
     const Number across = 1. + total * (t * t * t / ray.norm());
-    result.determinant  = along * (dim == 2 ? across : across * across);
+    result.determinant =
+      along * (dim == 2 && !radial ? across : across * across);
     for (unsigned int d = 0; d < dim; ++d)
       for (unsigned int e = 0; e < dim; ++e)
         {
-          const double radial = ray[d] * ray[e] / ray.norm_square();
+          const double outward = ray[d] * ray[e] / ray.norm_square();
           result.inverse_squared[d][e] =
-            radial / (along * along) +
-            ((d == e ? 1 : 0) - radial) / (across * across);
+            outward / (along * along) +
+            ((d == e ? 1 : 0) - outward) / (across * across);
         }
     return result;
+  }
+
+  void
+  Pml::turn_around(const unsigned int axis, const std::string &where)
+  {
+    radial = 1 - axis;
+    if (outer_radius > 0 ? std::abs(middle[*radial]) > 1e-3 * inner_radius :
+                           outer[0][*radial] < -1e-6 * outer[1][*radial])
+      refuse(where,
+             "The PML crosses the axis of rotation, or is a circle whose "
+             "centre is off it. Move it.");
   }
 
   std::string

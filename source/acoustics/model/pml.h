@@ -2,6 +2,7 @@
 #define GOSM_ACOUSTICS_PML_H
 
 #include <complex>
+#include <optional>
 #include <set>
 
 #include <acoustics/model/mesh_tools.h>
@@ -42,6 +43,10 @@ namespace acoustics
     Stretch
     stretch(const Position &x, double omega) const;
 
+    /** Make this the layer of a 2D mesh that is turned around @p axis. */
+    void
+    turn_around(unsigned int axis, const std::string &where);
+
     std::string
     description() const;
 
@@ -49,6 +54,8 @@ namespace acoustics
     std::array<Position, 2> inner;
     /** The highest speed in the layer, which needs the most damping. */
     double speed = 0;
+    /** For a box, the damping along each axis over the usual one. */
+    std::array<double, 3> strength{{1, 1, 1}};
 
   private:
     bool
@@ -61,6 +68,8 @@ namespace acoustics
     unsigned int            dim;
     std::set<unsigned int>  ids;
     std::array<Position, 2> outer;
+    /** The coordinate that is the distance from an axis of rotation. */
+    std::optional<unsigned int> radial;
     /** The radii are 0 for a box. */
     Position middle{};
     double   inner_radius = 0;

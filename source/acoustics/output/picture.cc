@@ -1,44 +1,11 @@
 #include <acoustics/output/picture.h>
 
-#include <png.h>
-
 #include <algorithm>
-#include <cmath>
-#include <limits>
-#include <stdexcept>
 
 namespace acoustics
 {
   namespace
   {
-    // The palette has the shades 0 to 2 * middle, and then the background.
-    constexpr int middle     = 63;
-    constexpr int background = 2 * middle + 1;
-
-    constexpr double outside = std::numeric_limits<double>::lowest();
-
-    std::string
-    palette()
-    {
-      using Colour = std::array<double, 3>;
-      constexpr std::array<Colour, 5> stops{{{{5, 48, 97}},
-                                             {{67, 147, 195}},
-                                             {{250, 250, 250}},
-                                             {{214, 96, 77}},
-                                             {{103, 0, 31}}}};
-      std::string                     bytes;
-      for (int shade = 0; shade < background; ++shade)
-        {
-          const double position = 2. * shade / middle;
-          const int    stop     = std::min(static_cast<int>(position), 3);
-          for (unsigned int c = 0; c < 3; ++c)
-            bytes += static_cast<char>(std::lround(
-              stops[stop][c] +
-              (position - stop) * (stops[stop + 1][c] - stops[stop][c])));
-        }
-      return bytes + "\x90\x90\x90";
-    }
-
     // The pixels whose centres may lie between three coordinates.
     std::pair<long, long>
     pixel_range(const std::initializer_list<double> at, const long n_pixels)
@@ -48,14 +15,51 @@ namespace acoustics
     }
   } // namespace
 
-  Picture::Picture(const std::array<Position, 2> &box, const unsigned int size)
-    : left(box[0][0])
-    , top(box[1][1])
-    , pixel_size(std::max(box[1][0] - left, top - box[0][1]) / size)
-    , width(std::max(1L, std::lround((box[1][0] - left) / pixel_size)))
-    , height(std::max(1L, std::lround((top - box[0][1]) / pixel_size)))
-    , values(width * height, outside)
-  {}
+  Picture::Picture(const Model &model, Space &space, const Field &field)
+    : axes{{model.slice.axis == 0 ? 1U : 0U, model.slice.axis == 2 ? 1U : 2U}}
+  {
+    const Slice &slice      = model.slice;
+    const auto &[low, high] = model.visible_box;
+    const Position size     = minus(high, low);
+    left                    = low[axes[0]];
+    top                     = high[axes[1]];
+    pixel_size              = std::max(size[axes[0]], size[axes[1]]) /
+                 model.settings.output.picture_size;
+    width  = std::max(1L, std::lround(size[axes[0]] / pixel_size));
+    height = std::max(1L, std::lround(size[axes[1]] / pixel_size));
+    values.assign(width * height, {outside, outside});
+
+    std::vector<Sample> samples;
+    for (unsigned int c = 0; c < space.cells.size(); ++c)
+      {
+        const Cell &cell = space.cells[c];
+        if (!cell.is_owned || cell.is_in_pml || cell.is_phantom ||
+            std::abs(cell.centre[slice.axis] - slice.position) > cell.diameter)
+          continue;
+        const Rule &rule = space.samples(c);
+        samples.clear();
+        for (const Position &x : rule.points)
+          {
+            Complex value = 0;
+            for (std::size_t i = 0; i < rule.n_shapes; ++i)
+              value +=
+                rule.value(samples.size(), i) * field.begin()[space.dofs(c)[i]];
+            samples.push_back(
+              {x[axes[0]], x[axes[1]], value, x[slice.axis] - slice.position});
+          }
+        for (std::size_t q = 0; q < samples.size(); q += space.dimension + 1)
+          if (space.dimension == 2)
+            draw_triangle(samples[q], samples[q + 1], samples[q + 2]);
+          else
+            draw_cut(&samples[q]);
+      }
+    MPI_Allreduce(MPI_IN_PLACE,
+                  values.data(),
+                  static_cast<int>(2 * values.size()),
+                  MPI_DOUBLE,
+                  MPI_MAX,
+                  MPI_COMM_WORLD);
+  }
 
   void
   Picture::draw_triangle(Sample a, Sample b, Sample c)
@@ -85,55 +89,20 @@ namespace acoustics
   }
 
   void
-  Picture::join(MPI_Comm communicator)
+  Picture::draw_cut(const Sample *const corners)
   {
-    MPI_Allreduce(MPI_IN_PLACE,
-                  values.data(),
-                  static_cast<int>(values.size()),
-                  MPI_DOUBLE,
-                  MPI_MAX,
-                  communicator);
-  }
-
-  double
-  Picture::colour_limit() const
-  {
-    std::vector<double> magnitudes;
-    for (const double value : values)
-      if (value != outside && value != 0)
-        magnitudes.push_back(std::abs(value));
-    if (magnitudes.empty())
-      return 1;
-    const auto limit = magnitudes.begin() + magnitudes.size() * 99 / 100;
-    std::nth_element(magnitudes.begin(), limit, magnitudes.end());
-    return *limit;
-  }
-
-  std::string
-  Picture::png() const
-  {
-    const double          limit = colour_limit();
-    std::vector<png_byte> shades;
-    shades.reserve(values.size());
-    for (const double value : values)
-      shades.push_back(
-        value == outside ?
-          background :
-          std::lround(middle * (1 + std::clamp(value / limit, -1., 1.))));
-
-    png_image image{};
-    image.version          = PNG_IMAGE_VERSION;
-    image.width            = width;
-    image.height           = height;
-    image.format           = PNG_FORMAT_RGB_COLORMAP;
-    image.colormap_entries = background + 1;
-    png_alloc_size_t size  = PNG_IMAGE_PNG_SIZE_MAX(image);
-    std::string      bytes(size, '\0');
-    if (png_image_write_to_memory(
-          &image, bytes.data(), &size, 0, shades.data(), 0, palette().data()) ==
-        0)
-      throw std::runtime_error(std::string("libpng has failed: ") +
-                               image.message);
-    return bytes.substr(0, size);
+    std::vector<Sample> cut;
+    for (const Sample *a = corners; a != corners + 4; ++a)
+      for (const Sample *b = corners; b != corners + 4; ++b)
+        if (a->height <= 0 && b->height > 0)
+          {
+            const double t = a->height / (a->height - b->height);
+            cut.push_back({a->x + t * (b->x - a->x),
+                           a->y + t * (b->y - a->y),
+                           a->value + t * (b->value - a->value),
+                           0});
+          }
+    for (std::size_t first = 0; first + 2 < cut.size(); ++first)
+      draw_triangle(cut[first], cut[first + 1], cut[first + 2]);
   }
 } // namespace acoustics

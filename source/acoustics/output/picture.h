@@ -1,60 +1,59 @@
 #ifndef GOSM_ACOUSTICS_PICTURE_H
 #define GOSM_ACOUSTICS_PICTURE_H
 
-#include <mpi.h>
-
-#include <mesh_io/speed_table.h>
+#include <acoustics/fem/space.h>
 
 namespace acoustics
 {
-  using mesh_io::Position;
-  using mesh_io::SpeedTable;
-
-  /**
-   * A real field in a plane: blue where negative, red where positive, and
-   * grey where there is no mesh.
-   */
+  /** A field on a grid of pixels: outside any PML, and in 3D on the slice. */
   class Picture
   {
   public:
-    /** A point and the field's value there. */
+    /** Collective. */
+    Picture(const Model &model, Space &space, const Field &field);
+
+    /** Of a pixel that is not in the mesh. */
+    static constexpr double outside = std::numeric_limits<double>::lowest();
+
+    /** The coordinates that run across and up. */
+    std::array<unsigned int, 2> axes;
+    double                      left       = 0;
+    double                      top        = 0;
+    double                      pixel_size = 0;
+    long                        width      = 0;
+    long                        height     = 0;
+    /** By rows, from the top. */
+    std::vector<Complex> values;
+
+  private:
     struct Sample
     {
-      double x     = 0;
-      double y     = 0;
-      double value = 0;
+      double  x;
+      double  y;
+      Complex value;
+      /** Above the slice. */
+      double height;
     };
-
-    /** Show the @p box with @p size pixels along its longer side. */
-    Picture(const std::array<Position, 2> &box, unsigned int size);
 
     /** Interpolate linearly between three samples. */
     void
     draw_triangle(Sample a, Sample b, Sample c);
 
-    /** Add what the other ranks have drawn. Collective. */
+    /** Draw where the slice cuts a tetrahedron. */
     void
-    join(MPI_Comm communicator);
-
-    /**
-     * The magnitude that gets the full colour. One pixel in a hundred exceeds
-     * it, so that the peak at a point source does not pale the rest.
-     */
-    double
-    colour_limit() const;
-
-    /** The bytes of a PNG file. */
-    std::string
-    png() const;
-
-  private:
-    double              left;
-    double              top;
-    double              pixel_size;
-    long                width;
-    long                height;
-    std::vector<double> values;
+    draw_cut(const Sample *corners);
   };
+
+  /**
+   * The bytes of a PNG file that shows @p picture with a @p title, axes and
+   * colour bars. Levels refer to the pressure @p reference.
+   */
+  std::string
+  figure(const Picture     &picture,
+         View               view,
+         const std::string &title,
+         const std::string &unit,
+         double             reference);
 } // namespace acoustics
 
 #endif

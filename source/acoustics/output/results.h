@@ -1,60 +1,58 @@
 #ifndef GOSM_ACOUSTICS_RESULTS_H
 #define GOSM_ACOUSTICS_RESULTS_H
 
-#include <mpi.h>
-
-#include <map>
-#include <string>
+#include <acoustics/solve/solution.h>
 
 namespace acoustics
 {
-  /**
-   * Write a file under another name, and rename it once it is complete. If
-   * that fails or is interrupted, an earlier file stays as it was.
-   */
-  void
-  replace_file(const std::string &path, const std::string &bytes);
-
-  /**
-   * The table NAME.csv of a sweep. It grows in NAME.partial.csv, so that a
-   * sweep that stops keeps its rows, and those of an earlier, complete one. The
-   * rows are always in the order of the frequencies' numbers.
-   * The functions are collective.
-   */
-  class SweepTable
+  /** One kind of answer, with its files. The functions are collective. */
+  class Result
   {
   public:
-    SweepTable(std::string        name,
-               const std::string &header,
-               MPI_Comm           communicator);
+    virtual ~Result() = default;
 
-    /** Set the @p rows of the frequency with this @p number, and write the
-     * partial file. */
-    void
-    insert(std::size_t number, const std::string &rows);
+    /** Take the @p solution at the frequency with this @p number. They come in
+     * any order. */
+    virtual void
+    add(std::size_t number, const Solution &solution) = 0;
 
-    /** Give the file its final name, which is returned. */
-    std::string
-    finish() const;
-
-  private:
-    std::string                        name;
-    std::string                        header;
-    std::map<std::size_t, std::string> rows_by_number;
-    MPI_Comm                           communicator;
+    /** After the last frequency. Plots are drawn only if none has failed. */
+    virtual void
+    finish(bool is_complete) = 0;
   };
 
-  /** @p frequency as it stands in file names and tables. */
+  /** The start of all names of files. */
   std::string
-  frequency_label(double frequency);
+  stem_of(const Settings &settings);
 
-  /** @p text as a CSV field that a spreadsheet does not take for a formula. */
-  std::string
-  csv_text(std::string text);
+  // Each of these gives null if the model does not ask for it.
 
-  /** @p text for the value of an XML attribute. */
-  std::string
-  xml_text(std::string text);
+  /** VTU files and pictures. */
+  std::unique_ptr<Result>
+  make_field_files(Problem &problem);
+
+  /** Pressure and velocity at the receivers. */
+  std::unique_ptr<Result>
+  make_receiver_table(Problem &problem);
+
+  /** The scattering matrix, the transmission loss and the absorption. */
+  std::unique_ptr<Result>
+  make_port_tables(Problem &problem);
+
+  /** The power through each boundary. */
+  std::unique_ptr<Result>
+  make_power_table(Problem &problem);
+
+  std::unique_ptr<Result>
+  make_far_field(Problem &problem);
+
+  /** Refuse a model that has no far field, without writing a file. */
+  void
+  check_far_field(Problem &problem);
+
+  /** Find the modes, and write their table and their shapes. */
+  void
+  write_modes(Problem &problem, const gosm::Options &options);
 } // namespace acoustics
 
 #endif
