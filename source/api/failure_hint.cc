@@ -12,7 +12,8 @@ namespace gosm::internal
            const Options              &options)
     {
       if (outcome.ending == Ending::at_rounding_level)
-        return "The tolerance lies below the level of rounding errors. The "
+        return "It stagnates because the tolerance lies below the level of "
+               "rounding errors. The "
                "answer is as good as a direct solver's: set "
                "accept_rounding_level to take it, or raise the tolerance. If "
                "your vectors hold floats, doubles would allow more.";

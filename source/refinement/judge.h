@@ -11,7 +11,7 @@ namespace gosm::internal
     enum class WeakFields
     {
       ignored,
-      /** As far as the method gets. */
+      /** As far as exact factors in double precision get. */
       wanted,
       required
     };

@@ -181,7 +181,8 @@ namespace gosm::internal
   {
     // Rounding errors this large may be those of a singular matrix. The next
     // correction then changes x as much as the last.
-    bool is_doubtful = iterate.worst(&Assessment::share_of_load) > 1e-6;
+    const double share       = iterate.worst(&Assessment::share_of_load);
+    bool         is_doubtful = share > 1e-6;
     for (double plain = HUGE_VAL; state == SolverControl::iterate;)
       {
         const double before =
@@ -201,8 +202,9 @@ namespace gosm::internal
           Iterate::Aim::rounding_errors_too);
         n_steps = std::max(n_steps, first_step + 1);
         ++n_cycles;
-        const bool is_singular = std::exchange(is_doubtful, false) &&
-                                 (!is_finite || iterate.last_change() > 0.01);
+        const bool is_singular =
+          std::exchange(is_doubtful, false) &&
+          (!is_finite || share > 0.01 || iterate.last_change() > 0.01);
         iterate.measure();
         iterate.restore_best();
         consult_on_iterate();
@@ -256,8 +258,9 @@ namespace gosm::internal
           n_idle_cycles >= (cycle.met_goal && !is_deep ? 4 : 1);
 
         if (iterate.is_near_rounding() &&
-            (accuracy.weak_fields != Accuracy::WeakFields::required ||
-             iterate.worst(&Assessment::weak_excess) <= 1))
+            (iterate.worst(&Assessment::weak_excess) <= 1 ||
+             (accuracy.weak_fields == Accuracy::WeakFields::wanted &&
+              !alternatives.has_more_precision())))
           {
             if (has_stalled || n_idle_cycles >= 2)
               return polish(driver);

@@ -59,7 +59,7 @@ namespace gosm::internal
     solve(Vectors               &x,
           const Vectors         &b,
           Precision              storage,
-          const Accuracy        &accuracy,
+          Accuracy               accuracy,
           dealii::SolverControl &control);
 
     /** x ≈ A⁻¹ b, as a preconditioner. */

@@ -179,7 +179,7 @@ namespace gosm::internal
   Strategy::solve(Vectors               &x,
                   const Vectors         &b,
                   const Precision        storage,
-                  const Accuracy        &accuracy,
+                  Accuracy               accuracy,
                   dealii::SolverControl &control)
   {
     const System &system   = methods->system();
@@ -187,6 +187,11 @@ namespace gosm::internal
     // What a failed solve has left may work for this one.
     if (present)
       history = known_setbacks;
+    // It costs exact factors little, and shows where single precision has lost
+    // a region.
+    if (present && present->recipe.method == Method::direct &&
+        accuracy.weak_fields == Accuracy::WeakFields::ignored)
+      accuracy.weak_fields = Accuracy::WeakFields::wanted;
     Iterate    iterate(system, *methods->balance, x, b, storage);
     Refinement refinement(
       iterate, control, accuracy, is_sweep ? Sweep::depth : 1);

@@ -93,9 +93,9 @@ namespace gosm::internal
   {
     // A patch is an unknown with its neighbours. Those of a saddle point's
     // small diagonal stay out, as a patch may have too few others for them.
-    constexpr Index   n_patches    = 48;
-    constexpr Index   largest_size = 200;
+    constexpr Index   largest_size = 128;
     const Index       n            = system.layout.n_owned();
+    const Index       n_patches    = std::clamp<Index>(n / 200, 48, 160);
     std::vector<bool> is_eligible(system.layout.n_local(), false);
     for (Index u = 0; u < n; ++u)
       is_eligible[u] =
@@ -111,10 +111,11 @@ namespace gosm::internal
           sizes[patch] < largest_size)
         place[u] = sizes[patch_of[u] = patch]++;
     };
-    for (Index patch = 0; n > 0 && patch < n_patches; ++patch)
-      join(
-        static_cast<Index>(std::fmod((patch + 1) * 0.6180339887498949, 1.) * n),
-        patch);
+    for (Index draw = 1, patch = 0;
+         n > 0 && patch < n_patches && draw < 8 * n_patches;
+         patch += sizes[patch], ++draw)
+      join(static_cast<Index>(std::fmod(draw * 0.6180339887498949, 1.) * n),
+           patch);
     const auto is_center = [&](const Index u) {
       return patch_of[u] != no_index && place[u] == 0;
     };
@@ -142,13 +143,15 @@ namespace gosm::internal
             if (system.matrix().symmetric)
               patch(place[k], place[i]) = patch(place[i], place[k]);
           });
-    std::array<double, n_patches> norms = {};
+    std::vector<double> norms(n_patches, 0.);
     parallel_for(n_patches, [&](const Index p) {
       if (sizes[p] > 0)
-        norms[p] = invert(patches[p]) ? norm(Index(patches[p].size()), patches[p].column(0)) : 1e16;
+        norms[p] = invert(patches[p]) ?
+                     norm(Index(patches[p].size()), patches[p].column(0)) :
+                     1e16;
     });
-    // One or two may be near a resonance by chance.
+    // One may be near a resonance by chance.
     std::sort(norms.rbegin(), norms.rend());
-    return norms[2];
+    return norms[n_patches / 48];
   }
 } // namespace gosm::internal

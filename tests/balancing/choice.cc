@@ -80,7 +80,7 @@ namespace
   void
   changes()
   {
-    Settings settings           = ending_by(Method::balancing, 16);
+    Settings settings           = ending_by(Method::compression, 16);
     settings.most_attempts      = 2;
     Model sheet                 = scattered(2, 48, Element::nedelec);
     sheet.points_per_wavelength = 40;

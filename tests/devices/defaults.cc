@@ -10,7 +10,6 @@
 #include <support/experiment.h>
 
 #include <map>
-#include <set>
 
 using namespace tests;
 
@@ -18,8 +17,6 @@ namespace
 {
   using Values = dealii::Vector<Complex>;
 
-  /** The cases that gosm does not solve yet. */
-  const std::set<std::string> left_out = {"sonar"};
 
   constexpr double field_error_bound = 1e-3;
 
@@ -155,12 +152,10 @@ main(int argc, char **argv)
   std::vector<Case> cases;
   for (const auto &families : {devices(), reported_cases()})
     for (const DeviceFamily &family : families)
-      if (left_out.count(family.name) == 0)
-        cases.push_back({family.name, [=] {
-                           const Device device =
-                             family.at_resolution(family.small_resolution);
-                           (device.dim() == 2 ? check_device<2> :
-                                                check_device<3>)(device);
-                         }});
+      cases.push_back(
+        {family.name, [=] {
+           const Device device = family.at_resolution(family.small_resolution);
+           (device.dim() == 2 ? check_device<2> : check_device<3>)(device);
+         }});
   return run_cases(argc, argv, cases);
 }

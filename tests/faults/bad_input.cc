@@ -92,9 +92,10 @@ namespace
     Bench<> bench;
     for (const double value : {0., -1., not_a_number, infinity})
       {
-        bench.refuses_option(text("wavenumber ", value),
-                             {"wavenumber", "positive"},
-                             [&](Data &data) { data.wavenumber = value; });
+        if (value != 0)
+          bench.refuses_option(text("wavenumber ", value),
+                               {"wavenumber", "positive"},
+                               [&](Data &data) { data.wavenumber = value; });
         bench.refuses_option(text("local wavenumber ", value),
                              {"wavenumber", "positive"},
                              [&](Data &data) {
@@ -104,6 +105,13 @@ namespace
                                };
                              });
       }
+    bench.refuses_data("the Schwarz method without a wavenumber",
+                       Cause::unsupported,
+                       {"wavenumber", "positive"},
+                       [](Data &data) {
+                         data.wavenumber = 0;
+                         data.method     = gosm::IterativeMethod::schwarz;
+                       });
     bench.still_works();
   }
 
@@ -152,6 +160,9 @@ namespace
     bench.refuses_option("a negative inner tolerance",
                          {"tolerance"},
                          [](Data &data) { data.exchange.tolerance = -1; });
+    bench.refuses_option("a compression tolerance of 1",
+                         {"compression.tolerance"},
+                         [](Data &data) { data.compression.tolerance = 1; });
     bench.refuses_option("a coarse bound of NaN", {"bound"}, [](Data &data) {
       data.coarse.bound = not_a_number;
     });
@@ -260,7 +271,10 @@ namespace
     Model model = box(2, 8);
     model.form  = Form::real_matrix;
     Bench<double> bench(model);
-    const auto   &problem = bench.problem;
+    const auto   &problem      = bench.problem;
+    Data          as_real_form = problem.data(subdomains(4));
+    as_real_form.real_form     = gosm::Toggle::on;
+    bench.solver.set_additional_data(as_real_form);
 
     bench.refuses_matrix("unequal diagonal blocks",
                          {"real", "structure"},
@@ -352,30 +366,20 @@ namespace
     problem.contributions.cells.push_back(coupling);
     problem.reinit(problem.model, problem.contributions);
 
-    bench.refuses_data("a coupling between subdomains",
+    Data data              = problem.data(subdomains(4));
+    data.subdomain_of_cell = [&](const Cell &cell) {
+      return problem.center(cell)[0] < 0.5 ? 0U : 1U;
+    };
+    bench.refuses_data("the Schwarz method on a coupling between subdomains",
                        Cause::unsupported,
                        {"coupl", "cell"},
-                       [&](Data &data) {
-                         data.subdomain_of_cell = [&](const Cell &cell) {
-                           return problem.center(cell)[0] < 0.5 ? 0U : 1U;
-                         };
+                       [&](Data &chosen) {
+                         chosen        = data;
+                         chosen.method = gosm::IterativeMethod::schwarz;
                        });
-    try
-      {
-        bench.solver.set_additional_data(problem.data(subdomains(1)));
-        problem.initialize(bench.solver);
-        Vector<Complex> x = problem.guess;
-        bench.solver.solve(x, problem.rhs);
-        check_at_most("one subdomain solves it or refuses it",
-                      problem.error(x, problem.rhs),
-                      error_bound);
-      }
-    catch (const gosm::Error &error)
-      {
-        check("one subdomain solves it or refuses it",
-              error.cause() == Cause::unsupported,
-              error.what());
-      }
+    bench.solver.set_additional_data(data);
+    problem.initialize(bench.solver);
+    problem.check_solve("the default's solution", bench.solver);
   }
 
   void
@@ -406,7 +410,7 @@ namespace
             Cause::not_initialized);
     bench.problem.initialize(bench.solver);
     bench.refuses_option("a second set-up", {"wavenumber"}, [](Data &data) {
-      data.wavenumber = 0;
+      data.wavenumber = -1;
     });
     refuses("solve after a failed initialize",
             {"initialize"},

@@ -30,10 +30,10 @@ namespace
     const bool    is_solved = outcome.is_solved(settings);
     check("the solution agrees with UMFPACK", is_solved, outcome.summary());
 
-    const std::vector<gosm::Attempt> &attempts = outcome.statistics.attempts;
-    check("the attempts start on several subdomains, and add up",
+    check("at most two attempts add up",
           outcome.has_consistent_attempts() &&
-            attempts.front().n_subdomains > 1);
+            outcome.statistics.attempts.size() <= 2,
+          outcome.route());
     if (is_solved)
       check_method_and_steps("the solve", outcome);
 

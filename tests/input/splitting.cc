@@ -106,7 +106,7 @@ namespace
     else
       curved.push_back(dealii::MappingQ<dim>(2));
     const core::UserProblem general = core::read_problem(
-      affine.comm, curved, problem.dof_handler, data, affine.input);
+      affine.comm, curved, problem.dof_handler, data, affine.input, {});
 
     core::CellForms &a     = *affine.user.problem.forms;
     core::CellForms &b     = *general.problem.forms;

@@ -70,13 +70,8 @@ namespace
 
     // Two components could be the real form.
     const Problem<2, double> solid(cavity(12, Element::displacement));
-    gosm::AdditionalData<2>  data    = options_for(solid.model);
-    dealii::SolverControl    control = solid.control();
-    gosm::Solver<2>          solver(control, data);
-    expect_error("two components without a word",
-                 gosm::Cause::invalid_input,
-                 {"real_form to off"},
-                 [&] { solid.initialize(solver); });
+    gosm::AdditionalData<2>  data = options_for(solid.model);
+    check_real("two components without a word", solid, data);
     data.real_form = gosm::Toggle::off;
     check_real("real_form is off", solid, data);
     data.real_form  = gosm::Toggle::automatic;

@@ -79,10 +79,10 @@ namespace
         message = error.what();
       }
     check(
-      "the message has the attempts and the next resort's memory",
+      "the message has the attempts and the next method's memory",
       mentions(
         message,
-        {"Tried: schwarz on 8 subdomains", "The next resort, direct", "MiB"}),
+        {"Tried: schwarz on 8 subdomains", "The next method, direct", "MiB"}),
       message);
     const double residual = problem.residual(x, problem.rhs);
     check_at_most("the iterate is no worse than the start",
@@ -99,7 +99,7 @@ namespace
   }
 
   void
-  larger_subdomains()
+  slow_method_goes_on()
   {
     const std::vector<HardProblem> all = hard_problems();
     const Model                    model =
@@ -110,9 +110,7 @@ namespace
     const Problem<3>        problem(model);
     dealii::SolverControl   control = problem.control(1000);
     gosm::AdditionalData<3> data    = limited_data(problem, 64);
-    // This rules out the low-rank resort, which would fit on several ranks.
-    data.local.solver = gosm::DirectSolver::multifrontal;
-    gosm::Solver<3> solver(control, data);
+    gosm::Solver<3>         solver(control, data);
     problem.initialize(solver);
 
     Vector x = problem.guess;
@@ -122,12 +120,12 @@ namespace
       solver.solve(x, problem.rhs);
     }
     const gosm::Attempt &last = solver.statistics().attempts.back();
-    check("fewer subdomains have finished the solve",
-          last.method == Method::schwarz && last.n_subdomains < 64,
+    check("the Schwarz method has finished the solve",
+          last.method == Method::schwarz,
           to_string(last));
     check("the tolerance is met",
           meets(problem.residual(x, problem.rhs), control.tolerance()));
-    check_steps("both attempts", control.last_step());
+    check_steps("the Schwarz method alone", control.last_step());
   }
 
   /** Balancing takes more memory than the Schwarz method. */
@@ -147,15 +145,8 @@ namespace
       const Ballast ballast(data.memory_limit, 100 * mebibyte);
       problem.initialize(solver);
     }
-    const std::vector<gosm::Attempt> &attempts = solver.statistics().attempts;
-    check("the Schwarz method follows at once",
-          !attempts.empty() && attempts[0].method == Method::balancing &&
-            attempts[0].ending == gosm::Ending::out_of_memory &&
-            std::all_of(attempts.begin() + 1,
-                        attempts.end(),
-                        [](const gosm::Attempt &next) {
-                          return next.method == Method::schwarz;
-                        }) &&
+    check("the Schwarz method is set up at once",
+          solver.statistics().attempts.empty() &&
             solver.statistics().method == Method::schwarz);
     Vector x = problem.guess;
     solver.solve(x, problem.rhs);
@@ -170,6 +161,6 @@ main(int argc, char **argv)
   return run_cases(argc,
                    argv,
                    {{"nothing fits", nothing_fits},
-                    {"larger subdomains", larger_subdomains},
+                    {"a slow method goes on", slow_method_goes_on},
                     {"no room for balancing", no_room_for_balancing}});
 }

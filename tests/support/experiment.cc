@@ -60,7 +60,8 @@ namespace tests
     return has_consistent_attempts() &&
            statistics.method == settings.expected_method.value_or(usual) &&
            statistics.attempts.size() <= settings.most_attempts &&
-           is_direct() == (statistics.attempts.back().n_subdomains == 1);
+           (is_direct() || statistics.method == gosm::Method::compression) ==
+             (statistics.attempts.back().n_subdomains == 1);
   }
 
   std::string

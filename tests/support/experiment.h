@@ -119,8 +119,7 @@ namespace tests
     bool
     is_direct() const
     {
-      return statistics.method == gosm::Method::direct ||
-             statistics.method == gosm::Method::direct_low_rank;
+      return statistics.method == gosm::Method::direct;
     }
 
     /** Whether the attempts share the steps, and the last one converged. */

@@ -72,10 +72,11 @@ namespace
 
     Settings settings   = subdomains(4);
     settings.elasticity = gosm::ElasticSpeeds{2, 1};
-    check_refuses("elasticity with a scalar element",
+    settings.method     = gosm::IterativeMethod::schwarz;
+    check_refuses("the Schwarz method for elasticity with a scalar element",
                   box(2, 6),
                   settings,
-                  gosm::Cause::invalid_option,
+                  gosm::Cause::unsupported,
                   {"component"});
   }
 
