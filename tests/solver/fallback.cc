@@ -28,15 +28,22 @@ namespace
     return model;
   }
 
-  /** Whether the Schwarz method gave way, and a direct solve then finished. */
+  /** What follows the Schwarz method here. A direct solve would leave ranks idle. */
+  Method
+  successor()
+  {
+    return n_ranks() == 1 ? Method::direct : Method::compression;
+  }
+
+  /** Whether the Schwarz method gave way, and its successor then finished. */
   bool
-  has_changed_to_direct(const gosm::Statistics &statistics)
+  has_changed(const gosm::Statistics &statistics)
   {
     const std::vector<gosm::Attempt> &attempts = statistics.attempts;
-    return statistics.method == Method::direct && attempts.size() >= 2 &&
+    return statistics.method == successor() && attempts.size() >= 2 &&
            attempts.front().method == Method::schwarz &&
            attempts.front().ending != Ending::converged &&
-           attempts.back().method == Method::direct &&
+           attempts.back().method == successor() &&
            attempts.back().ending == Ending::converged;
   }
 
@@ -70,8 +77,8 @@ namespace
     gosm::Solver<2>       solver(control, problem.data(subdomains(9)));
     problem.initialize(solver);
     problem.check_solve("the first solve", solver);
-    check("it changed to a direct solve",
-          has_changed_to_direct(solver.statistics()));
+    check("it changed its method",
+          has_changed(solver.statistics()));
     check_steps("the first solve", control.last_step());
     unsigned int n_steps = 0;
     for (const gosm::Attempt &attempt : solver.statistics().attempts)
@@ -81,8 +88,8 @@ namespace
             solver.statistics().residual_history.size() == n_steps + 1);
 
     problem.check_solve("the second solve", solver);
-    check("it was direct at once",
-          has_only_tried(solver.statistics(), Method::direct));
+    check("it kept the new one",
+          has_only_tried(solver.statistics(), successor()));
 
     for (const double points : {28., 15.})
       {
@@ -90,10 +97,10 @@ namespace
         problem.assemble();
         solver.set_additional_data(problem.data(subdomains(9)));
         problem.initialize(solver);
-        check(points > 20 ? "a nearby frequency starts direct" :
+        check(points > 20 ? "a nearby frequency starts with it" :
                             "a distant one starts afresh",
               solver.statistics().method ==
-                (points > 20 ? Method::direct : Method::schwarz));
+                (points > 20 ? successor() : Method::schwarz));
         problem.check_solve(text(points, " points"), solver);
       }
   }
@@ -117,7 +124,7 @@ namespace
     check("all meet the tolerance", meets(largest, control.tolerance()));
     problem.check_solution("the first", x[0], b[0]);
     check("the change is on record",
-          has_changed_to_direct(solver.statistics()));
+          has_changed(solver.statistics()));
   }
 
   void
@@ -131,8 +138,8 @@ namespace
     gosm::SolverFGMRES<Vector>(control).solve(
       problem.matrix, x, problem.rhs, preconditioner);
     problem.check_solution("GMRES", x, problem.rhs);
-    check("the preconditioner has become direct",
-          preconditioner.statistics().method == Method::direct);
+    check("the preconditioner has changed its method",
+          preconditioner.statistics().method == successor());
     check_steps("GMRES", control.last_step());
   }
 
@@ -171,7 +178,7 @@ namespace
       Vector            x       = problem.guess;
       const std::string message = complaint(solver, x, problem.rhs);
       check(name,
-            changes ? has_changed_to_direct(solver.statistics()) :
+            changes ? has_changed(solver.statistics()) :
                             has_only_tried(solver.statistics(), Method::schwarz) &&
                         mentions(message,
                                  {"fallback",
