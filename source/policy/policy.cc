@@ -207,7 +207,8 @@ namespace gosm::internal
     if (problem.thinness > 3 || problem.stretched_share > some)
       return false;
     if (is_scalar)
-      return !is_beyond_schwarz(problem);
+      return !is_beyond_schwarz(problem) &&
+             (problem.is_cartesian || problem.turned_share < some);
     return problem.dim == 3 && problem.equation != Equation::helmholtz &&
            problem.is_cartesian && splits_well(problem);
   }

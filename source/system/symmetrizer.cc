@@ -1,4 +1,5 @@
 #include <parallel/threads.h>
+#include <system/mirror_finder.h>
 #include <system/symmetrizer.h>
 
 #include <atomic>
@@ -149,12 +150,15 @@ namespace gosm::internal
     std::vector<Complex>            mirror;
     std::vector<std::uint8_t> grade(a.values.size(), strengths.size() + 1);
     std::atomic<bool>         has_jumps(false);
+    PerThread<MirrorFinder>   finders;
     resize_large(mirror, a.values.size());
     for_each_entry(n, [&](const Index i) {
+      MirrorFinder &find =
+        finders.get(a.start, a.columns.data(), a.values.data());
       for (std::size_t e = a.start[i]; e < a.start[i + 1]; ++e)
         if (const Index k = a.columns[e];
-            (mirror[e] = system.matrix().symmetric ? a.values[e] : a(k, i)) !=
-              0. &&
+            (mirror[e] =
+               system.matrix().symmetric ? a.values[e] : find(i, k)) != 0. &&
             k > i)
           {
             const double own   = magnitude(a.values[e]);

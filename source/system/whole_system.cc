@@ -1,6 +1,7 @@
 #include <direct/work_array.h>
 #include <parallel/threads.h>
 #include <system/cell_sum.h>
+#include <system/mirror_finder.h>
 #include <system/whole_system.h>
 
 #include <atomic>
@@ -14,16 +15,6 @@ namespace gosm::internal
     /** Sorted rows, in which entries may be zero. */
     struct FullRows
     {
-      Complex
-      operator()(const Index i, const Index k) const
-      {
-        const Index *const found =
-          std::lower_bound(columns + start[i], columns + start[i + 1], k);
-        return found != columns + start[i + 1] && *found == k ?
-                 values[found - columns] :
-                 0.;
-      }
-
       /** Call f(row, the place of its entry) for all entries, in threads. */
       template <typename Function>
       void
@@ -58,13 +49,15 @@ namespace gosm::internal
           sizes[i].root_of_diagonal = std::sqrt(magnitude(all.values[e]));
         n_lower[i] += all.columns[e] < i && all.values[e] != 0.;
       });
-      std::atomic<bool> is_symmetric(true);
-      const auto        compare = [&](const Index i, const std::size_t e) {
+      std::atomic<bool>       is_symmetric(true);
+      PerThread<MirrorFinder> mirrors;
+      const auto compare = [&](const Index i, const std::size_t e) {
         if (!is_symmetric.load(std::memory_order_relaxed) ||
             all.values[e] == 0.)
           return;
-        const Index   k      = all.columns[e];
-        const Complex mirror = all(k, i);
+        const Index   k = all.columns[e];
+        const Complex mirror =
+          mirrors.get(all.start, all.columns, all.values)(i, k);
         n_mirrored[i] += mirror != 0.;
         if (!are_mirrored(all.values[e], mirror, sizes[i], sizes[k]))
           is_symmetric = false;
@@ -281,10 +274,12 @@ namespace gosm::internal
             for (Index u = 0; u < layout.n_owned(); ++u)
               if (status[u] == Status::free)
                 for (const RowEntry &entry : (*problem.rows)[u])
-                  { if (status[entry.column] == Status::free)
-                  add(u, entry.column, entry.value);
-                else
-                  fixed.push_back({u, entry.column, entry.value}); }
+                  {
+                    if (status[entry.column] == Status::free)
+                      add(u, entry.column, entry.value);
+                    else
+                      fixed.push_back({u, entry.column, entry.value});
+                  }
           },
           fixed);
       }
