@@ -43,11 +43,14 @@ namespace gosm::internal
       else if (!options.allow_direct_solve)
         hint << "The options rule out a direct solve; set allow_direct_solve "
                 "to true to allow it. ";
-      hint
-        << (outcome.ending == Ending::out_of_steps ? "Allow more steps. " :
-            outcome.ending == Ending::diverged ? "It stagnates or diverges. " :
-                                                 "It stagnates. ")
-        << "Check that the wavenumber is the matrix's own, in the mesh's units";
+      hint << (outcome.ending == Ending::out_of_steps ?
+                 "Allow more steps. " :
+               outcome.ending == Ending::diverged ?
+                 "It stagnates or diverges. " :
+                 "It stagnates. ")
+           << (options.wavenumber > 0 ? "Check that the wavenumber is the "
+                                        "matrix's own, in the mesh's units" :
+                                        "Check the matrix");
       if (options.time_convention != TimeConvention::automatic)
         hint << "; that the forced time convention is the matrix's own";
       if (options.local.precision == Precision::single_precision)

@@ -3,25 +3,10 @@
 #include <compression/joining.h>
 #include <direct/multifrontal_sizes.h>
 
-#include <chrono>
-#include <cstdio>
-
 namespace gosm::internal
 {
   namespace
   {
-    double
-    now()
-    {
-      return std::chrono::duration<double>(
-               std::chrono::steady_clock::now().time_since_epoch())
-        .count();
-    } // DEV
-    double
-    env(const char *n, double d)
-    {
-      return getenv(n) ? atof(getenv(n)) : d;
-    } // DEV
     constexpr const char *compressed_name = "the system matrix";
 
     template <typename Number>
@@ -40,8 +25,6 @@ namespace gosm::internal
                   compressed_name}
         , top_factors(top_factors)
       {
-        double     t0 = now();
-        const bool v  = env("V", 0); // DEV
         budget.require(
           sizeof(Number) *
             entries_below_top(*matrix.analysis.tree, context.kernels.lanes),
@@ -54,38 +37,16 @@ namespace gosm::internal
         request.remainders  = &remainders;
         subtrees.emplace(
           matrix.analysis.tree, matrix.analysis.maps, matrix.entries, request);
-        if (v)
-          printf("subtrees %.2f MB %zu\n",
-                 now() - t0,
-                 subtrees->bytes() >> 20); // DEV
         const Hierarchy hierarchy(matrix.analysis,
                                   *subtrees->patterns[0],
                                   matrix.entries,
                                   matrix.layout,
                                   matrix.n_shared,
                                   matrix.leaf_size);
-        if (v)
-          printf("hierarchy %.2f\n", now() - t0); // DEV
         slots                                  = hierarchy.slots;
         std::vector<SchurBlock<Number>> blocks = assemble_leaves(
           context, hierarchy, *subtrees, std::move(remainders), matrix.entries);
-        auto say = [&](const char *w, Index l) {
-          if (!v)
-            return;
-          double s = 0, m = 0;
-          for (auto &b : blocks)
-            s += b.size(), m = std::max<double>(m, b.size());
-          printf("%s %u: %zu x %.0f (%.0f) t %.2f MB %zu rss %zu\n",
-                 w,
-                 l,
-                 blocks.size(),
-                 s / blocks.size(),
-                 m,
-                 now() - t0,
-                 stages.empty() ? 0 : stages.back()->bytes >> 20,
-                 resident_bytes() >> 20);
-        };
-        say("leaves", 0); // DEV
+        matrix.entries = {};
 
         for (Index l = 0; l < hierarchy.levels.size(); ++l)
           {
@@ -94,23 +55,10 @@ namespace gosm::internal
             if (l > 0)
               stages.push_back(
                 join_blocks(context, hierarchy.levels[l], blocks, null_pivots));
-            if (l > 0)
-              say("join", l); // DEV
-            const GlobalIndex n_blocks = comm.sum<GlobalIndex>(std::count_if(
-              blocks.begin(), blocks.end(), [](const auto &block) {
-                return block.size() > 0;
-              }));
-            if (tolerance > 0 && (int(env("LEVELS", 0x555)) >> l) % 2 == 1 &&
-                n_blocks > env("FEW", 2))
-              { // DEV
-                stages.push_back(
-                  compress_faces(context,
-                                 hierarchy,
-                                 hierarchy.levels[l],
-                                 tolerance * std::pow(env("GROW", 1), l),
-                                 blocks));
-                say("  compress", l);
-              } // DEV
+            if (pays_to_compress(
+                  blocks, l, l + 1 == hierarchy.levels.size(), tolerance))
+              stages.push_back(compress_faces(
+                context, hierarchy, hierarchy.levels[l], tolerance, blocks));
           }
         if (null_pivots.show_singularity())
           fail_as_singular(compressed_name);
@@ -147,6 +95,26 @@ namespace gosm::internal
       }
 
     private:
+      /** Compressing a level costs as much as two or three levels of joining.
+       */
+      bool
+      pays_to_compress(const std::vector<SchurBlock<Number>> &blocks,
+                       const Index                            level,
+                       const bool                             is_last,
+                       const double                           tolerance) const
+      {
+        // Below this, the smallest faces lose hardly any unknowns.
+        constexpr double  least_tolerance_for_leaves = 0.05;
+        const GlobalIndex n_blocks                   = comm.sum<GlobalIndex>(
+          std::count_if(blocks.begin(), blocks.end(), [](const auto &block) {
+            return block.size() > 0;
+          }));
+        if (tolerance == 0 ||
+            (level == 0 && tolerance < least_tolerance_for_leaves))
+          return false;
+        return is_last ? n_blocks > 2 : level % 2 == 0 && n_blocks > 4;
+      }
+
       /** A stage frees as it goes, and its threads each unfold one block. */
       static std::size_t
       bytes_for_next_stage(const std::vector<SchurBlock<Number>> &blocks)

@@ -11,8 +11,9 @@ namespace gosm::internal
    */
   struct MatrixShare
   {
-    const Layout   &layout;
-    const Triplets &entries;
+    const Layout &layout;
+    /** They are freed as soon as they have been used. */
+    Triplets &entries;
     /** Its subtrees have at most `leaf_size` unknowns. */
     const Analysis &analysis;
     Index           leaf_size;

@@ -67,6 +67,6 @@ namespace gosm::internal
          name,
          " is singular. The problem may be at a resonance, or lack a boundary "
          "condition: check the matrix, add absorption, or move the frequency. "
-         "If the whole system is regular, change n_subdomains.");
+         "If it is a part of a regular system, change n_subdomains.");
   }
 } // namespace gosm::internal

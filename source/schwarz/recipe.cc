@@ -149,7 +149,8 @@ namespace gosm::internal
   std::vector<Offer>
   schwarz_offers(const Options &options, const ProblemSummary &problem)
   {
-    // Where its model does not fit, it takes many times the steps.
+    // Where its model does not fit, it takes many times the steps. In a PML it
+    // takes more, and dearer ones.
     const bool is_scalar =
       problem.equation == Equation::helmholtz && problem.n_polarizations == 1;
     const bool suits = better_wave_method({}, problem) == Method::schwarz &&
@@ -168,7 +169,7 @@ namespace gosm::internal
            offers.empty() ? Strength::model : Strength::model_in_double,
            1800 * unit * costs::words_of(precision),
            70 * unit * costs::words_of(precision),
-           (suits ? 2.5 : 60) * (1 + 4 * problem.turned_share),
+           (suits ? 2.5 : 60) * (1 + 14 * problem.turned_share),
            70 * unit * costs::words_of(precision)});
     return offers;
   }

@@ -121,7 +121,7 @@ namespace gosm::internal
   }
 
   std::vector<Offer>
-  Methods::offers() const
+  Methods::offers(const std::optional<Offer> &present) const
   {
     std::vector<Offer> all;
     const auto         add = [&](const std::vector<Offer> &more) {
@@ -135,6 +135,11 @@ namespace gosm::internal
       add(balancing_offers(options, summary));
     if (may_change)
       add(algebraic_offers(options, summary, forecast));
+    const auto is_other = [&](const Offer &offer) {
+      return offer.recipe.method != present->recipe.method;
+    };
+    if (present && !allows_fallback(options))
+      all.erase(std::remove_if(all.begin(), all.end(), is_other), all.end());
     return all;
   }
 

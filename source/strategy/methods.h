@@ -47,9 +47,10 @@ namespace gosm::internal
     void
     analyze();
 
-    /** What can be built now. Not collective. */
+    /** What can be built now, or may follow the @p present offer. Not
+     * collective. */
     std::vector<Offer>
-    offers() const;
+    offers(const std::optional<Offer> &present = {}) const;
 
     /** Replace the method. If that throws, release() has to follow. */
     void

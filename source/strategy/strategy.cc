@@ -259,14 +259,14 @@ namespace gosm::internal
     const bool is_split = methods->decomposition() != nullptr;
     if (is_split && history.empty() && !present)
       return methods->offers().front();
-    std::vector<Offer> offers = methods->offers();
+    std::vector<Offer> offers = methods->offers(present);
     if (!methods->forecast.is_analyzed && offers.back().recipe.is_algebraic())
       {
         const std::optional<Failure> failure =
           failure_of([&] { methods->analyze(); });
         if (failure && !is_split)
           std::rethrow_exception(failure->error);
-        offers = methods->offers();
+        offers = methods->offers(present);
         for (const Offer &offer : offers)
           if (failure && offer.recipe.is_algebraic())
             history.push_back(
@@ -382,7 +382,8 @@ namespace gosm::internal
     };
     History left = history;
     left.push_back({present->recipe, present->strength, Ending::out_of_memory});
-    if (!pays(next_recipe(with_room_checked(methods->offers()), left, wanted)))
+    if (!pays(next_recipe(
+          with_room_checked(methods->offers(present)), left, wanted)))
       return;
     std::swap(history, left);
     const std::optional<Offer> other = choose(wanted);

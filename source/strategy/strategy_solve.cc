@@ -32,7 +32,7 @@ namespace gosm::internal
       left.push_back(
         {present->recipe, present->strength, Ending::stalled, lacks_precision});
       const std::optional<Offer> next =
-        next_recipe(with_room_checked(methods->offers()), left, wanted);
+        next_recipe(with_room_checked(methods->offers(present)), left, wanted);
       const auto was_left = [&](const Setback &setback) {
         return setback.recipe == next->recipe;
       };
@@ -218,8 +218,8 @@ namespace gosm::internal
     statistics.n_sweep_vectors = sweep.n_vectors();
     system.complete_fixed_unknowns(x);
     if (!is_solved && present)
-      outcome.shortage =
-        find_shortage(with_room_checked(methods->offers()), history, *present);
+      outcome.shortage = find_shortage(
+        with_room_checked(methods->offers(present)), history, *present);
     return outcome;
   }
 

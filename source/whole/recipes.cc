@@ -5,18 +5,25 @@ namespace gosm::internal
 {
   namespace
   {
-    /** Whether the energy of many fields drowns in the rounding of single precision. */
+    /** Whether the energy of many fields drowns in the rounding of single
+     * precision. */
     bool
     is_too_soft(const FactorForecast &forecast)
     {
       return forecast.softness > 1e5;
     }
 
-    /** Errors add up along a wave's way, and their squares have to stay below the softest fields' energy. */
+    /** Errors add up along a wave's way, and their squares have to stay below
+     * the softest fields' energy. */
     double
-    first_tolerance(const Options &options, const ProblemSummary &problem, const FactorForecast &forecast)
+    first_tolerance(const Options        &options,
+                    const ProblemSummary &problem,
+                    const FactorForecast &forecast)
     {
-      return options.compression.tolerance.value_or(std::min({0.2, 0.15 * std::pow(2e5 / static_cast<double>(problem.n_unknowns), 0.35), 2 / std::sqrt(forecast.softness + 1)}));
+      return options.compression.tolerance.value_or(std::min(
+        {0.2,
+         0.15 * std::pow(2e5 / static_cast<double>(problem.n_unknowns), 0.35),
+         2.5 / std::sqrt(forecast.softness + 1)}));
     }
 
     /** What holds for any factors of so many @p entries and @p operations. */
@@ -50,9 +57,9 @@ namespace gosm::internal
       Offer offer = offer_of_factors(recipe, forecast.exact, problem, forecast);
       const bool is_double = recipe.precision == Precision::double_precision;
       offer.strength = is_double ? Strength::exact : Strength::exact_in_single;
-      offer.steps_per_digit = is_double                 ? 0.02 :
+      offer.steps_per_digit = is_double             ? 0.02 :
                               is_too_soft(forecast) ? 1000 :
-                                                          0.3;
+                                                      0.3;
       // MUMPS takes about twice as long; gosm's own leaves all ranks but one
       // idle.
       const double slowness = recipe.solver == DirectSolver::multifrontal ?
@@ -71,7 +78,8 @@ namespace gosm::internal
     {
       // All levels together cost a multiple of the first, which grows as the
       // tolerance falls.
-      const double levels = std::pow(0.15 / std::max(recipe.tolerance, 1e-3), 0.3);
+      const double levels =
+        std::pow(0.15 / std::max(recipe.tolerance, 1e-3), 0.3);
       const FactorCost &leaves = forecast.leaves;
       Offer             offer  = offer_of_factors(
         recipe,
@@ -83,12 +91,6 @@ namespace gosm::internal
       return offer;
     }
   } // namespace
-
-  Index
-  compression_leaf_size()
-  {
-    return getenv("LEAF") ? atoi(getenv("LEAF")) : 2000; // DEV
-  }
 
   FactorForecast
   rough_forecast(const ProblemSummary &problem, const bool is_symmetric)
@@ -158,6 +160,18 @@ namespace gosm::internal
                             problem,
                             forecast));
         offers.back().strength = strength;
+      }
+    // Without a direct solve, nothing else has more digits.
+    if (!options.allow_direct_solve && precision == in_single &&
+        allows(options, in_double))
+      {
+        offers.push_back(compression_offer({Method::compression,
+                                            in_double,
+                                            solver,
+                                            offers.back().recipe.tolerance / 5},
+                                           problem,
+                                           forecast));
+        offers.back().strength = Strength::exact_in_single;
       }
     return offers;
   }

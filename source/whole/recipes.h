@@ -7,8 +7,7 @@
 namespace gosm::internal
 {
   /** The most unknowns of a subtree that compression factorises exactly. */
-  Index
-  compression_leaf_size();
+  inline constexpr Index compression_leaf_size = 2000;
 
   /** What factorising the whole matrix takes, over all ranks. */
   struct FactorForecast
@@ -16,7 +15,7 @@ namespace gosm::internal
     FactorCost exact;
     /** Of the subtrees below the first compression. */
     FactorCost leaves;
-    bool       is_real          = false;
+    bool       is_real = false;
     /** As BalancedMatrix has it; 0 if it is not known. */
     double softness = 0;
     /** Whether it comes from an analysis, whose cost is then spent. */

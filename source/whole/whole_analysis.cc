@@ -56,7 +56,7 @@ namespace gosm::internal
       });
     fill.emplace(entries, order, n_shared);
     exact       = fill->cost();
-    leaves      = fill->cost(compression_leaf_size());
+    leaves      = fill->cost(compression_leaf_size);
     fingerprint = pattern;
   }
 

@@ -75,14 +75,14 @@ namespace gosm::internal
     class CompressionMethod final : public BalancedEquation
     {
     public:
-      CompressionMethod(const WholeIngredients &given, const double tolerance)
+      CompressionMethod(WholeIngredients &given, const double tolerance)
         : BalancedEquation(given.system, given.balance)
         , factors(make_compressed_factors(
             {given.matrix.system.layout,
              given.entries,
              *given.analysis.with_subtrees(given.entries,
-                                           compression_leaf_size()),
-             compression_leaf_size(),
+                                           compression_leaf_size),
+             compression_leaf_size,
              given.analysis.n_shared},
             tolerance,
             given.options,
