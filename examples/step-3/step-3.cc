@@ -163,7 +163,7 @@ namespace Step3
     gosm::Solver<dim> solver;
   };
 
-  // gosm needs the wavenumber and nothing else: not the PML, not the degree,
+  // gosm is told the wavenumber and nothing else: not the PML, not the degree,
   // and no communicator, which it takes from the triangulation.
   gosm::Solver<dim>::AdditionalData
   solver_options(const Settings &settings)
@@ -253,9 +253,9 @@ namespace Step3
   // @sect4{The solve}
 
   // `initialize` calls `cell_matrix` on the cells of this rank, and adds the
-  // results straight into the matrices of its subdomains. It notices that the
-  // mesh has changed and starts afresh. The mapping lets it integrate over the
-  // same curved faces as we do.
+  // results straight into its own matrices. It notices that the mesh has
+  // changed and starts afresh. The mapping lets it integrate over the same
+  // curved faces as we do.
   void
   Scattering::solve()
   {

@@ -211,7 +211,9 @@ namespace Step5
   // wall a perfect conductor.
   //
   // All these cubes are oriented alike, which FE_Nedelec(1) needs before
-  // deal.II 9.7. For a mesh from a file, use FE_NedelecSZ.
+  // deal.II 9.7. For a mesh from a file, use FE_NedelecSZ. On a distributed
+  // mesh the ranks may orient that element's edges and faces differently, and
+  // gosm then refuses it: take a shared triangulation in that case.
   Waveguide::Waveguide(const Settings &settings)
     : triangulation(MPI_COMM_WORLD)
     , fe(settings.order)
@@ -265,8 +267,8 @@ namespace Step5
   // @sect4{The solve}
 
   // These are the lines that solve a scalar problem. gosm sees the edge
-  // element in the DoFHandler, and chooses an impedance and a coarse space for
-  // tangential fields.
+  // element in the DoFHandler, and chooses a method that suits Maxwell's
+  // equations.
   void
   Waveguide::solve()
   {

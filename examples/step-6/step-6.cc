@@ -99,7 +99,8 @@ namespace Step6
 
     // A room without losses is slow to solve at first, because of the very
     // modes that we are looking for. gosm keeps the directions that have slowed
-    // it down, and so the later solves take fewer steps.
+    // it down. After a few solves it also asks whether factorising the whole
+    // matrix would pay.
     void
     vmult(Vector<double> &dst, const Vector<double> &src) const
     {
