@@ -1,11 +1,12 @@
 // Random meshes, partitions, degrees, constraints, equations and options give
 // UMFPACK's solution. So do random hard problems with default options, and few
-// of them need a direct solve. GOSM_SEEDS="first count" in the environment runs
-// other seeds.
+// of them need a direct solve. So do problems in random units, in each field
+// and region. GOSM_SEEDS="first count" in the environment runs other seeds.
 
 #include <support/conditioning.h>
 #include <support/hard_draws.h>
 #include <support/problem.h>
+#include <support/rescaled_draws.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -20,7 +21,8 @@ namespace
   constexpr unsigned int most_steps        = 150;
   constexpr double       most_direct_share = 0.01;
 
-  constexpr unsigned int n_random_problems = 25;
+  constexpr unsigned int n_random_problems   = 25;
+  constexpr unsigned int n_rescaled_problems = 60;
   /** One of each kind. */
   constexpr unsigned int n_hard_problems = 17;
 
@@ -396,6 +398,12 @@ namespace
                     share,
                     most_direct_share);
   }
+
+  void
+  rescaled_problems()
+  {
+    check_rescaled_problems(seeds(n_rescaled_problems));
+  }
 } // namespace
 
 int
@@ -406,5 +414,6 @@ main(int argc, char **argv)
                    {{"random problems", random_problems},
                     {"strained bases", strained_bases},
                     {"broken exchanges", broken_exchanges},
-                    {"hard problems", random_hard_problems}});
+                    {"hard problems", random_hard_problems},
+                    {"rescaled problems", rescaled_problems}});
 }
