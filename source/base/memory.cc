@@ -104,8 +104,9 @@ namespace gosm::internal
   MemoryBudget::limit_for(const std::size_t resident,
                           const std::size_t bytes) const
   {
+    // A large page, or many small blocks, may come unannounced.
     if (stated_limit > 0)
-      return stated_limit;
+      return bytes_left(stated_limit, huge_page);
     const auto share_of = [&](const std::size_t free) {
       return static_cast<std::size_t>(share * static_cast<double>(free));
     };
@@ -167,7 +168,7 @@ namespace gosm::internal
     const ProcessSize size = process_size();
     check(size.resident,
           limit_for(size.resident, bytes),
-          stated_limit > 0 ? "memory_limit" :
+          stated_limit > 0 ? "memory_limit, less a reserve" :
                              "this rank's share of the free memory");
 
 

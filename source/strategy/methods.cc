@@ -64,7 +64,8 @@ namespace gosm::internal
 
     const ThreadLimit limit(problem.forms->are_thread_safe ? most_threads : 1);
     // With the models' rows, the impedances and the scratch of their assembly.
-    constexpr double bytes_per_entry = 36;
+    const double bytes_per_entry =
+      wave_method == Method::schwarz && !problem.rows ? 56 : 36;
     budget.require(static_cast<std::size_t>(
                      bytes_per_entry * summary.n_entries * layout->n_owned() /
                      static_cast<double>(summary.n_unknowns)),

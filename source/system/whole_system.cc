@@ -285,8 +285,15 @@ namespace gosm::internal
       }
     else
       {
-        budget.require(4 * problem.mesh.cell_unknowns.items.size() *
-                         bytes_to_collect_an_entry,
+        // The cells' entries overlap, but the builder's storage doubles.
+        constexpr std::size_t bytes_of_a_cell_entry = 68;
+        std::size_t           n_entries             = 0;
+        for (Index cell = 0; cell < problem.mesh.n_cells(); ++cell)
+          {
+            const std::size_t n = problem.mesh.cell_unknowns[cell].size();
+            n_entries += n * n;
+          }
+        budget.require(n_entries * bytes_of_a_cell_entry,
                        "the sum of the cell matrices");
         system = collect(
           layout, [&](const auto &add) { visit_cells(problem, add); }, fixed);

@@ -118,7 +118,7 @@ namespace
   available()
   {
     constexpr std::size_t room  = 64U << 20U;
-    constexpr std::size_t slack = 1U << 20U;
+    constexpr std::size_t slack = 3U << 20U;
     const MemoryBudget    budget(resident_bytes() + room, 1.);
     const std::size_t     left = budget.available();
     check("a stated limit leaves what is not in use",
