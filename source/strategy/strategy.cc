@@ -407,9 +407,9 @@ namespace gosm::internal
     else if (comm.any(!methods->driver))
       {
         methods->release();
-        if (const std::optional<Failure> failure =
-              try_to_build(*present, ignore_phase))
-          std::rethrow_exception(failure->error);
+        // It may fail on the transpose, where another method does not.
+        if (try_to_build(*present, ignore_phase))
+          build_first();
       }
     return *methods->driver;
   }
