@@ -105,7 +105,9 @@ namespace gosm::internal
           whole = make_whole_system(*split, budget);
         balanced.emplace(*whole, *balance);
       }
-    budget.require(entries ? 0 : 72 * whole->matrix().entries.values.size(),
+    // On several ranks the entries are listed again, in global numbers.
+    const std::size_t bytes = entries ? 0 : comm.size() > 1 ? 110 : 72;
+    budget.require(bytes * whole->matrix().entries.values.size(),
                    "ordering the matrix");
     if (!entries)
       entries = balanced->entries(precision, BalancedMatrix::Numbering::local);
