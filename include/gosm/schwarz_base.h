@@ -50,8 +50,8 @@ namespace gosm
      * - a callable `void(const active_cell_iterator &, FullMatrix<Number> &)`
      *   that fills the sized and zeroed matrix of a locally owned cell, with
      *   `Number` either `std::complex<double>` or, for a real matrix, `double`.
-     *   It is called for each cell, perhaps twice, in no particular order. An
-     * `auto` matrix argument counts as complex.
+     *   It may be called several times for a cell, in no particular order.
+     *   An `auto` matrix argument counts as complex.
      *
      * A matrix must have been assembled with the closed @p constraints. Either
      * way their inhomogeneities belong in the right-hand side, where

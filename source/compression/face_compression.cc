@@ -283,10 +283,15 @@ namespace gosm::internal
         if (glob.z.size() == 0)
           return;
         const Index              p = glob.size;
-        const View<const Number> h = glob.z.view().column_range(context.other(side) * (p + 1), p + 1);
-        const auto source = [&](const Index k) { return static_cast<Index>(std::real(h(k, p))); };
+        const View<const Number> h =
+          glob.z.view().column_range(context.other(side) * (p + 1), p + 1);
+        const auto source = [&](const Index k) {
+          return static_cast<Index>(std::real(h(k, p)));
+        };
         // Few columns are out of order, or have an entry below the diagonal.
-        const auto is_needed = [&](const Index k) { return source(k) != k || (k > 0 && h(k, k - 1) != Number()); };
+        const auto is_needed = [&](const Index k) {
+          return source(k) != k || (k > 0 && h(k, k - 1) != Number());
+        };
         const View<Number> before = shaped(squares[2], panel.rows, p);
         for (Index k = 0; k < p; ++k)
           if (is_needed(k))
@@ -297,7 +302,12 @@ namespace gosm::internal
         multiply_by_triangle(panel, h.column_range(0, p));
         for (Index k = 1; k < p; ++k)
           if (h(k, k - 1) != Number())
-            multiply<Number>(panel.column_range(k - 1, 1), Op::plain, before.column_range(k, 1), Op::plain, h.block(k, 1, k - 1, 1), Store::add);
+            multiply<Number>(panel.column_range(k - 1, 1),
+                             Op::plain,
+                             before.column_range(k, 1),
+                             Op::plain,
+                             h.block(k, 1, k - 1, 1),
+                             Store::add);
       }
 
       /** S = Z₀ᵀ S Z₁, and the Gram matrices of its couplings. */
@@ -390,7 +400,8 @@ namespace gosm::internal
         for (Index side = 0; glob.z.size() > 0 && side < context.n_sides();
              ++side)
           {
-            const View<const Number> h = glob.z.view().column_range(side * (p + 1), p + 1);
+            const View<const Number> h =
+              glob.z.view().column_range(side * (p + 1), p + 1);
             Matrix<Number> z(p, p);
             for (Index k = 0; k < p; ++k)
               for (Index i = 0; i < std::min(k + 2, p); ++i)

@@ -100,11 +100,12 @@ namespace gosm::internal
             const Number root =
               std::sqrt(sign * inverse[k]) * (side == 1 ? sign : 1);
             bases(k, bases.cols() - 1) = context.symmetric ? sign : 1;
- bases(k, side * (p + 1) + p) = static_cast<Real>(front.labels[side][k]);
+            bases(k, side * (p + 1) + p) =
+              static_cast<Real>(front.labels[side][k]);
             for (Index i = 0; i < std::min(k + 2, p); ++i)
               {
-                const Number entry =
-                  bases(i, side * (p + 1) + k) = z(i, k) * root;
+                const Number entry = bases(i, side * (p + 1) + k) =
+                  z(i, k) * root;
                 largest =
                   magnitude(entry) <= largest ? largest : magnitude(entry);
               }

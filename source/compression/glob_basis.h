@@ -8,8 +8,10 @@ namespace gosm::internal
   /**
    * The bases Z₀ of the rows and Z₁ of the columns in which a glob's block is
    * Z₀ᵀ A Z₁ = J. J is the identity, or for a real symmetric A has signs on its
-   * diagonal. The result is [H₀ r₀ H₁ r₁ j], or [H r j] if A is symmetric, in one
-   * block that ranks can exchange. Row i of the upper Hessenberg matrix H is row rᵢ of Z, and j is the diagonal of J. It is empty if A is nearly singular.
+   * diagonal. The result is [H₀ r₀ H₁ r₁ j], or [H r j] if A is symmetric, in
+   * one block that ranks can exchange. Row i of the upper Hessenberg matrix H
+   * is row rᵢ of Z, and j is the diagonal of J. It is empty if A is nearly
+   * singular.
    */
   template <typename Number>
   Matrix<Number>

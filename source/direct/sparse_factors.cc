@@ -67,6 +67,7 @@ namespace gosm::internal
          name,
          " is singular. The problem may be at a resonance, or lack a boundary "
          "condition: check the matrix, add absorption, or move the frequency. "
-         "If it is a part of a regular system, change n_subdomains.");
+         "If it is a subdomain's part of a regular system, another number of "
+         "subdomains helps.");
   }
 } // namespace gosm::internal

@@ -26,7 +26,8 @@ namespace gosm::internal
 
     /**
      * The norm of the inverse of small patches of the matrix, which few of them
-     * exceed. It is large where many fields have almost no energy, as gradients at low frequency.
+     * exceed. It is large where many fields have almost no energy, as gradients
+     * at low frequency.
      */
     double
     softness() const;

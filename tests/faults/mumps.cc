@@ -50,8 +50,8 @@ namespace
       options.precision = matrix.precision;
       factors           = make_mumps_factors(options, "the grid");
       Structure structure;
-      structure.elimination_order  = order_by_metis(matrix);
-      estimate                     = factors->analyze(matrix, structure);
+      structure.elimination_order = order_by_metis(matrix);
+      estimate                    = factors->analyze(matrix, structure);
     }
 
     Grid(const Grid &) = delete;

@@ -24,7 +24,12 @@ namespace tests
     {
       comm.guard([&] {
         user = core::read_problem(
-          comm, problem.mappings, problem.dof_handler, data, input, core::possible_pairings(problem.dof_handler, data, input.is_real)[0]);
+          comm,
+          problem.mappings,
+          problem.dof_handler,
+          data,
+          input,
+          core::possible_pairings(problem.dof_handler, data, input.is_real)[0]);
         const core::Problem &read = user.problem;
         decomposition.emplace(
           *read.layout,

@@ -28,7 +28,8 @@ namespace
     return model;
   }
 
-  /** What follows the Schwarz method here. A direct solve would leave ranks idle. */
+  /** What follows the Schwarz method here. A direct solve would leave ranks
+   * idle. */
   Method
   successor()
   {
@@ -77,8 +78,7 @@ namespace
     gosm::Solver<2>       solver(control, problem.data(subdomains(9)));
     problem.initialize(solver);
     problem.check_solve("the first solve", solver);
-    check("it changed its method",
-          has_changed(solver.statistics()));
+    check("it changed its method", has_changed(solver.statistics()));
     check_steps("the first solve", control.last_step());
     unsigned int n_steps = 0;
     for (const gosm::Attempt &attempt : solver.statistics().attempts)
@@ -123,8 +123,7 @@ namespace
       largest = std::max(largest, problem.residual(x[c], b[c]));
     check("all meet the tolerance", meets(largest, control.tolerance()));
     problem.check_solution("the first", x[0], b[0]);
-    check("the change is on record",
-          has_changed(solver.statistics()));
+    check("the change is on record", has_changed(solver.statistics()));
   }
 
   void
