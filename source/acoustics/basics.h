@@ -8,6 +8,9 @@
 #include <complex>
 #include <iomanip>
 #include <iostream>
+#include <optional>
+#include <utility>
+#include <vector>
 
 /**
  * The program gosm-acoustics. Inside it, all quantities are in metres and

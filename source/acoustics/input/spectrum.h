@@ -48,7 +48,7 @@ namespace acoustics
 
   /** The two parts of "2 - 0.5i", each with its sign; nothing without an i. */
   std::optional<std::array<std::string, 2>>
-  complex_parts(const std::string &text);
+  complex_parts(const std::string &given);
 } // namespace acoustics
 
 #endif

@@ -179,8 +179,10 @@ namespace acoustics
       {
         const double step =
           round_step(high - low, std::max(1., length / (side == 0 ? 80 : 36)));
-        for (auto tick = std::lround(std::ceil(low / step - 1e-6));
-             tick * step < high + 1e-6 * step;
+        // The ends are rounded to whole pixels.
+        const double pixel = (high - low) / length;
+        for (auto tick = std::lround(std::ceil((low - pixel / 2) / step));
+             tick * step < high + pixel / 2;
              ++tick)
           {
             const double along = length * (tick * step - low) / (high - low);

@@ -31,7 +31,7 @@ namespace acoustics
   {
   public:
     /** The empty table shows at once if the directory is not writable. */
-    SweepTable(std::string name, const std::string &header);
+    SweepTable(std::string given_name, const std::string &columns);
 
     /** Append the @p rows of the frequency with this @p number to the partial
      * file. */
