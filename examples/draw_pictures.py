@@ -69,11 +69,9 @@ def draw_field(axes, corners, values, title):
     axes.margins(0)
 
 
-def draw_subdomains(axes, corners, labels, title, line_width=0.0):
+def draw_subdomains(axes, corners, labels, title):
     colours = plt.cm.tab20(labels[:, 0].astype(int) * 7 % 20)
-    axes.add_collection(PolyCollection(corners, facecolors=colours, edgecolors="k",
-                                       linewidths=line_width,
-                                       antialiased=line_width > 0))
+    axes.add_collection(PolyCollection(corners, facecolors=colours, linewidths=0, antialiased=False))
     axes.set(title=title, aspect="equal")
     axes.margins(0)
 
@@ -134,7 +132,9 @@ def step_3():
     fields = cut(read_vtu("sphere.vtu"), 2, 0)
     corners = fields["points"][:, :, :2]
     left, right = panels(1, 2, (10, 4.6))
-    draw_subdomains(left, corners, fields["subdomain"], "Nodes and subdomains", 0.2)
+    left.add_collection(PolyCollection(corners, facecolors="w", edgecolors="k", linewidths=0.3))
+    left.set(title="Nodes", aspect="equal")
+    left.margins(0)
     draw_field(right, corners, fields["scattered_re"], "Scattered field, real part")
     right.add_patch(plt.Circle((0, 0), 3.25, fill=False, linestyle="--"))
     save("step-3-solution.png")

@@ -217,7 +217,7 @@ namespace Step2
 
   // @sect3{The solver: after}
 
-  // gosm takes the same real matrix and the same vectors. It needs the
+  // gosm takes the same real matrix and the same vectors. It uses the
   // DoFHandler to cut the mesh into subdomains and to pair each real part with
   // its imaginary part, and the wavenumber for the conditions between the
   // subdomains. The tolerance is absolute, as for every deal.II solver.

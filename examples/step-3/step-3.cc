@@ -325,14 +325,9 @@ namespace Step3
   void
   Scattering::write_output() const
   {
-    const std::vector<unsigned int> ids = solver.subdomain_ids();
-    const Vector<double>            subdomains(ids.begin(), ids.end());
-
     DataOut<dim> data_out;
     data_out.attach_dof_handler(dof_handler);
     data_out.add_data_vector(solution, "scattered");
-    data_out.add_data_vector(
-      subdomains, "subdomain", DataOut<dim>::type_cell_data);
     data_out.build_patches(mapping, degree, DataOut<dim>::curved_inner_cells);
     Tutorial::write_vtu(data_out, "sphere.vtu");
   }
@@ -358,12 +353,7 @@ namespace Step3
 
         solve();
         error = relative_error();
-        print("  ",
-              control.last_step(),
-              " steps on ",
-              solver.statistics().n_subdomains,
-              " subdomains, error ",
-              error);
+        print("  ", control.last_step(), " steps, error ", error);
       }
     write_output();
     Tutorial::check_below("the relative error",

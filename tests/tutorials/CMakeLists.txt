@@ -63,12 +63,12 @@ add_test(NAME tutorials/snippet
 gosm_register_test(tutorials/snippet TARGETS step-2)
 tutorial_test(step-3 success RANKS 3
   RUN step-3 --wavenumber 1.5 --refinements 2 --cycles 3 --max-error 0.03
-  PRINTS "${under_30_steps} ${several_subdomains}, error 0.01"
+  PRINTS "^  compression in single precision, ([0-9]|1[01]) steps: converged" "steps, error 0.01"
          "Check passed" "Wrote sphere.vtu")
-# Further refinement must not cost many more steps.
+# Many hanging nodes on a small mesh: the factorisation is forecast to win.
 tutorial_test(step-3-graded success
   RUN step-3 --wavenumber 4 --refinements 2 --cycles 3 --max-error 1
-  PRINTS "^  1[0-7] steps on [0-9]+ subdomains, error 0.1" "Check passed")
+  PRINTS "^  direct in single precision" "^  [1-3] steps, error 0.1" "Check passed")
 tutorial_test(step-4 success
   RUN step-4
   PRINTS "by earlier-solutions" "Check passed" "Wrote plug.csv")
