@@ -373,9 +373,8 @@ namespace
 
     const std::string segy = all_parsers().back().sample;
     const auto        with =
-      [](std::string bytes, const std::size_t at, const char value) {
-        bytes.at(at) = value;
-        return bytes;
+      [](const std::string &bytes, const std::size_t at, const char value) {
+        return bytes.substr(0, at) + value + bytes.substr(at + 1);
       };
     constexpr std::size_t first = 3600;
     constexpr std::size_t trace = 242;
