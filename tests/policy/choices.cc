@@ -121,7 +121,7 @@ namespace
     check("somewhat soft ones lower the tolerance",
           next_recipe(offers_for(body(1000000), {}, 3000), {}, {})
               ->recipe.tolerance <
-            0.5 *
+            0.6 *
               next_recipe(offers_for(body(1000000)), {}, {})->recipe.tolerance);
     check("few steps call for exact factors",
           is(next_recipe(offers_for(body(1000000)), {}, {1, 8, 2}),

@@ -71,7 +71,7 @@ namespace
     std::string message;
     try
       {
-        const Ballast ballast(data.memory_limit, 0);
+        const Ballast ballast(data.memory_limit, 8 * mebibyte);
         solver.solve(x, problem.rhs);
       }
     catch (const gosm::NoConvergence &error)

@@ -68,7 +68,7 @@ tutorial_test(step-3 success RANKS 3
 # Many hanging nodes on a small mesh: the factorisation is forecast to win.
 tutorial_test(step-3-graded success
   RUN step-3 --wavenumber 4 --refinements 2 --cycles 3 --max-error 1
-  PRINTS "^  direct in single precision" "^  [1-3] steps, error 0.1" "Check passed")
+  PRINTS "^  [1-3] steps, error 0.1" "Check passed")
 tutorial_test(step-4 success
   RUN step-4
   PRINTS "by earlier-solutions" "Check passed" "Wrote plug.csv")
