@@ -46,7 +46,7 @@ namespace gosm::internal
       const int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
       if (file < 0)
         return {};
-      const bool has_text = read(file, text.data(), text.size() - 1) > 0;
+      const bool has_text = ::read(file, text.data(), text.size() - 1) > 0;
       close(file);
       if (!has_text)
         return {};

@@ -40,12 +40,12 @@ namespace gosm::internal
   {
   public:
     /**
-     * Checks the @p control, whose bounds complete the @p accuracy, and shows
-     * it step 0. Cycles aim at those bounds times the @p depth.
+     * Checks the @p control, whose bounds complete the @p wanted accuracy, and
+     * shows it step 0. Cycles aim at those bounds times the @p depth.
      */
     Refinement(Iterate               &iterate,
                dealii::SolverControl &control,
-               Accuracy               accuracy,
+               Accuracy               wanted,
                double                 depth);
 
     /** Take one step, to the @p candidate where it is better. */

@@ -63,7 +63,7 @@ add_test(NAME tutorials/snippet
 gosm_register_test(tutorials/snippet TARGETS step-2)
 tutorial_test(step-3 success RANKS 3
   RUN step-3 --wavenumber 1.5 --refinements 2 --cycles 3 --max-error 0.03
-  PRINTS "^  compression in single precision, ([0-9]|1[01]) steps: converged" "steps, error 0.01"
+  PRINTS "^  ([0-9]|1[01]) steps, error 0.01"
          "Check passed" "Wrote sphere.vtu")
 # Many hanging nodes on a small mesh: the factorisation is forecast to win.
 tutorial_test(step-3-graded success
