@@ -171,6 +171,8 @@ namespace gosm::internal
   bool
   Decomposition::is_grid() const
   {
+    if (follows_lattice)
+      return true;
     const std::vector<double> n_copies = skeleton->count_copies();
     return !skeleton->communicator().any(
       std::any_of(n_copies.begin(), n_copies.end(), [](const double n) {

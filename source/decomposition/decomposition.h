@@ -53,6 +53,9 @@ namespace gosm::internal
     bool
     is_grid() const;
 
+    /** Whether they are the boxes of a lattice, cut by the ranks' borders. */
+    bool follows_lattice = false;
+
     std::vector<Subdomain> subdomains;
     std::vector<Index>     subdomain_of_cell;
     /** For each unknown of a subdomain, the mean of its cells' centres. */

@@ -97,20 +97,6 @@ namespace gosm::internal
     return part_side;
   }
 
-  Index
-  nearest_count_of_cubes(const MeshTables &mesh, const Index n_parts)
-  {
-    std::vector<Index> all(mesh.n_cells());
-    std::iota(all.begin(), all.end(), 0);
-    const std::array<double, 3> sides =
-      Box(mesh, {all.data(), all.data() + all.size()}).sides();
-    const double edge  = edge_of_cubes(sides, n_parts);
-    double       count = 1;
-    for (const double side : sides)
-      count *= side > edge ? std::round(side / edge) : 1;
-    return std::clamp<Index>(static_cast<Index>(count), 2, mesh.n_cells());
-  }
-
   Box::Box(const MeshTables &mesh, const Span<const Index> cells)
   {
     std::array<double, 3> least = mesh.centers[cells[0]];

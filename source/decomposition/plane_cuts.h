@@ -67,11 +67,6 @@ namespace gosm::internal
   /** The edge of @p n_parts cubes that fill a box with these @p sides. */
   double
   edge_of_cubes(std::array<double, 3> sides, Index n_parts);
-
-  /** A number near @p n_parts for which cut_into_boxes() gives a grid of cubes.
-   */
-  Index
-  nearest_count_of_cubes(const MeshTables &mesh, Index n_parts);
 } // namespace gosm::internal
 
 #endif

@@ -1,6 +1,6 @@
 #include <balancing/recipe.h>
 #include <base/fingerprint.h>
-#include <decomposition/plane_cuts.h>
+#include <decomposition/lattice.h>
 #include <schwarz/recipe.h>
 #include <strategy/subdomain_choice.h>
 
@@ -21,6 +21,21 @@ namespace gosm::internal
         2, problem.n_ranks * std::max<GlobalIndex>(1, of_rank));
     }
 
+    /** Both methods take far fewer steps on cubes whose faces line up. */
+    std::optional<std::vector<Index>>
+    try_lattice(const Communicator   &comm,
+                const MeshTables     &mesh,
+                const Options        &options,
+                const ProblemSummary &problem)
+    {
+      const GlobalIndex n_parts = choose_n_subdomains(options, problem);
+      if (options.n_subdomains > 0 || problem.has_user_subdomains ||
+          !problem.is_cartesian || options.partitioner == Partitioner::metis ||
+          n_parts <= 4 * problem.n_ranks)
+        return std::nullopt;
+      return lattice_labels(comm, mesh, n_parts);
+    }
+
     Partition
     make_partition(const Communicator   &comm,
                    const MeshTables     &mesh,
@@ -39,13 +54,8 @@ namespace gosm::internal
           options.partitioner :
           (problem.is_cartesian ? Partitioner::geometric :
                                   Partitioner::automatic);
-      Index n_own = apportion(n_cells, n_parts)[comm.rank()];
-      // Balancing takes far fewer steps on cubes whose faces line up.
-      if (options.n_subdomains == 0 && method == Partitioner::geometric &&
-          n_own > 4 &&
-          better_wave_method(options, problem) == Method::balancing)
-        n_own = nearest_count_of_cubes(mesh, n_own);
-      return partition_cells(mesh, n_own, method);
+      return partition_cells(
+        mesh, apportion(n_cells, n_parts)[comm.rank()], method);
     }
 
   } // namespace
@@ -74,13 +84,16 @@ namespace gosm::internal
       return true;
 
     decomposition.reset();
-    decomposition = std::make_unique<Decomposition>(
+    const auto lattice = try_lattice(comm, problem.mesh, options, summary);
+    decomposition      = std::make_unique<Decomposition>(
       layout,
       problem.mesh,
       *problem.forms,
-      make_partition(comm, problem.mesh, options, summary),
+      lattice ? partition_by_labels(*lattice) :
+                     make_partition(comm, problem.mesh, options, summary),
       traces);
-    fingerprint = new_fingerprint;
+    decomposition->follows_lattice = lattice.has_value();
+    fingerprint                    = new_fingerprint;
     return false;
   }
 } // namespace gosm::internal
