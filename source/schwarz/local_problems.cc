@@ -57,37 +57,25 @@ namespace gosm::internal
     }
 
     /**
-     * An impedance that is opposite in phase to the matrix resonates with it,
-     * as in a metal or on a nearly soft wall. All copies of a trace get the
-     * same turn, so that the turned blocks still add up to the turned matrix.
+     * An impedance that differs much in phase from the matrix reflects, or even
+     * resonates, as in a metal, on a nearly soft wall or in a PML. All copies
+     * of a trace get the same turn, so that the turned blocks still add up to
+     * the turned matrix.
      */
     std::vector<Complex>
-    find_turns(const SplitSystem &system, const Scaling &scaling)
+    find_turns(const std::vector<double> &angles)
     {
-      const Skeleton &skeleton       = *system.decomposition.skeleton;
-      const Complex   inverse_factor = 1. / scaling.factor;
-      Vectors         diagonal(skeleton.n_traces(), 1);
-      for (Index j = 0, t = 0; j < system.blocks.size(); ++j)
-        for (Index i = 0; t < skeleton.first_trace_of(j + 1); ++i, ++t)
-          diagonal(t) = scaling.oriented(
-            times(inverse_factor, system.blocks[j].entries(i, i)));
-      Vectors total;
-      skeleton.sum(total, diagonal);
-      skeleton.spread(diagonal, total);
-
       // Ordinary losses stay above -free_angle. Positive angles come from a
-      // PML, where turning costs steps, unless they overshoot the negative
-      // axis.
+      // PML, whose modes have phases from about zero up to the diagonal's.
       constexpr double     free_angle = 0.7;
-      constexpr double     overshoot  = 0.2;
-      std::vector<Complex> turns(skeleton.n_traces(), 1.);
-      for (Index t = 0; t < turns.size(); ++t)
-        {
-          double angle = std::arg(diagonal(t));
-          angle -= angle > pi - overshoot ? 2 * pi : 0;
-          if (angle < -free_angle)
-            turns[t] = std::polar(1., -(angle + free_angle) / 2);
-        }
+      constexpr double     pml_share  = 0.5;
+      std::vector<Complex> turns;
+      turns.reserve(angles.size());
+      for (const double angle : angles)
+        turns.push_back(std::polar(
+          1.,
+          -(angle > 0 ? pml_share * angle : std::min(angle + free_angle, 0.)) /
+            2));
       return turns;
     }
   } // namespace
@@ -97,15 +85,14 @@ namespace gosm::internal
                                const Impedance           &impedance,
                                const std::vector<double> &weights,
                                const Complex              z,
-                               const bool                 follows_phase)
+                               const std::vector<double> &angles)
     : system(system)
     , skeleton(*system.decomposition.skeleton)
     , scaling(scaling)
     , impedance(impedance)
     , weights(weights)
     , z(z)
-    , turns(follows_phase ? find_turns(system, scaling) :
-                            std::vector<Complex>(skeleton.n_traces(), 1.))
+    , turns(find_turns(angles))
   {}
 
   void

@@ -13,8 +13,8 @@ namespace gosm::internal
    * subdomains. A layer impedance enters with its inner unknowns appended to
    * the subdomain's.
    *
-   * If the impedance @p follows_phase, A stands for Q A Q and l for Q l, with a
-   * diagonal Q that turns the diagonal of A towards the positive axis.
+   * A stands for Q A Q and l for Q l, with a diagonal Q that turns the diagonal
+   * of A from its @p angles towards the positive axis.
    *
    * A load is a residual of the user's system with its ghosts. Each subdomain
    * takes the part D of it, and gives the part D of its solution.
@@ -27,7 +27,7 @@ namespace gosm::internal
                   const Impedance           &impedance,
                   const std::vector<double> &weights,
                   Complex                    z,
-                  bool                       follows_phase);
+                  const std::vector<double> &angles);
 
     /**
      * Order the unknowns where the subdomains have no order yet, and

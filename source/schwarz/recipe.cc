@@ -37,15 +37,18 @@ namespace gosm::internal
      * The coarse factors grow faster than the problem, and steeply with the
      * bound. On large problems a step or two more is the cheaper, except for
      * Maxwell, where it would be ten. A surface that is ragged by tetrahedra is
-     * longer than it is wide, so it has the same waves at a lower bound.
+     * longer than it is wide, so it has the same waves at a lower bound. A
+     * solid with such a surface also has slow waves along its edges and ridges.
      */
     double
     best_coarse_bound(const ProblemSummary &problem)
     {
       if (problem.equation == Equation::maxwell)
         return 1.3;
-      if (problem.dim == 3 && !problem.is_cartesian &&
-          problem.n_unknowns > 100000)
+      const bool is_ragged = problem.dim == 3 && !problem.is_cartesian;
+      if (is_ragged && problem.equation == Equation::elasticity)
+        return 2.2;
+      if (is_ragged && problem.n_unknowns > 100000)
         return 1.1;
       return problem.n_unknowns > 200000 ? 1.2 : 1.3;
     }
@@ -53,14 +56,14 @@ namespace gosm::internal
     /**
      * Between boxes in a regular grid, the modes of faces take as few steps as
      * those of subdomains. Between other shapes their errors add up along a
-     * wave's way, which only a very large coarse matrix outweighs.
+     * wave's way, so that the steps grow without bound.
      */
     bool
     are_faces_better(const ProblemSummary &problem, const bool is_grid)
     {
       return problem.dim == 3 && problem.is_cartesian &&
-             problem.equation != Equation::maxwell &&
-             problem.n_unknowns > (is_grid ? 200000 : 2000000);
+             problem.equation != Equation::maxwell && is_grid &&
+             problem.n_unknowns > 200000;
     }
 
     /**

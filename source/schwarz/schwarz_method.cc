@@ -35,7 +35,7 @@ namespace gosm::internal
                         weights.end(),
                         other_weights.begin(),
                         [](const double a, const double b) {
-                          return a < 0.45 || std::abs(a - b) < 0.01;
+                          return a < 0.45 || std::abs(a - b) < 0.05;
                         });
     }
   } // namespace
@@ -58,7 +58,7 @@ namespace gosm::internal
                      impedance,
                      weights,
                      z,
-                     settings.phase_follows_matrix)
+                     models.angles)
     , comm(system.layout.communicator())
     , settings(settings)
     , budget(budget)

@@ -4,15 +4,48 @@
 
 namespace gosm::internal
 {
+  namespace
+  {
+    /** For each trace, the angle of the whole matrix's diagonal. Collective. */
+    std::vector<double>
+    diagonal_angles(const SplitSystem &system, const Scaling &scaling)
+    {
+      const Skeleton &skeleton       = *system.decomposition.skeleton;
+      const Complex   inverse_factor = 1. / scaling.factor;
+      Vectors         diagonal(skeleton.n_traces(), 1);
+      for (Index j = 0, t = 0; j < system.blocks.size(); ++j)
+        for (Index i = 0; t < skeleton.first_trace_of(j + 1); ++i, ++t)
+          diagonal(t) = scaling.oriented(
+            times(inverse_factor, system.blocks[j].entries(i, i)));
+      Vectors total;
+      skeleton.sum(total, diagonal);
+      skeleton.spread(diagonal, total);
+
+      // A metal's diagonal may lie just beyond the negative axis.
+      constexpr double    overshoot = 0.2;
+      std::vector<double> angles(skeleton.n_traces());
+      for (Index t = 0; t < angles.size(); ++t)
+        {
+          angles[t] = std::arg(diagonal(t));
+          angles[t] -= angles[t] > pi - overshoot ? 2 * pi : 0;
+        }
+      return angles;
+    }
+  } // namespace
+
   SubdomainModels
   assemble_models(const Problem         &problem,
-                  const Decomposition   &decomposition,
+                  const SplitSystem     &system,
                   Scaling                scaling,
                   const SchwarzSettings &settings)
   {
-    const std::vector<Surroundings> surroundings = find_surroundings(
+    const Decomposition            &decomposition = system.decomposition;
+    const std::vector<Surroundings> surroundings  = find_surroundings(
       decomposition, problem.mesh, *problem.forms, scaling.missing_mass);
-    SubdomainModels models{std::move(scaling), {}, {}, {}};
+    SubdomainModels models{std::move(scaling), {}, {}, {}, {}};
+    models.angles = settings.phase_follows_matrix ?
+                      diagonal_angles(system, models.scaling) :
+                      std::vector<double>(surroundings.size());
     models.layer_unknowns.resize(decomposition.n_local());
     models.impedances.resize(decomposition.n_local());
     models.pencils.resize(settings.has_coarse_space ? decomposition.n_local() :
@@ -35,6 +68,7 @@ namespace gosm::internal
                                          first,
                                        models.scaling.row_size.data() + first,
                                        models.scaling.wall_term.data() + first,
+                                       models.angles.data() + first,
                                        surroundings.data() + first,
                                        1 / std::abs(models.scaling.factor)};
       problem.forms->start_subdomain();

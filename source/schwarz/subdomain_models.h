@@ -15,6 +15,8 @@ namespace gosm::internal
   struct SubdomainModels
   {
     Scaling scaling;
+    /** For each trace, the angle of the diagonal that the phase follows. */
+    std::vector<double> angles;
     /** For each subdomain, the matrix H of its LocalImpedance. */
     std::vector<Csr<double>> impedances;
     /** The unknowns of each H that follow the traces, in the rank's Layout. */
@@ -26,7 +28,7 @@ namespace gosm::internal
   /** Collective. */
   SubdomainModels
   assemble_models(const Problem         &problem,
-                  const Decomposition   &decomposition,
+                  const SplitSystem     &system,
                   Scaling                scaling,
                   const SchwarzSettings &settings);
 } // namespace gosm::internal

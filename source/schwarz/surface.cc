@@ -107,7 +107,8 @@ namespace gosm::internal
     Weights
     second_order_weights(const FaceForms    &forms,
                          const Surroundings &around,
-                         const Equation      equation)
+                         const double        angle,
+                         const MeshTables   &mesh)
     {
       // In a subdomain much smaller than the wavelength, its size sets the
       // scale.
@@ -121,7 +122,7 @@ namespace gosm::internal
         std::sqrt(std::min(1., lowest * forms.spacing / (2 * pi / 10)));
       // On surface gradients, Maxwell's map falls with the wavenumber of the
       // mode.
-      if (equation == Equation::maxwell)
+      if (mesh.equation == Equation::maxwell)
         return {0.5 * range * ratio, 0.1 * range * ratio};
       // A mode that dies within one cell meets that cell's own stiffness.
       const double of_deep_cell =
@@ -130,8 +131,18 @@ namespace gosm::internal
       // modulus.
       const double locking =
         std::max(1., forms.speed_ratio * forms.speed_ratio / 9);
+      // A PML stiffens the modes across it by its stretching, and an impedance
+      // that is too small amplifies them.
+      const double stretching =
+        1 / std::max(std::cos(std::max(angle, 0.)), 0.3);
+      // A ragged surface of a solid is stiffer than its shear modulus tells.
+      const double weight = mesh.equation == Equation::elasticity &&
+                                mesh.dim == 3 && !mesh.is_cartesian ?
+                              0.27 :
+                              0.18;
       return {0.8 / ratio,
-              locking * std::max(0.18 * range * ratio, of_deep_cell)};
+              stretching * locking *
+                std::max(weight * range * ratio, of_deep_cell)};
     }
 
     /**
@@ -216,10 +227,14 @@ namespace gosm::internal
         double scale = std::numeric_limits<double>::max();
         for (const Term &term : terms)
           scale = std::min(scale, geometry.coefficient[term.local]);
+        double angle = 0;
+        for (const Term &term : terms)
+          angle +=
+            geometry.angle[term.local] / static_cast<double>(terms.size());
         const Weights weights =
           kind == ImpedanceKind::despres ?
             Weights{1, 0} :
-            second_order_weights(forms, around, geometry.mesh.equation);
+            second_order_weights(forms, around, angle, geometry.mesh);
         divergence.add(forms, terms, part.fraction * scale / slowness);
 
         for (const Term &row : terms)

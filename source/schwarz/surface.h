@@ -31,10 +31,12 @@ namespace gosm::internal
     CellForms           &forms;
     const UserForms     &user;
     LocalNumbering      &numbering;
-    /** Per trace: these entries of the Scaling, and its surroundings. */
+    /** Per trace: these entries of the Scaling, its angle, and its
+     * surroundings. */
     const double       *coefficient;
     const double       *row_size;
     const double       *wall_term;
+    const double       *angle;
     const Surroundings *surroundings;
     /** The scale of the user's own impedance forms. */
     double user_scale;

@@ -76,7 +76,7 @@ namespace gosm::internal
     if (wave_method == Method::schwarz)
       models = assemble_models(
         problem,
-        decomposition,
+        *split,
         std::move(models.scaling),
         schwarz_settings(options, summary, decomposition.is_grid()));
   }
