@@ -63,13 +63,22 @@ namespace benchmark
       choose(data);
       apply_settings(trial.arguments.settings, data);
 
-      std::vector<FullMatrix<Complex>> cells;
+      gosm::CellMatrices<dim> cells(system.dof_handler);
       if (input == Input::cell_matrices)
-        cells = system.cell_matrices();
-      const auto cell_matrix = [&](const auto          &cell,
-                                   FullMatrix<Complex> &result) {
-        result = cells[cell->active_cell_index()];
-      };
+        {
+          const auto matrices = system.cell_matrices();
+          for (const auto &cell : system.dof_handler.active_cell_iterators())
+            if (cell->is_locally_owned())
+              cells.add(cell, matrices[cell->active_cell_index()]);
+          const std::size_t bytes =
+            Utilities::MPI::sum(cells.memory_consumption(), MPI_COMM_WORLD);
+          if (trial.arguments.verbose && is_first_rank())
+            std::cout
+              << "Input:    " << bytes << " bytes of cell matrices, "
+              << system.matrix.memory_consumption() +
+                   system.matrix.get_sparsity_pattern().memory_consumption()
+              << " of the matrix and its pattern\n";
+        }
 
       SolverControl     control(500, tolerance * system.rhs.l2_norm());
       gosm::Solver<dim> solver(control, data);
@@ -78,8 +87,7 @@ namespace benchmark
         system.rhs,
         [&] {
           if (input == Input::cell_matrices)
-            solver.initialize(
-              system.dof_handler, system.constraints, cell_matrix);
+            solver.initialize(system.dof_handler, system.constraints, cells);
           else
             solver.initialize(
               system.dof_handler, system.constraints, system.matrix);

@@ -1,6 +1,6 @@
 // @sect3{Include files}
 
-// The only new one is that of the edge element.
+// The new ones are those of the edge element and of gosm::CellMatrices.
 #include <deal.II/base/function.h>
 #include <deal.II/base/quadrature_lib.h>
 
@@ -18,6 +18,7 @@
 #include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
 
+#include <gosm/cell_matrices.h>
 #include <gosm/solver.h>
 
 #include <common/tutorial.h>
@@ -106,39 +107,12 @@ namespace Step5
                       update_JxW_values)
     {}
 
-    // This is what gosm calls, as in step-3.
-    void
-    operator()(const Cell &cell, FullMatrix<Complex> &matrix)
+    // Curl-curl minus κ² mass. Each curl is computed once, not once a pair.
+    FullMatrix<double>
+    volume_terms(const Cell &cell)
     {
       values.reinit(cell);
-      add_volume_terms(matrix);
-      for (const auto &face : cell->face_iterators())
-        if (face->boundary_id() == input_port ||
-            face->boundary_id() == output_port)
-          {
-            face_values.reinit(cell, face);
-            add_port_term(matrix);
-          }
-    }
-
-    // The mode enters through the input port.
-    void
-    add_load(const Cell &cell, const unsigned int face, Vector<Complex> &load)
-    {
-      face_values.reinit(cell, face);
-      for (const unsigned int q : face_values.quadrature_point_indices())
-        for (const unsigned int i : face_values.dof_indices())
-          for (const unsigned int c : {0U, 1U})
-            load(i) -= 2. * imaginary_unit * mode.admittance() *
-                       mode.value(face_values.quadrature_point(q), c) *
-                       tangential(i, q)[c] * face_values.JxW(q);
-    }
-
-  private:
-    // Curl-curl minus κ² mass. Each curl is computed once, not once a pair.
-    void
-    add_volume_terms(FullMatrix<Complex> &matrix) const
-    {
+      FullMatrix<double>          matrix(values.dofs_per_cell);
       std::vector<Tensor<1, dim>> shapes(values.dofs_per_cell);
       std::vector<Tensor<1, dim>> curls(values.dofs_per_cell);
       for (const unsigned int q : values.quadrature_point_indices())
@@ -153,19 +127,39 @@ namespace Step5
               matrix(i, j) +=
                 (curls[i] * curls[j] - shapes[i] * shapes[j]) * values.JxW(q);
         }
+      return matrix;
     }
 
-    void
-    add_port_term(FullMatrix<Complex> &matrix) const
+    FullMatrix<Complex>
+    port_term(const Cell &cell, const unsigned int face)
     {
+      face_values.reinit(cell, face);
+      FullMatrix<Complex> matrix(face_values.dofs_per_cell);
       for (const unsigned int q : face_values.quadrature_point_indices())
         for (const unsigned int i : face_values.dof_indices())
           for (const unsigned int j : face_values.dof_indices())
             matrix(i, j) -= imaginary_unit * mode.admittance() *
                             (tangential(i, q) * tangential(j, q)) *
                             face_values.JxW(q);
+      return matrix;
     }
 
+    // The mode enters through the input port.
+    Vector<Complex>
+    port_load(const Cell &cell, const unsigned int face)
+    {
+      face_values.reinit(cell, face);
+      Vector<Complex> load(face_values.dofs_per_cell);
+      for (const unsigned int q : face_values.quadrature_point_indices())
+        for (const unsigned int i : face_values.dof_indices())
+          for (const unsigned int c : {0U, 1U})
+            load(i) -= 2. * imaginary_unit * mode.admittance() *
+                       mode.value(face_values.quadrature_point(q), c) *
+                       tangential(i, q)[c] * face_values.JxW(q);
+      return load;
+    }
+
+  private:
     // Both ports are planes of constant z.
     Tensor<1, 2>
     tangential(const unsigned int i, const unsigned int q) const
@@ -195,7 +189,7 @@ namespace Step5
 
   private:
     void
-    assemble_rhs(CellTerms &terms);
+    assemble(gosm::CellMatrices<dim> &cells);
 
     parallel::distributed::Triangulation<dim>   triangulation;
     const FE_Nedelec<dim>                       fe;
@@ -246,21 +240,34 @@ namespace Step5
     rhs.reinit(solution);
   }
 
+  // @sect4{The assembly}
+
+  // This is the usual loop, with `cells.add` where another program would call
+  // `distribute_local_to_global` for its matrix. What is added to one cell sums
+  // up, whether it is real or complex. gosm applies the constraints to the
+  // matrices, and we apply them to the right-hand side.
   void
-  Waveguide::assemble_rhs(CellTerms &terms)
+  Waveguide::assemble(gosm::CellMatrices<dim> &cells)
   {
-    Vector<Complex>                      load(fe.n_dofs_per_cell());
+    CellTerms                            terms(fe);
     std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
     for (const Cell &cell : dof_handler.active_cell_iterators())
       if (cell->is_locally_owned())
-        for (const unsigned int face : cell->face_indices())
-          if (cell->face(face)->boundary_id() == input_port)
+        {
+          cells.add(cell, terms.volume_terms(cell));
+          for (const unsigned int face : cell->face_indices())
             {
-              load = 0;
-              terms.add_load(cell, face, load);
-              cell->get_dof_indices(dofs);
-              constraints.distribute_local_to_global(load, dofs, rhs);
+              const types::boundary_id id = cell->face(face)->boundary_id();
+              if (id == input_port || id == output_port)
+                cells.add(cell, terms.port_term(cell, face));
+              if (id == input_port)
+                {
+                  cell->get_dof_indices(dofs);
+                  constraints.distribute_local_to_global(
+                    terms.port_load(cell, face), dofs, rhs);
+                }
             }
+        }
     rhs.compress(VectorOperation::add);
   }
 
@@ -268,12 +275,12 @@ namespace Step5
 
   // These are the lines that solve a scalar problem. gosm sees the edge
   // element in the DoFHandler, and chooses a method that suits Maxwell's
-  // equations.
+  // equations. After `initialize` it needs the cell matrices no more.
   void
   Waveguide::solve()
   {
-    CellTerms terms(fe);
-    assemble_rhs(terms);
+    gosm::CellMatrices<dim> cells(dof_handler);
+    assemble(cells);
 
     gosm::Solver<dim>::AdditionalData data;
     data.wavenumber = wavenumber;
@@ -281,7 +288,8 @@ namespace Step5
 
     Tutorial::ProgressControl control(500, 1e-8 * rhs.l2_norm());
     gosm::Solver<dim>         solver(control, data);
-    solver.initialize(dof_handler, constraints, terms);
+    solver.initialize(dof_handler, constraints, cells);
+    cells.clear();
     solver.solve(solution, rhs);
     constraints.distribute(solution);
     solution.update_ghost_values();

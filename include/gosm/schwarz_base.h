@@ -6,6 +6,7 @@
 #include <deal.II/hp/mapping_collection.h>
 
 #include <gosm/additional_data.h>
+#include <gosm/cell_matrices.h>
 #include <gosm/exceptions.h>
 #include <gosm/internal/compatibility.h>
 #include <gosm/internal/system_input.h>
@@ -47,14 +48,15 @@ namespace gosm
      *   an `FESystem` whose first half of components is the real part, and
      *   whose second half is the imaginary part;
      * - a real matrix that has no imaginary part: see Options::real_form;
+     * - the CellMatrices that the loop of the assembly has filled;
      * - a callable `void(const active_cell_iterator &, FullMatrix<Number> &)`
      *   that fills the sized and zeroed matrix of a locally owned cell, with
      *   `Number` either `std::complex<double>` or, for a real matrix, `double`.
      *   It may be called several times for a cell, in no particular order.
      *   An `auto` matrix argument counts as complex.
      *
-     * A matrix must have been assembled with the closed @p constraints. Either
-     * way their inhomogeneities belong in the right-hand side, where
+     * A matrix must have been assembled with the closed @p constraints. In any
+     * case their inhomogeneities belong in the right-hand side, where
      * `AffineConstraints::distribute_local_to_global` puts them.
      *
      * Call it again for a new matrix or a new mesh. If cells, unknowns and

@@ -187,6 +187,18 @@ namespace gosm
      */
     double backward_error = 0;
 
+    /**
+     * If an assembled matrix was split among subdomains, the share of their
+     * traces at which the split is uncertain by over ten times the mass term.
+     * It is estimated from a sample, and is 0 if no such split was made.
+     */
+    double poorly_split_share = 0;
+    /**
+     * Whether CellMatrices are likely to be faster than the assembled matrix:
+     * it was split poorly, or it was kept whole only because it is assembled.
+     */
+    bool cell_matrices_may_pay = false;
+
     /** The wall time of @p phase; 0 if it has not run. */
     double
     seconds(Phase phase) const;

@@ -40,21 +40,7 @@ namespace gosm::internal
 
       std::vector<Line> lines;
       const auto        read = [&](const Dof dof, DofRow &entries) {
-        if (!constraints.covers(dof))
-          fail(Cause::invalid_input,
-               "The constraints do not cover degree of freedom ",
-               dof,
-               " of a locally owned cell. Call constraints.reinit() with "
-                      "the locally relevant indices.");
-        const bool is_constrained = constraints.read(dof, entries);
-        for (const auto &[master, weight] : entries)
-          if (master >= raw.n_dofs || !is_finite(weight))
-            fail(Cause::invalid_input,
-                 "The constraint on degree of freedom ",
-                 dof,
-                 " has a NaN or Inf weight, or an index out of range. "
-                        "Check how it is built.");
-        return is_constrained;
+        return read_constraint(constraints, raw.n_dofs, dof, entries);
       };
       const auto read_line = [&](const Dof real, const Dof imaginary) {
         Line       line{real, {}, {}};
@@ -186,10 +172,7 @@ namespace gosm::internal
               is_consistent &&
               is_constrained(u) == (mesh.status[u] == Status::constrained);
       if (!is_consistent)
-        fail(Cause::invalid_input,
-             "The ranks disagree on which degrees of freedom are constrained. "
-             "Build the constraints for all locally relevant indices, and call "
-             "make_consistent_in_parallel() before assembling.");
+        fail_on_inconsistent_constraints();
 
       mesh.status = owners_status;
     }
@@ -213,10 +196,43 @@ namespace gosm::internal
     }
   } // namespace
 
-  NumberedInput::NumberedInput(const Communicator    &communicator,
-                               RawMesh               &raw,
-                               const ConstraintInput &constraints,
-                               const AssembledInput  *assembled)
+  bool
+  read_constraint(const ConstraintInput &constraints,
+                  const Dof              n_dofs,
+                  const Dof              dof,
+                  DofRow                &entries)
+  {
+    if (!constraints.covers(dof))
+      fail(Cause::invalid_input,
+           "The constraints do not cover degree of freedom ",
+           dof,
+           ", which this rank has a term for. Call constraints.reinit() with "
+           "the locally relevant indices.");
+    const bool is_constrained = constraints.read(dof, entries);
+    for (const auto &[master, weight] : entries)
+      if (master >= n_dofs || !is_finite(weight))
+        fail(Cause::invalid_input,
+             "The constraint on degree of freedom ",
+             dof,
+             " has a NaN or Inf weight, or an index out of range. "
+             "Check how it is built.");
+    return is_constrained;
+  }
+
+  void
+  fail_on_inconsistent_constraints()
+  {
+    fail(Cause::invalid_input,
+         "The ranks disagree on which degrees of freedom are constrained. "
+         "Build the constraints for all locally relevant indices, and call "
+         "make_consistent_in_parallel() before assembling.");
+  }
+
+  NumberedInput::NumberedInput(const Communicator          &communicator,
+                               RawMesh                     &raw,
+                               const ConstraintInput       &constraints,
+                               const AssembledInput        *assembled,
+                               const std::vector<Coupling> *terms_between_cells)
     : dofs(std::make_unique<DofMap>(raw))
     , mesh(std::move(raw.tables))
   {
@@ -239,6 +255,11 @@ namespace gosm::internal
         rows = std::make_unique<MatrixRows>(communicator, *assembled, *dofs);
         rows->list_foreign(foreign);
       }
+    if (terms_between_cells != nullptr)
+      for (const Dof dof :
+           couplings.emplace(*terms_between_cells, constraints, raw.n_dofs)
+             .dofs_in_use())
+        note(dof);
     layout = dofs->add_ghosts(communicator, std::move(foreign));
 
     mesh.cell_unknowns.start = std::move(raw.real_dofs.start);

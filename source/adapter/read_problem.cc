@@ -92,7 +92,10 @@ namespace gosm::internal
     CellMaterials materials(data, cells->iterators);
     problem.mean_wavenumber = materials.mean_wavenumber;
     problem.sample          = sample_cells(cells->iterators, materials);
-    problem.obstacle        = mesh.obstacle;
+    if (input.couplings != nullptr)
+      mesh.obstacle = "They cannot split the terms between cells that were "
+                      "added to the CellMatrices. Choose compression.";
+    problem.obstacle = mesh.obstacle;
     if (mesh.obstacle.empty())
       {
         problem.forms = make_element_forms(
@@ -107,7 +110,8 @@ namespace gosm::internal
                            mesh,
                            input.constraints,
                            input.assembled.read_row ? &input.assembled :
-                                                            nullptr);
+                                                            nullptr,
+                           input.couplings);
     std::vector<double> imaginary_row_factors =
       numbered.rows ? std::move(numbered.rows->imaginary_row_factor) :
                       std::vector<double>(numbered.dofs->imaginary_dofs.size(),
@@ -116,6 +120,12 @@ namespace gosm::internal
       mesh.real_form ?
         condensation_of_real_form(communicator, imaginary_row_factors) :
         data.condensation;
+    if (numbered.couplings)
+      problem.couplings =
+        numbered.couplings->entries(*numbered.dofs,
+                                    numbered.mesh.status,
+                                    problem.condensation,
+                                    callables.imaginary_row_factor);
     problem.layout                      = std::move(numbered.layout);
     problem.mesh                        = std::move(numbered.mesh);
     problem.rows                        = std::move(numbered.rows);
@@ -153,7 +163,7 @@ namespace gosm::internal
     ConstraintInput none;
     none.is_closed = [] { return true; };
     none.extent    = [] { return Dof(0); };
-    NumberedInput numbered(communicator, mesh, none, &matrix);
+    NumberedInput numbered(communicator, mesh, none, &matrix, nullptr);
 
     UserProblem result;
     result.problem.layout = std::move(numbered.layout);

@@ -45,7 +45,9 @@ namespace gosm::internal
     forms()
     {
       UserForms result;
-      result.are_thread_safe = data.callables_are_thread_safe;
+      result.are_thread_safe = data.callables_are_thread_safe ||
+                               (input.store != nullptr &&
+                                !data.cell_impedance && !data.face_impedance);
       if (input.complex_cell)
         result.transposed_system = [this](const Index cell) {
           return from_complex_form(cell);

@@ -1,5 +1,6 @@
 #include <gosm/internal/compatibility.h>
 
+#include <adapter/cell_store.h>
 #include <adapter/elements.h>
 #include <adapter/read_problem.h>
 #include <api/initialize.h>
@@ -66,14 +67,21 @@ namespace gosm::internal
                      const dealii::hp::MappingCollection<dim> &mappings,
                      const dealii::DoFHandler<dim>            &dof_handler,
                      const AdditionalData<dim>                &data,
-                     const SystemInput<dim>                   &input)
+                     const SystemInput<dim>                   &given)
   {
+    SystemInput<dim>     input = given;
     std::vector<Pairing> pairings;
     core.initialize(
       dof_handler.get_fe_collection().size() > 0 ?
         compatibility::communicator_of(dof_handler.get_triangulation()) :
         MPI_COMM_SELF,
       [&](const Communicator &comm) {
+        if (comm.any(input.store != nullptr) && input.store == nullptr)
+          fail(Cause::invalid_input,
+               "Only some ranks have passed CellMatrices. Pass them on all, "
+               "even on a rank that owns no cell.");
+        if (input.store != nullptr)
+          input.store->complete(input, dof_handler, comm);
         return effective_options(data, input, comm);
       },
       [&] {

@@ -17,7 +17,7 @@ namespace gosm::internal
                      const dealii::hp::MappingCollection<dim> &mappings,
                      const dealii::DoFHandler<dim>            &dof_handler,
                      const AdditionalData<dim>                &data,
-                     const SystemInput<dim>                   &input);
+                     const SystemInput<dim>                   &given);
 
   /** The same for a matrix alone, of which this rank has the @p owned rows. */
   void

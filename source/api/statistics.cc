@@ -98,6 +98,13 @@ namespace gosm
     for (const Attempt &attempt : attempts)
       text << (&attempt == attempts.data() ? "Method:   " : "  then    ")
            << to_string(attempt) << '\n';
+    if (poorly_split_share > 0)
+      text << "Split:    uncertain at " << 100 * poorly_split_share
+           << "% of the traces\n";
+    if (cell_matrices_may_pay)
+      text << "Advice:   gosm::CellMatrices in place of the assembled matrix "
+           << (n_subdomains > 1 ? "may save steps\n" :
+                                  "would allow a method on subdomains\n");
     for (const PhaseStatistics &entry : phases)
       text << "  " << std::left << std::setw(14) << to_string(entry.phase)
            << std::right << std::fixed << std::setprecision(2) << std::setw(8)

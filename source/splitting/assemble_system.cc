@@ -2,6 +2,7 @@
 #include <splitting/assemble_system.h>
 #include <splitting/condensation.h>
 #include <splitting/shared_rows.h>
+#include <splitting/symmetric_shares.h>
 #include <waves/scaling.h>
 #include <waves/time_convention.h>
 
@@ -210,6 +211,10 @@ namespace gosm::internal
       if (!mesh.is_nodal)
         keeps_row_sum.assign(has_phase.size(), false);
       split_shared_rows(system, mesh, *problem.rows, keeps_row_sum, fit);
+      system.poorly_split_share = fit.poorly_split_share();
+      system.between_traces     = entries_between_traces(system, *problem.rows);
+      const bool is_mirrored =
+        is_symmetric_over_ranks(system.between_traces->entries, system.layout);
 
       PerThread<Csr<Complex>>                      blocks;
       std::vector<std::vector<SplitSystem::Entry>> fixed_columns(
@@ -223,6 +228,8 @@ namespace gosm::internal
         fit.models[j]       = {};
         for (Index &column : block.columns)
           column = numbering[column];
+        if (is_mirrored)
+          symmetrize_shares(block, subdomain, mesh, keeps_row_sum);
         for (Index i = subdomain.n_traces; i < subdomain.size(); ++i)
           append_interior_row(problem, numbering, i, block, &fixed_columns[j]);
         system.blocks[j] = SquareMatrix::from_all_entries(block);
@@ -230,8 +237,6 @@ namespace gosm::internal
       for (const std::vector<SplitSystem::Entry> &entries : fixed_columns)
         system.fixed_columns.insert(
           system.fixed_columns.end(), entries.begin(), entries.end());
-
-      system.between_traces = entries_between_traces(system, *problem.rows);
     }
   } // namespace
 
@@ -246,7 +251,8 @@ namespace gosm::internal
     ModelFit fit(system.decomposition,
                  problem.mesh,
                  *problem.forms,
-                 find_condensation(problem));
+                 find_condensation(problem),
+                 problem.rows != nullptr);
     if (problem.rows)
       assemble_from_rows(system, problem, has_phase, fit);
     else
@@ -266,6 +272,8 @@ namespace gosm::internal
   bool
   refill_system(SplitSystem &system, const Problem &problem)
   {
+    if (!problem.forms)
+      return false;
     const ThreadLimit  limit(problem.user.are_thread_safe ? most_threads : 1);
     PerThread<CellSum> sums;
     PerThread<LocalNumbering> numberings;

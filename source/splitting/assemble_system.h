@@ -19,8 +19,8 @@ namespace gosm::internal
 
   /**
    * Give the blocks the values of another @p problem that comes by the same
-   * cells, which is far quicker. If these do not fit the blocks' pattern, it
-   * returns false, and the blocks are void. Collective.
+   * cells, which is far quicker. If these do not fit the blocks' pattern, or
+   * have no model, it returns false, and the blocks are void. Collective.
    */
   bool
   refill_system(SplitSystem &system, const Problem &problem);

@@ -111,7 +111,10 @@ namespace gosm::internal
     problem = {};
     if (methods->decomposition() != nullptr)
       release_free_memory();
-    statistics.symmetric = is_symmetric(methods->system());
+    statistics.symmetric          = is_symmetric(methods->system());
+    statistics.poorly_split_share = methods->system().poorly_split_share;
+    statistics.cell_matrices_may_pay =
+      cell_matrices_may_pay(options, summary, statistics.poorly_split_share);
     statistics.n_subdomains =
       methods->decomposition() != nullptr ?
         static_cast<unsigned int>(methods->decomposition()->offsets.back()) :

@@ -1,4 +1,5 @@
 #include <base/fingerprint.h>
+#include <policy/policy.h>
 #include <strategy/summarize.h>
 
 namespace gosm::internal
@@ -32,7 +33,7 @@ namespace gosm::internal
     {
       // On average, an entry is the sum of those of so many cells.
       constexpr double overlap = 2.3;
-      double           count   = 0;
+      auto             count   = static_cast<double>(problem.couplings.size());
       for (Index u = 0; problem.rows && u < problem.layout->n_owned(); ++u)
         count += problem.rows->row_size(u);
       for (Index cell = 0; !problem.rows && cell < problem.mesh.n_cells();
@@ -99,6 +100,21 @@ namespace gosm::internal
       std::pow(n_cells, 1. / mesh.dim) *
       mean_of([](const SampledCell &cell) { return cell.wall_share; });
     return summary;
+  }
+
+  bool
+  cell_matrices_may_pay(const Options        &options,
+                        const ProblemSummary &summary,
+                        const double          poorly_split_share)
+  {
+    constexpr double harmless_share = 0.05;
+    constexpr double any_room       = std::numeric_limits<double>::infinity();
+    ProblemSummary   by_cells       = summary;
+    by_cells.comes_by_cells         = true;
+    by_cells.turned_share           = 0;
+    return poorly_split_share > harmless_share ||
+           (starts_with_waves(options, by_cells, any_room) &&
+            !starts_with_waves(options, summary, any_room));
   }
 
   std::uint64_t

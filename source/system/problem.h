@@ -92,6 +92,9 @@ namespace gosm::internal
     UserForms                  user;
     /** Null if the system comes by cells. */
     std::unique_ptr<RowSource> rows;
+    /** Condensed terms between cells. If any rank has some, @p forms is null.
+     */
+    std::vector<System::Entry> couplings;
     Condensation               condensation = Condensation::transpose;
     /** Of the given wavenumbers, over this rank's cells; 0 if it has none. */
     double mean_wavenumber = 0;

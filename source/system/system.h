@@ -116,6 +116,8 @@ namespace gosm::internal
     std::vector<Entry>          fixed_diagonal;
     std::vector<Entry>          fixed_columns;
     bool                        is_transposed = false;
+    /** As in Statistics. */
+    double poorly_split_share = 0;
 
   private:
     Index

@@ -246,6 +246,8 @@ namespace gosm::internal
               add(numbering.unknowns()[i], numbering.unknowns()[k], value);
             });
         }
+      for (const System::Entry &entry : problem.couplings)
+        add(entry.row, entry.column, entry.value);
     }
 
     /** A builder's entry, its place in the sum, and that in the block. */
@@ -287,7 +289,7 @@ namespace gosm::internal
       {
         // The cells' entries overlap, but the builder's storage doubles.
         constexpr std::size_t bytes_of_a_cell_entry = 68;
-        std::size_t           n_entries             = 0;
+        std::size_t           n_entries             = problem.couplings.size();
         for (Index cell = 0; cell < problem.mesh.n_cells(); ++cell)
           {
             const std::size_t n = problem.mesh.cell_unknowns[cell].size();

@@ -1,4 +1,3 @@
-
 #include <decomposition/fetch_ahead.h>
 #include <waves/model_fit.h>
 
@@ -32,12 +31,14 @@ namespace gosm::internal
   ModelFit::ModelFit(const Decomposition &decomposition,
                      const MeshTables    &mesh,
                      CellForms           &forms,
-                     const Condensation   condensation)
+                     const Condensation   condensation,
+                     const bool           will_split)
     : models(decomposition.n_local())
     , coefficients(decomposition.skeleton->n_traces())
     , model_size(coefficients.size(), std::numeric_limits<double>::min())
     , model_sum(coefficients.size())
     , is_on_wall(coefficients.size())
+    , samples(will_split ? models.size() : 0)
     , decomposition(decomposition)
     , mesh(mesh)
     , forms(forms)
@@ -55,13 +56,21 @@ namespace gosm::internal
       return;
     auto &[sum, assembled, user_row] = scratch.get(condensation);
     CsrBuilder<double> wall_couplings;
+    constexpr Index    most_samples = 16;
+    const Index        stride       = n / most_samples + 1;
+    std::vector<Index> sampled_cells;
     forms.start_subdomain();
     for (const Index &cell : subdomain.cells)
       {
         fetch_ahead(mesh.cell_unknowns, subdomain.cells, cell);
         if (numbering.touches(cell, n))
           {
-            sum.add(forms.volume(cell, -1).view(), numbering.expand(cell), n);
+            const std::vector<Term> &terms = numbering.expand(cell);
+            sum.add(forms.volume(cell, -1).view(), terms, n);
+            if (std::any_of(terms.begin(), terms.end(), [&](const Term &term) {
+                  return term.local < n && term.local % stride == 0;
+                }))
+              sampled_cells.push_back(cell);
             add_wall_couplings(wall_couplings, mesh, forms, numbering, cell, n);
           }
       }
@@ -124,6 +133,76 @@ namespace gosm::internal
         coefficients[first_trace + i] =
           bottom < weak_coupling ? 0. : top / bottom;
       }
+    if (!samples.empty())
+      take_samples(j, numbering, sampled_cells, stride);
+  }
+
+  void
+  ModelFit::take_samples(const Index               j,
+                         LocalNumbering           &numbering,
+                         const std::vector<Index> &cells,
+                         const Index               stride)
+  {
+    const Csr<Complex> &model = models[j];
+    Scratch            &own   = scratch.get(condensation);
+    for (const Index cell : cells)
+      own.sum.add(
+        forms.volume(cell, 1).view(), numbering.expand(cell), model.n_rows());
+    own.sum.finish(own.model, model.n_rows(), numbering.size());
+
+    const Index first_trace = decomposition.skeleton->first_trace_of(j);
+    for (Index i = 0; i < model.n_rows(); i += stride)
+      if (!is_on_wall[first_trace + i])
+        {
+          Complex twice_mass;
+          own.model.for_row(i, [&](const Index k, const Complex value) {
+            twice_mass += k == i ? value : 0.;
+          });
+          model.for_row(i, [&](const Index k, const Complex value) {
+            twice_mass -= k == i ? value : 0.;
+          });
+          samples[j].push_back({i,
+                                {model.values.data() + model.start[i],
+                                 model.values.data() + model.start[i + 1]},
+                                std::abs(twice_mass) / 2});
+        }
+  }
+
+  double
+  ModelFit::poorly_split_share() const
+  {
+    // A lossy medium, or a rough wavenumber, is off by a few.
+    constexpr double harmless_masses = 10;
+    // The split keeps row sums, and a scalar's kernel is the constants alone.
+    const bool has_constant_kernel =
+      mesh.equation == Equation::helmholtz && mesh.is_nodal;
+    std::array<double, 2> counts = {};
+    auto &[n_poor, n_traces]     = counts;
+    for (Index j = 0; j < samples.size(); ++j)
+      for (const Sample &sample : samples[j])
+        {
+          const Complex alpha =
+            coefficients[decomposition.skeleton->first_trace_of(j) +
+                         sample.trace];
+          const Complex *share =
+            models[j].values.data() + models[j].start[sample.trace];
+          Complex sum;
+          double  size = 0;
+          for (const Complex m : sample.model)
+            {
+              const Complex remainder = *share++ - alpha * m;
+              sum += remainder;
+              size += std::abs(remainder);
+            }
+          const double weight =
+            static_cast<double>(models[j].n_rows()) / samples[j].size();
+          n_traces += weight;
+          if ((has_constant_kernel ? std::abs(sum) : size) >
+              harmless_masses * std::abs(alpha) * sample.mass)
+            n_poor += weight;
+        }
+    decomposition.skeleton->communicator().sum(counts.data(), counts.size());
+    return n_poor / std::max(n_traces, 1.);
   }
 
   void

@@ -25,7 +25,8 @@ namespace gosm::internal
     ModelFit(const Decomposition &decomposition,
              const MeshTables    &mesh,
              CellForms           &forms,
-             Condensation         condensation);
+             Condensation         condensation,
+             bool                 will_split);
 
     /** Assemble and fit subdomain @p j, whose unknowns @p numbering holds.
      * The threads of a parallel_for() may do so at once. */
@@ -41,6 +42,16 @@ namespace gosm::internal
     void
     finish(const Vectors &diagonal);
 
+    /**
+     * Once the models have been overwritten with a split of the user's matrix:
+     * the share of a sample of traces whose rows differ from α m by more than
+     * ten times α κ² mass. On the stiffness's kernel that term is all there is,
+     * so such a remainder decides the subdomain's response, and it was divided
+     * blindly. Collective.
+     */
+    double
+    poorly_split_share() const;
+
     /** The rows of the traces in each subdomain's model, with all cell
      * couplings, and not sorted. */
     std::vector<Csr<Complex>> models;
@@ -54,6 +65,24 @@ namespace gosm::internal
     std::vector<std::uint8_t> is_on_wall;
 
   private:
+    /** A trace off the walls, with its row of m and its entry of κ² mass. */
+    struct Sample
+    {
+      Index                trace;
+      std::vector<Complex> model;
+      double               mass;
+    };
+
+    /** Sample every @p stride-th trace, all of which lie in the @p cells. */
+    void
+    take_samples(Index                     j,
+                 LocalNumbering           &numbering,
+                 const std::vector<Index> &cells,
+                 Index                     stride);
+
+    /** For each subdomain; none if the system comes by cells. */
+    std::vector<std::vector<Sample>> samples;
+
     const Decomposition &decomposition;
     const MeshTables    &mesh;
     CellForms           &forms;

@@ -18,6 +18,12 @@
 #include <utility>
 #include <vector>
 
+namespace gosm
+{
+  template <int dim>
+  class CellMatrices;
+}
+
 // Erases the types of the user's matrix and constraints, so that the library
 // is compiled once. Nothing in gosm::internal is part of the interface.
 namespace gosm::internal
@@ -54,6 +60,10 @@ namespace gosm::internal
   };
 
   template <int dim>
+  class CellStore;
+  struct Coupling;
+
+  template <int dim>
   struct SystemInput
   {
     using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
@@ -66,6 +76,11 @@ namespace gosm::internal
     std::function<void(const Cell &, dealii::FullMatrix<Complex> &)>
       complex_cell;
     std::function<void(const Cell &, dealii::FullMatrix<double> &)> real_cell;
+
+    // If set, it fills in the rest once the ranks can agree on `is_real`.
+    const CellStore<dim> *store = nullptr;
+    // Null unless some rank has terms between cells.
+    const std::vector<Coupling> *couplings = nullptr;
   };
 
   template <typename Number>
@@ -274,9 +289,12 @@ namespace gosm::internal
 
     SystemInput<dim> input;
     input.constraints = make_constraint_input(constraints);
-    if constexpr (std::is_invocable_v<System &,
-                                      const Cell &,
-                                      dealii::FullMatrix<Complex> &>)
+    if constexpr (std::is_same_v<std::remove_const_t<System>,
+                                 CellMatrices<dim>>)
+      input.store = &system.store();
+    else if constexpr (std::is_invocable_v<System &,
+                                           const Cell &,
+                                           dealii::FullMatrix<Complex> &>)
       input.complex_cell = std::ref(system);
     else if constexpr (std::is_invocable_v<System &,
                                            const Cell &,
