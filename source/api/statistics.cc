@@ -102,9 +102,7 @@ namespace gosm
       text << "Split:    uncertain at " << 100 * poorly_split_share
            << "% of the traces\n";
     if (cell_matrices_may_pay)
-      text << "Advice:   gosm::CellMatrices in place of the assembled matrix "
-           << (n_subdomains > 1 ? "may save steps\n" :
-                                  "would allow a method on subdomains\n");
+      text << "Advice:   gosm::CellMatrices may be faster than this matrix\n";
     for (const PhaseStatistics &entry : phases)
       text << "  " << std::left << std::setw(14) << to_string(entry.phase)
            << std::right << std::fixed << std::setprecision(2) << std::setw(8)

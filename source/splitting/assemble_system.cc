@@ -1,5 +1,6 @@
 #include <decomposition/fetch_ahead.h>
 #include <splitting/assemble_system.h>
+#include <splitting/cell_recovery.h>
 #include <splitting/condensation.h>
 #include <splitting/shared_rows.h>
 #include <splitting/symmetric_shares.h>
@@ -210,9 +211,41 @@ namespace gosm::internal
       keeps_row_sum.flip();
       if (!mesh.is_nodal)
         keeps_row_sum.assign(has_phase.size(), false);
-      split_shared_rows(system, mesh, *problem.rows, keeps_row_sum, fit);
+      const auto alpha_of = [&](const Index j) {
+        return fit.coefficients.data() +
+               decomposition.skeleton->first_trace_of(j);
+      };
+      parallel_for(decomposition.n_local(), [&](const Index j) {
+        stake_claims(fit.models[j],
+                     decomposition.subdomains[j],
+                     alpha_of(j),
+                     mesh,
+                     keeps_row_sum);
+      });
+      split_shared_rows(system, mesh, *problem.rows, keeps_row_sum, fit.models);
       system.poorly_split_share = fit.poorly_split_share();
-      system.between_traces     = entries_between_traces(system, *problem.rows);
+
+      // For a scalar, the row sums have kept the whole kernel already.
+      constexpr double share_to_recover = 0.01;
+      if (system.poorly_split_share > share_to_recover &&
+          mesh.equation != Equation::helmholtz)
+        {
+          const std::vector<Csr<Complex>> n_claims =
+            count_claims(system, mesh, fit.models);
+          parallel_for(decomposition.n_local(), [&](const Index j) {
+            recover_cells(fit.models[j],
+                          n_claims[j],
+                          alpha_of(j),
+                          decomposition.subdomains[j],
+                          mesh,
+                          *problem.forms,
+                          numberings.get(mesh));
+          });
+          split_shared_rows(
+            system, mesh, *problem.rows, keeps_row_sum, fit.models);
+        }
+
+      system.between_traces = entries_between_traces(system, *problem.rows);
       const bool is_mirrored =
         is_symmetric_over_ranks(system.between_traces->entries, system.layout);
 

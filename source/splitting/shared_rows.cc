@@ -1,6 +1,7 @@
 #include <deal.II/base/exceptions.h>
 
 #include <base/fail.h>
+#include <parallel/threads.h>
 #include <splitting/shared_rows.h>
 
 #include <unordered_map>
@@ -49,48 +50,18 @@ namespace gosm::internal
                                                   (a + b) / 2.;
     }
 
-    /** Turn a subdomain's model m into α m, and its columns into unknowns. */
-    void
-    stake_claims(Csr<Complex>            &model,
-                 const Subdomain         &subdomain,
-                 const Complex *const     alpha,
-                 const MeshTables        &mesh,
-                 const std::vector<bool> &keeps_row_sum)
-    {
-      for (Index i = 0; i < subdomain.n_traces; ++i)
-        {
-          const Index row      = subdomain.unknowns[i];
-          const bool  keeps    = keeps_row_sum[row];
-          std::size_t diagonal = model.start[i];
-          Complex     excess;
-          for (std::size_t e = model.start[i]; e < model.start[i + 1]; ++e)
-            {
-              const Index   k      = model.columns[e];
-              const Index   column = model.columns[e] = subdomain.unknowns[k];
-              const Complex mean                      = k < subdomain.n_traces ?
-                                                          common_coefficient(alpha[i], alpha[k]) :
-                                                          alpha[i];
-              if (keeps && mesh.component[row] == mesh.component[column])
-                excess += times(mean - alpha[i], model.values[e]);
-              diagonal        = k == i ? e : diagonal;
-              model.values[e] = times(mean, model.values[e]);
-            }
-          model.values[diagonal] -= excess;
-        }
-    }
-
     /** Call f(skeleton index, claim) for the claims of this rank's subdomains.
      */
     template <typename Function>
     void
-    for_own_claims(const Decomposition &decomposition,
-                   ModelFit            &fit,
-                   const Function      &f)
+    for_own_claims(const Decomposition       &decomposition,
+                   std::vector<Csr<Complex>> &models,
+                   const Function            &f)
     {
       const Skeleton &skeleton = *decomposition.skeleton;
       for (Index j = 0; j < decomposition.n_local(); ++j)
         {
-          Csr<Complex> &model = fit.models[j];
+          Csr<Complex> &model = models[j];
           for (Index i = 0; i < model.n_rows(); ++i)
             f(skeleton.skeleton_index(skeleton.first_trace_of(j) + i),
               Claim{decomposition.subdomains[j].unknowns[i],
@@ -175,18 +146,7 @@ namespace gosm::internal
              const bool                       keeps_row_sum,
              std::vector<SplitSystem::Entry> &fixed_columns)
       {
-        for (const Slot &slot : slots)
-          slot_of[slot.column] = no_index;
-        slots.clear();
-        for_entries(claims, [&](const Index column, Complex &) {
-          if (slot_of[column] == no_index)
-            {
-              slot_of[column] = static_cast<Index>(slots.size());
-              slots.push_back({column});
-            }
-          ++slots[slot_of[column]].n_claims;
-        });
-
+        find_slots(claims);
         const Index row      = claims[0].row;
         double      row_size = 0;
         for (const RowEntry &entry : rows[row])
@@ -217,6 +177,15 @@ namespace gosm::internal
         distribute(claims, keeps_row_sum);
       }
 
+      void
+      count(const Span<const Claim> claims)
+      {
+        find_slots(claims);
+        for_entries(claims, [&](const Index column, Complex &value) {
+          value = slots[slot_of[column]].n_claims;
+        });
+      }
+
     private:
       struct Slot
       {
@@ -245,6 +214,22 @@ namespace gosm::internal
         for (const Claim &claim : claims)
           for (Index e = 0; e < claim.size; ++e)
             f(claim.columns[e], claim.values[e]);
+      }
+
+      void
+      find_slots(const Span<const Claim> claims)
+      {
+        for (const Slot &slot : slots)
+          slot_of[slot.column] = no_index;
+        slots.clear();
+        for_entries(claims, [&](const Index column, Complex &) {
+          if (slot_of[column] == no_index)
+            {
+              slot_of[column] = static_cast<Index>(slots.size());
+              slots.push_back({column});
+            }
+          ++slots[slot_of[column]].n_claims;
+        });
       }
 
       void
@@ -291,7 +276,107 @@ namespace gosm::internal
       std::vector<Slot>                slots;
       std::vector<Complex *>           diagonals;
     };
+
+    constexpr Index shared_rows_of_task = 1024;
+
+    /**
+     * Call f(settlement, claims, range) on the owner of each row with all
+     * claims on it, and bring the changed values back. A range has one thread.
+     */
+    template <typename Function>
+    void
+    meet_at_owners(const SplitSystem         &system,
+                   const MeshTables          &mesh,
+                   std::vector<Csr<Complex>> &models,
+                   const Function            &f)
+    {
+      const Layout        &layout        = system.layout;
+      const Decomposition &decomposition = system.decomposition;
+      const Layout        &skeleton      = decomposition.skeleton->layout();
+
+      ByRank<Share> mail;
+      for_own_claims(
+        decomposition, models, [&](const Index entry, const Claim &claim) {
+          if (entry < skeleton.n_owned())
+            return;
+          std::vector<Share> &shares = mail[skeleton.owner(entry)];
+          for (Index e = 0; e < claim.size; ++e)
+            shares.push_back(
+              {layout.global_index(claim.row),
+               layout.global_index(claim.columns[e]),
+               claim.values[e],
+               e == 0 ? skeleton.global_index(entry) : continues_claim,
+               mesh.component[claim.columns[e]]});
+        });
+      ForeignClaims foreign(
+        layout.communicator().exchange(std::move(mail)), system, mesh);
+
+      const Ragged<Claim> claims =
+        group<Claim>(skeleton.n_owned(), [&](const auto &add) {
+          for_own_claims(
+            decomposition, models, [&](const Index entry, const Claim &claim) {
+              if (entry < skeleton.n_owned())
+                add(entry, claim);
+            });
+          for (const auto &[entry, claim] : foreign.claims)
+            add(entry, claim);
+        });
+
+      PerThread<RowSettlement> settlements;
+      parallel_ranges(
+        claims.size(),
+        shared_rows_of_task,
+        [&](const Index first, const Index last) {
+          RowSettlement &settlement = settlements.get(mesh, foreign.component);
+          for (Index entry = first; entry < last; ++entry)
+            if (claims[entry].size() > 0)
+              f(settlement, claims[entry], first / shared_rows_of_task);
+        });
+
+      // The answers come back in the order of the claims.
+      ByRank<Complex> answers =
+        layout.communicator().exchange(std::move(foreign.values));
+      std::map<int, std::size_t> n_read;
+      for_own_claims(
+        decomposition, models, [&](const Index entry, const Claim &claim) {
+          if (entry < skeleton.n_owned())
+            return;
+          const int owner = skeleton.owner(entry);
+          std::copy_n(
+            answers[owner].data() + n_read[owner], claim.size, claim.values);
+          n_read[owner] += claim.size;
+        });
+    }
   } // namespace
+
+  void
+  stake_claims(Csr<Complex>            &model,
+               const Subdomain         &subdomain,
+               const Complex *const     alpha,
+               const MeshTables        &mesh,
+               const std::vector<bool> &keeps_row_sum)
+  {
+    for (Index i = 0; i < subdomain.n_traces; ++i)
+      {
+        const Index row      = subdomain.unknowns[i];
+        const bool  keeps    = keeps_row_sum[row];
+        std::size_t diagonal = model.start[i];
+        Complex     excess;
+        for (std::size_t e = model.start[i]; e < model.start[i + 1]; ++e)
+          {
+            const Index   k      = model.columns[e];
+            const Index   column = model.columns[e] = subdomain.unknowns[k];
+            const Complex mean                      = k < subdomain.n_traces ?
+                                                        common_coefficient(alpha[i], alpha[k]) :
+                                                        alpha[i];
+            if (keeps && mesh.component[row] == mesh.component[column])
+              excess += times(mean - alpha[i], model.values[e]);
+            diagonal        = k == i ? e : diagonal;
+            model.values[e] = times(mean, model.values[e]);
+          }
+        model.values[diagonal] -= excess;
+      }
+  }
 
   void
   fail_on_unexplained_entry(const GlobalIndex row)
@@ -307,82 +392,43 @@ namespace gosm::internal
   }
 
   void
-  split_shared_rows(SplitSystem             &system,
-                    const MeshTables        &mesh,
-                    const RowSource         &rows,
-                    const std::vector<bool> &keeps_row_sum,
-                    ModelFit                &fit)
+  split_shared_rows(SplitSystem               &system,
+                    const MeshTables          &mesh,
+                    const RowSource           &rows,
+                    const std::vector<bool>   &keeps_row_sum,
+                    std::vector<Csr<Complex>> &claims)
   {
-    const Layout        &layout        = system.layout;
-    const Decomposition &decomposition = system.decomposition;
-    const Layout        &skeleton      = decomposition.skeleton->layout();
-    parallel_for(decomposition.n_local(), [&](const Index j) {
-      stake_claims(fit.models[j],
-                   decomposition.subdomains[j],
-                   fit.coefficients.data() +
-                     decomposition.skeleton->first_trace_of(j),
-                   mesh,
-                   keeps_row_sum);
-    });
-
-    ByRank<Share> mail;
-    for_own_claims(
-      decomposition, fit, [&](const Index entry, const Claim &claim) {
-        if (entry < skeleton.n_owned())
-          return;
-        std::vector<Share> &shares = mail[skeleton.owner(entry)];
-        for (Index e = 0; e < claim.size; ++e)
-          shares.push_back(
-            {layout.global_index(claim.row),
-             layout.global_index(claim.columns[e]),
-             claim.values[e],
-             e == 0 ? skeleton.global_index(entry) : continues_claim,
-             mesh.component[claim.columns[e]]});
-      });
-    ForeignClaims foreign(
-      layout.communicator().exchange(std::move(mail)), system, mesh);
-
-    const Ragged<Claim> claims =
-      group<Claim>(skeleton.n_owned(), [&](const auto &add) {
-        for_own_claims(
-          decomposition, fit, [&](const Index entry, const Claim &claim) {
-            if (entry < skeleton.n_owned())
-              add(entry, claim);
-          });
-        for (const auto &[entry, claim] : foreign.claims)
-          add(entry, claim);
-      });
-
-    constexpr Index                              grain = 1024;
     std::vector<std::vector<SplitSystem::Entry>> fixed_columns(
-      claims.size() / grain + 1);
-    PerThread<RowSettlement> settlements;
-    parallel_ranges(
-      claims.size(), grain, [&](const Index first, const Index last) {
-        RowSettlement &settlement = settlements.get(mesh, foreign.component);
-        for (Index entry = first; entry < last; ++entry)
-          if (claims[entry].size() > 0)
-            settlement.settle(claims[entry],
-                              rows,
-                              keeps_row_sum[claims[entry][0].row],
-                              fixed_columns[first / grain]);
-      });
+      system.decomposition.skeleton->layout().n_owned() / shared_rows_of_task +
+      1);
+    meet_at_owners(system,
+                   mesh,
+                   claims,
+                   [&](RowSettlement          &settlement,
+                       const Span<const Claim> of_row,
+                       const Index             range) {
+                     settlement.settle(of_row,
+                                       rows,
+                                       keeps_row_sum[of_row[0].row],
+                                       fixed_columns[range]);
+                   });
+    system.fixed_columns.clear();
     for (const std::vector<SplitSystem::Entry> &entries : fixed_columns)
       system.fixed_columns.insert(
         system.fixed_columns.end(), entries.begin(), entries.end());
+  }
 
-    // The answers come back in the order of the claims.
-    ByRank<Complex> answers =
-      layout.communicator().exchange(std::move(foreign.values));
-    std::map<int, std::size_t> n_read;
-    for_own_claims(
-      decomposition, fit, [&](const Index entry, const Claim &claim) {
-        if (entry < skeleton.n_owned())
-          return;
-        const int owner = skeleton.owner(entry);
-        std::copy_n(
-          answers[owner].data() + n_read[owner], claim.size, claim.values);
-        n_read[owner] += claim.size;
-      });
+  std::vector<Csr<Complex>>
+  count_claims(const SplitSystem        &system,
+               const MeshTables         &mesh,
+               std::vector<Csr<Complex>> claims)
+  {
+    meet_at_owners(system,
+                   mesh,
+                   claims,
+                   [](RowSettlement          &settlement,
+                      const Span<const Claim> of_row,
+                      Index) { settlement.count(of_row); });
+    return claims;
   }
 } // namespace gosm::internal

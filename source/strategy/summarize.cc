@@ -111,7 +111,6 @@ namespace gosm::internal
     constexpr double any_room       = std::numeric_limits<double>::infinity();
     ProblemSummary   by_cells       = summary;
     by_cells.comes_by_cells         = true;
-    by_cells.turned_share           = 0;
     return poorly_split_share > harmless_share ||
            (starts_with_waves(options, by_cells, any_room) &&
             !starts_with_waves(options, summary, any_room));

@@ -383,19 +383,22 @@ namespace
     check_at_most("real P1", memory_ratio(model), 2.2);
   }
 
+  template <int dim = 2>
   gosm::Statistics
   statistics_of(const Model &model, const bool by_cells = false)
   {
-    const Problem<2> problem(model);
-    Settings         settings     = without_fallback(6);
+    const Problem<dim> problem(model);
+    Settings           settings   = without_fallback(6);
     settings.method               = gosm::IterativeMethod::balancing;
     dealii::SolverControl control = problem.control();
-    gosm::Solver<2>       solver(control, problem.data(settings));
+    gosm::Solver<dim>     solver(control, problem.data(settings));
     if (by_cells)
       solver.initialize(
         problem.dof_handler, problem.constraints, problem.cell_matrices());
     else
       problem.initialize(solver);
+    dealii::Vector<Complex> x(problem.rhs.size());
+    solver.solve(x, problem.rhs);
     return solver.statistics();
   }
 
@@ -428,6 +431,35 @@ namespace
     check("the split of a symmetric matrix is symmetric",
           statistics_of(model).symmetric);
   }
+
+  /** With α m alone, these take four to eleven times as many steps. */
+  template <int dim>
+  void
+  check_recovery(const std::string &name, const Model &model)
+  {
+    const unsigned int assembled = statistics_of<dim>(model).outer_steps;
+    const unsigned int by_cells  = statistics_of<dim>(model, true).outer_steps;
+    check(name + " takes nearly as few steps as by cells",
+          assembled <= 3 * by_cells,
+          text(assembled, " and ", by_cells));
+  }
+
+  void
+  recovered_cells()
+  {
+    Model model                 = box(3, 8, Element::nedelec);
+    model.distortion            = 0.25;
+    model.points_per_wavelength = 60;
+    model.walls.fill(Wall::soft);
+    model.pml_depth = 0.25;
+    check_recovery<3>("Maxwell with a PML", model);
+    model.pml_depth             = 0;
+    model.points_per_wavelength = 1000;
+    model.medium                = [](const Position &p) {
+      return Medium{{0, 1}, in_band(p) ? 20. : 1.};
+    };
+    check_recovery<3>("a conductor with an iron plate", model);
+  }
 } // namespace
 
 int
@@ -440,5 +472,6 @@ main(int argc, char **argv)
                     {"terms between cells", terms_between_cells},
                     {"mistakes", mistakes},
                     {"memory", memory},
-                    {"the split", the_split}});
+                    {"the split", the_split},
+                    {"recovered cells", recovered_cells}});
 }
