@@ -159,14 +159,16 @@ namespace
   FullMatrix<Number>
   flux(const Model &model, const Cell &row_cell, const Cell &column_cell)
   {
-    const auto        &fe = row_cell->get_fe();
-    FullMatrix<Number> term(fe.n_dofs_per_cell());
+    const auto        &test  = row_cell->get_fe();
+    const auto        &trial = column_cell->get_fe();
+    FullMatrix<Number> term(test.n_dofs_per_cell(), trial.n_dofs_per_cell());
     const double sign = model.second_equation == SecondEquation::plain ? 1 : -1;
     for (unsigned int i = 0; i < term.m(); ++i)
       for (unsigned int k = 0; k < term.n(); ++k)
         {
-          const auto [is_second, row]       = fe.system_to_component_index(i);
-          const auto [is_imaginary, column] = fe.system_to_component_index(k);
+          const auto [is_second, row] = test.system_to_component_index(i);
+          const auto [is_imaginary, column] =
+            trial.system_to_component_index(k);
           const Complex value =
             std::polar(0.02,
                        row + 3. * column * column + 7 * row_cell->center()[0] +
@@ -274,6 +276,10 @@ namespace
     model.form            = Form::real_cells;
     model.second_equation = SecondEquation::negated;
     check_fluxes<double>("the real form", model, false);
+    model           = square(Distribution::shared);
+    model.degree    = 1;
+    model.n_degrees = 2;
+    check_fluxes("two elements", model, false);
     model                    = box(2, 6, Element::discontinuous);
     model.form               = Form::complex_cells;
     model.first_rank_is_idle = n_ranks() > 1;
