@@ -1,7 +1,9 @@
 #include <decomposition/fetch_ahead.h>
 #include <splitting/assemble_system.h>
+#include <splitting/cell_recovery.h>
 #include <splitting/condensation.h>
 #include <splitting/shared_rows.h>
+#include <splitting/symmetric_shares.h>
 #include <waves/scaling.h>
 #include <waves/time_convention.h>
 
@@ -209,7 +211,43 @@ namespace gosm::internal
       keeps_row_sum.flip();
       if (!mesh.is_nodal)
         keeps_row_sum.assign(has_phase.size(), false);
-      split_shared_rows(system, mesh, *problem.rows, keeps_row_sum, fit);
+      const auto alpha_of = [&](const Index j) {
+        return fit.coefficients.data() +
+               decomposition.skeleton->first_trace_of(j);
+      };
+      parallel_for(decomposition.n_local(), [&](const Index j) {
+        stake_claims(fit.models[j],
+                     decomposition.subdomains[j],
+                     alpha_of(j),
+                     mesh,
+                     keeps_row_sum);
+      });
+      split_shared_rows(system, mesh, *problem.rows, keeps_row_sum, fit.models);
+      system.poorly_split_share = fit.poorly_split_share();
+
+      // For a scalar, the row sums have kept the whole kernel already.
+      constexpr double share_to_recover = 0.01;
+      if (system.poorly_split_share > share_to_recover &&
+          mesh.equation != Equation::helmholtz)
+        {
+          const std::vector<Csr<Complex>> n_claims =
+            count_claims(system, mesh, fit.models);
+          parallel_for(decomposition.n_local(), [&](const Index j) {
+            recover_cells(fit.models[j],
+                          n_claims[j],
+                          alpha_of(j),
+                          decomposition.subdomains[j],
+                          mesh,
+                          *problem.forms,
+                          numberings.get(mesh));
+          });
+          split_shared_rows(
+            system, mesh, *problem.rows, keeps_row_sum, fit.models);
+        }
+
+      system.between_traces = entries_between_traces(system, *problem.rows);
+      const bool is_mirrored =
+        is_symmetric_over_ranks(system.between_traces->entries, system.layout);
 
       PerThread<Csr<Complex>>                      blocks;
       std::vector<std::vector<SplitSystem::Entry>> fixed_columns(
@@ -223,6 +261,8 @@ namespace gosm::internal
         fit.models[j]       = {};
         for (Index &column : block.columns)
           column = numbering[column];
+        if (is_mirrored)
+          symmetrize_shares(block, subdomain, mesh, keeps_row_sum);
         for (Index i = subdomain.n_traces; i < subdomain.size(); ++i)
           append_interior_row(problem, numbering, i, block, &fixed_columns[j]);
         system.blocks[j] = SquareMatrix::from_all_entries(block);
@@ -230,8 +270,6 @@ namespace gosm::internal
       for (const std::vector<SplitSystem::Entry> &entries : fixed_columns)
         system.fixed_columns.insert(
           system.fixed_columns.end(), entries.begin(), entries.end());
-
-      system.between_traces = entries_between_traces(system, *problem.rows);
     }
   } // namespace
 
@@ -246,7 +284,8 @@ namespace gosm::internal
     ModelFit fit(system.decomposition,
                  problem.mesh,
                  *problem.forms,
-                 find_condensation(problem));
+                 find_condensation(problem),
+                 problem.rows != nullptr);
     if (problem.rows)
       assemble_from_rows(system, problem, has_phase, fit);
     else
@@ -266,6 +305,8 @@ namespace gosm::internal
   bool
   refill_system(SplitSystem &system, const Problem &problem)
   {
+    if (!problem.forms)
+      return false;
     const ThreadLimit  limit(problem.user.are_thread_safe ? most_threads : 1);
     PerThread<CellSum> sums;
     PerThread<LocalNumbering> numberings;
