@@ -47,6 +47,7 @@ namespace gosm::internal
           const ThreadLimit limit(thread_limit);
           interiors.emplace(system,
                             scaling.factor,
+                            settings.shift,
                             settings.interiors,
                             budget,
                             expected_bytes());
@@ -170,12 +171,14 @@ namespace gosm::internal
       {
         pairs.find_shares(symmetric);
         std::vector<double> thresholds = {settings.threshold};
-        if (settings.threshold < 0.8)
+        const bool          is_strict  = settings.threshold < 0.8;
+        if (is_strict)
           thresholds.insert(thresholds.begin(), 1);
         for (const double threshold : thresholds)
           {
             for_locals([&](const Index j) { locals[j].give_green_to_faces(); });
-            pairs.find_modes(threshold);
+            // A strict threshold could make the coarse solve a direct one.
+            pairs.find_modes(threshold, !is_strict);
             for_locals([&](const Index j) { locals[j].constrain(); });
           }
       }

@@ -11,6 +11,8 @@ namespace gosm::internal
   struct BalancingSettings
   {
     double threshold = 0;
+    /** The share by which the diagonal is raised in all that is factorised. */
+    double shift = 0;
     /** Those of the interiors decide the accuracy of the operator. */
     LocalSolverOptions interiors;
     /** Its precision is that of the whole preconditioner. */

@@ -1,5 +1,6 @@
 #include <balancing/faces.h>
 #include <base/blas.h>
+#include <base/division.h>
 #include <base/subnormals.h>
 #include <parallel/threads.h>
 
@@ -47,15 +48,15 @@ namespace gosm::internal
 
     /**
      * The eigenvectors whose eigenvalues exceed the @p threshold in modulus,
-     * roughly, as an orthonormal basis of their span.
+     * roughly, as an orthonormal basis of their span; at @p most so many.
      */
     template <typename Number>
     Matrix<Number>
-    dominant_space(const Matrix<Number> &matrix, const double threshold)
+    dominant_space(const Matrix<Number> &matrix,
+                   const double          threshold,
+                   const Index           most)
     {
-      // With more than half of a face, the coarse solve would be a direct one.
-      const Index      n = matrix.rows();
-      Matrix<Number>   basis(n, std::max(n / 2, std::min<Index>(n, 6)));
+      Matrix<Number>   basis(matrix.rows(), most);
       std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp)
       for (std::size_t e = 0; e < basis.size(); ++e)
         basis(e) = Number((random() & 256U) != 0 ? 1 : -1);
@@ -63,9 +64,7 @@ namespace gosm::internal
         return product<Number>(
           Op::plain, matrix.view(), Op::plain, basis.view());
       };
-      // Double precision is for matrices of many scales, whose modes must be
-      // the more exact.
-      constexpr int n_passes = std::is_same_v<Number, Complex> ? 7 : 4;
+      constexpr int n_passes = 4;
       for (int pass = 0; pass < n_passes; ++pass)
         {
           basis = image();
@@ -137,23 +136,28 @@ namespace gosm::internal
       schurs.post(face->to_neighbor(), std::exchange(face->schur, {}));
     schurs.deliver(comm);
 
+    has_roots = symmetric && std::is_same_v<Number, Complex>;
     const Index                          n_sides = symmetric ? 1 : 2;
     std::array<BlockExchange<Number>, 2> shares;
     parallel_for(leaders.size(), [&](const Index p) {
       const FlushSubnormals fast_underflow;
-      Face<Number>         &face        = *leaders[p];
-      const Matrix<Number>  own         = std::exchange(face.schur, {});
-      const Matrix<Number>  other       = schurs.take(face.from_neighbor());
-      Matrix<Number>        inverse_sum = own;
-      for (std::size_t e = 0; e < inverse_sum.size(); ++e)
-        inverse_sum(e) += other(e);
-      if (!invert(inverse_sum))
-        fail_as_singular("the matrix of two subdomains");
+      Face<Number>         &face  = *leaders[p];
+      const Matrix<Number>  own   = std::exchange(face.schur, {});
+      const Matrix<Number>  other = schurs.take(face.from_neighbor());
       for (Index side = 0; side < n_sides; ++side)
         {
-          const Op op = side == 0 ? Op::plain : Op::transposed;
-          face.shares[side] =
-            product<Number>(op, own.view(), op, inverse_sum.view());
+          Matrix<Number> sum(face.size, face.size);
+          face.shares[side] = sum;
+          for (Index k = 0; k < face.size; ++k)
+            for (Index i = 0; i < face.size; ++i)
+              {
+                const auto [row, column] =
+                  side == 0 ? std::pair(i, k) : std::pair(k, i);
+                face.shares[side](i, k) = own(row, column);
+                sum(i, k)               = own(row, column) + other(row, column);
+              }
+          if (!divide(face.shares[side].view(), std::move(sum), symmetric))
+            fail_as_singular("the matrix of two subdomains");
           Matrix<Number> rest(face.size, face.size);
           transform(rest.view(), face.shares[side].view(), std::negate<>());
           add_to_diagonal(rest, Number(1));
@@ -161,6 +165,8 @@ namespace gosm::internal
         }
       parallel_sums[p] = product<Number>(
         Op::plain, face.shares[0].view(), Op::plain, other.view());
+      if (has_roots)
+        parallel_sums[p] = symmetric_root(std::move(parallel_sums[p]));
     });
     for (Index side = 0; side < n_sides; ++side)
       {
@@ -172,7 +178,8 @@ namespace gosm::internal
 
   template <typename Number>
   void
-  FacePairs<Number>::find_modes(const double threshold)
+  FacePairs<Number>::find_modes(const double threshold,
+                                const bool   may_fill_face)
   {
     BlockExchange<Number> exchange;
     for (Face<Number> *const face : followers)
@@ -186,10 +193,22 @@ namespace gosm::internal
         sum(e) += face.green(e);
       face.green = {};
       // S₁ Σ⁻¹ S₂ (G₁ + G₂) - I would vanish if the face had no neighbours.
+      const View<const Number> factor = parallel_sums[p].view();
+      if (has_roots)
+        sum = product<Number>(Op::plain, sum.view(), Op::plain, factor);
       Matrix<Number> error = product<Number>(
-        Op::plain, parallel_sums[p].view(), Op::plain, sum.view());
+        has_roots ? Op::transposed : Op::plain, factor, Op::plain, sum.view());
       add_to_diagonal(error, Number(-1));
-      face.modes = dominant_space(error, threshold);
+      const Index half = std::max(face.size / 2, std::min<Index>(face.size, 6));
+      face.modes       = dominant_space(error, threshold, half);
+      if (may_fill_face && half < face.size && face.modes.cols() + 2 >= half)
+        face.modes = dominant_space(error, threshold, face.size);
+      if (has_roots)
+        {
+          face.modes =
+            product<Number>(Op::plain, factor, Op::plain, face.modes.view());
+          keep_leading_directions(face.modes, 0);
+        }
       exchange.post(face.to_neighbor(), face.modes);
     });
     exchange.deliver(comm);

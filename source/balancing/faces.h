@@ -61,10 +61,11 @@ namespace gosm::internal
 
     /**
      * Turn the blocks of G into the modes: those that independent solves on the
-     * two sides get wrong by more than the @p threshold.
+     * two sides get wrong by more than the @p threshold. A large face gets at
+     * most half as many as it has unknowns, unless they @p may_fill_face.
      */
     void
-    find_modes(double threshold);
+    find_modes(double threshold, bool may_fill_face);
 
   private:
     const Communicator         &comm;
@@ -72,6 +73,12 @@ namespace gosm::internal
     std::vector<Face<Number> *> followers;
     /** S₁ Σ⁻¹ S₂ for each leader. */
     std::vector<Matrix<Number>> parallel_sums;
+    /**
+     * Whether those are roots F of them, so that the modes are sought in a
+     * basis in which all fields have the same energy. In any other, a trace of
+     * a field with almost none spoils a mode.
+     */
+    bool has_roots = false;
   };
 } // namespace gosm::internal
 

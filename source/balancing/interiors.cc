@@ -45,12 +45,14 @@ namespace gosm::internal
 
   Interiors::Interiors(const SplitSystem        &system,
                        const Complex             scale,
+                       const double              shift,
                        const LocalSolverOptions &options,
                        const MemoryBudget       &budget,
                        const std::size_t         other_bytes)
     : system(system)
     , skeleton(*system.decomposition.skeleton)
     , inverse_scale(1. / scale)
+    , shift(shift)
     , factors(system.blocks.size())
     , elimination_orders(system.blocks.size())
   {
@@ -98,7 +100,7 @@ namespace gosm::internal
     for (Index i = n; i < a.size(); ++i)
       a.entries.for_row(i, [&](const Index k, const Complex value) {
         if (k >= n)
-          matrix.add(i - n, k - n, times(inverse_scale, value));
+          matrix.add(i - n, k - n, scaled(i, k, value));
       });
   }
 
@@ -122,7 +124,7 @@ namespace gosm::internal
                                                    Precision::single_precision);
     matrix.reserve(a.entries.values.size());
     a.entries.for_each([&](const Index i, const Index k, const Complex value) {
-      matrix.add(place[i], place[k], times(inverse_scale, value));
+      matrix.add(place[i], place[k], scaled(i, k, value));
     });
     return internal::schur_complement<typename Number::value_type>(
       matrix, static_cast<Index>(order.size()), "a subdomain's interior");

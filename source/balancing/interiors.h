@@ -14,9 +14,13 @@ namespace gosm::internal
   class Interiors
   {
   public:
-    /** Factorises, unless the factors and @p other_bytes would not fit. */
+    /**
+     * Factorises, unless the factors and @p other_bytes would not fit. In the
+     * factors and in S, the diagonal is 1 + @p shift times that of A.
+     */
     Interiors(const SplitSystem        &system,
               Complex                   scale,
+              double                    shift,
               const LocalSolverOptions &options,
               const MemoryBudget       &budget,
               std::size_t               other_bytes);
@@ -56,9 +60,16 @@ namespace gosm::internal
     void
     assemble(Index j, Precision precision, Triplets &matrix) const;
 
+    Complex
+    scaled(const Index row, const Index column, const Complex value) const
+    {
+      return times(inverse_scale, row == column ? (1 + shift) * value : value);
+    }
+
     const SplitSystem                          &system;
     const Skeleton                             &skeleton;
     const Complex                               inverse_scale;
+    const double                                shift;
     std::vector<std::unique_ptr<SparseFactors>> factors;
     std::vector<std::vector<Index>>             elimination_orders;
     mutable PerThread<Vectors>                  work;

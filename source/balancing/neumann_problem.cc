@@ -1,4 +1,5 @@
 #include <balancing/neumann_problem.h>
+#include <base/division.h>
 
 namespace gosm::internal
 {
@@ -55,11 +56,10 @@ namespace gosm::internal
       }
 
     Dense inverse = modes_of(responses[0]);
-    transform(inverse.view(), inverse.view(), std::negate<>());
-    if (!invert(inverse))
-      fail_as_singular("a subdomain's matrix");
     if (symmetric)
       symmetrize(inverse.view());
+    if (!divide_by_own_rows(inverse.view(), 0, symmetric))
+      fail_as_singular("a subdomain's matrix");
     set_forces(inverse);
   }
 

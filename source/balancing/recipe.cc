@@ -1,5 +1,6 @@
 #include <balancing/recipe.h>
 #include <policy/costs.h>
+#include <system/softness.h>
 
 namespace gosm::internal
 {
@@ -13,6 +14,14 @@ namespace gosm::internal
              problem.equation != Equation::elasticity;
     }
 
+    /** Whether gradients have almost no energy, whatever the wavenumber says.
+     */
+    bool
+    has_soft_gradients(const ProblemSummary &problem, const double softness)
+    {
+      return problem.equation == Equation::maxwell && is_too_soft(softness);
+    }
+
     /**
      * For each unknown, the dense blocks cost in proportion to a subdomain's
      * size, and the coarse factors in proportion to the number of subdomains.
@@ -20,10 +29,11 @@ namespace gosm::internal
     double
     balancing_subdomain_size(const ProblemSummary &problem)
     {
-      const double root = std::sqrt(static_cast<double>(problem.n_unknowns));
-      return problem.dim == 2 ? 3000 :
-                                std::clamp(root, 360., 2000.) *
-                                  (is_quasistatic(problem) ? 1.2 : 2.5);
+      const double root   = std::sqrt(static_cast<double>(problem.n_unknowns));
+      const double factor = !is_quasistatic(problem)              ? 2.5 :
+                            problem.equation == Equation::maxwell ? 2 :
+                                                                    1.2;
+      return problem.dim == 2 ? 3000 : factor * std::clamp(root, 360., 2000.);
     }
 
     /**
@@ -31,11 +41,11 @@ namespace gosm::internal
      * more make them far smaller.
      */
     double
-    best_threshold(const ProblemSummary &problem)
+    best_threshold(const ProblemSummary &problem, const double softness)
     {
       if (problem.dim == 2)
         return 0.01;
-      if (is_quasistatic(problem))
+      if (is_quasistatic(problem) || has_soft_gradients(problem, softness))
         return 1;
       return 0.1;
     }
@@ -70,18 +80,24 @@ namespace gosm::internal
   }
 
   std::vector<Offer>
-  balancing_offers(const Options &options, const ProblemSummary &problem)
+  balancing_offers(const Options        &options,
+                   const ProblemSummary &problem,
+                   const double          softness)
   {
     // Its steps depend on little but whether it has the subdomains' own
     // matrices.
     const bool suits =
       splits_well(problem) &&
       (problem.equation != Equation::helmholtz || problem.n_polarizations == 1);
-    const double unit = problem.n_entries * (problem.is_cartesian ? 1 : 2.5);
+    // Without waves, ragged faces need few modes, but graded grids need many.
+    const double unit =
+      problem.n_entries * (has_soft_gradients(problem, softness) ? 1.3 :
+                           problem.is_cartesian                  ? 1 :
+                                                                   2.5);
 
     std::vector<Offer> offers;
     for (const Precision precision :
-         {balancing_settings(options, problem).coarse.precision,
+         {balancing_settings(options, problem, softness).coarse.precision,
           Precision::double_precision})
       if (offers.empty() || (precision != offers[0].recipe.precision &&
                              allows(options, precision)))
@@ -96,10 +112,17 @@ namespace gosm::internal
   }
 
   BalancingSettings
-  balancing_settings(const Options &options, const ProblemSummary &problem)
+  balancing_settings(const Options        &options,
+                     const ProblemSummary &problem,
+                     const double          softness)
   {
     BalancingSettings s;
-    s.threshold = options.balancing.threshold.value_or(best_threshold(problem));
+    s.threshold =
+      options.balancing.threshold.value_or(best_threshold(problem, softness));
+    // Without a mass term, gradients would have only rounding errors for their
+    // energy. A larger shift would hide the mass of air, and with it its field.
+    if (problem.equation == Equation::maxwell)
+      s.shift = 256 * std::numeric_limits<double>::epsilon();
     s.interiors = s.coarse = options.local;
     if (s.interiors.solver == DirectSolver::automatic)
       s.interiors.solver = DirectSolver::multifrontal;
@@ -108,7 +131,9 @@ namespace gosm::internal
       {
         s.interiors.precision = Precision::double_precision;
         s.coarse.precision    = options.local.solver == DirectSolver::umfpack ||
-                                 problem.dim == 2 || problem.fine_share > 0.01 ?
+                                 problem.dim == 2 ||
+                                 problem.fine_share > 0.01 ||
+                                 has_soft_gradients(problem, softness) ?
                                   Precision::double_precision :
                                   Precision::single_precision;
       }

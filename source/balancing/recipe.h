@@ -16,12 +16,16 @@ namespace gosm::internal
                   const MemoryBudget  &budget);
 
   /** The method as it should start, and in double precision if that is
-   * stronger. */
+   * stronger. The @p softness is that of softness_of(), or 0. */
   std::vector<Offer>
-  balancing_offers(const Options &options, const ProblemSummary &problem);
+  balancing_offers(const Options        &options,
+                   const ProblemSummary &problem,
+                   double                softness);
 
   BalancingSettings
-  balancing_settings(const Options &options, const ProblemSummary &problem);
+  balancing_settings(const Options        &options,
+                     const ProblemSummary &problem,
+                     double                softness);
 } // namespace gosm::internal
 
 #endif

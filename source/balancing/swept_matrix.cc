@@ -1,4 +1,5 @@
 #include <balancing/swept_matrix.h>
+#include <base/division.h>
 
 namespace gosm::internal
 {
@@ -27,29 +28,31 @@ namespace gosm::internal
         panels.clear();
       }
     panels.push_back(std::move(whole));
-    return sweep_whole(n_leading);
+    return sweep_whole(n_leading, symmetric);
   }
 
   template <typename Number>
   bool
-  SweptMatrix<Number>::sweep_whole(const Index n_leading)
+  SweptMatrix<Number>::sweep_whole(const Index n_leading, const bool symmetric)
   {
     const Index        n = n_leading;
+    const View<Number> a = panels[0].view().block(0, n, 0, n);
     const View<Number> b = panels[0].view().block(0, n, n, size - n);
     const View<Number> c = panels[0].view().block(n, size - n, 0, n);
-    Dense              inverse(panels[0].view().block(0, n, 0, n));
-    if (!invert(inverse))
+    Dense              a_transposed(n, n);
+    Dense              b_transposed(size - n, n);
+    copy_transposed(a_transposed.view(), a);
+    copy_transposed(b_transposed.view(), b);
+    if (!divide(b_transposed.view(), std::move(a_transposed), symmetric) ||
+        !divide_by_own_rows(panels[0].view().column_range(0, n), 0, symmetric))
       return false;
-    copy(b, product<Number>(Op::plain, inverse.view(), Op::plain, b).view());
     multiply(panels[0].view().block(n, size - n, n, size - n),
              Op::plain,
              c,
              Op::plain,
              b,
              Store::subtract);
-    copy(c, product<Number>(Op::plain, c, Op::plain, inverse.view()).view());
-    transform(
-      panels[0].view().block(0, n, 0, n), inverse.view(), std::negate<>());
+    copy_transposed(b, b_transposed.view());
     return true;
   }
 
@@ -73,13 +76,10 @@ namespace gosm::internal
     for (Index k = 0; k < pivot; ++k)
       copy_transposed(beside(columns, panels[k]), rows_in(panels[k]));
     copy(from(columns, panels[pivot]), panels[pivot].view());
-    Dense inverse(rows_in(panels[pivot]));
-    if (!invert(inverse))
+    Dense swept = columns;
+    if (!divide_by_own_rows(swept.view(), first, true))
       return false;
-    symmetrize(inverse.view());
 
-    Dense swept =
-      product<Number>(Op::plain, columns.view(), Op::plain, inverse.view());
     for (Index k = 0; k < panels.size(); ++k)
       if (k != pivot)
         multiply(panels[k].view(),
@@ -91,7 +91,6 @@ namespace gosm::internal
     for (Index k = 0; k < pivot; ++k)
       copy_transposed(rows_in(panels[k]), beside(swept, panels[k]));
     copy(panels[pivot].view(), from(swept, panels[pivot]));
-    transform(rows_in(panels[pivot]), inverse.view(), std::negate<>());
     return true;
   }
 

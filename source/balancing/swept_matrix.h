@@ -43,7 +43,7 @@ namespace gosm::internal
 
   private:
     bool
-    sweep_whole(Index n_leading);
+    sweep_whole(Index n_leading, bool symmetric);
 
     bool
     sweep_panel(Index pivot);

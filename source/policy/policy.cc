@@ -201,6 +201,14 @@ namespace gosm::internal
         problem.has_user_impedance || !has_room_for_factors(problem, bytes))
       return true;
 
+    // At low frequency the whole matrix would need exact factors in double
+    // precision, whose cost grows with the square of its size.
+    constexpr GlobalIndex most_for_exact_factors = 300000;
+    if (problem.dim == 3 && problem.equation == Equation::maxwell &&
+        problem.fine_share > 0.5 && problem.thinness <= 3 &&
+        problem.n_unknowns > most_for_exact_factors && splits_well(problem))
+      return true;
+
     // Thin domains have small separators, and so cheap factors.
     const bool is_scalar =
       problem.equation == Equation::helmholtz && problem.n_polarizations == 1;

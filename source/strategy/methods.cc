@@ -3,6 +3,7 @@
 #include <schwarz/schwarz_method.h>
 #include <splitting/assemble_system.h>
 #include <strategy/methods.h>
+#include <system/softness.h>
 
 namespace gosm::internal
 {
@@ -31,6 +32,10 @@ namespace gosm::internal
       unsplit != nullptr ? Symmetrizer(*unsplit) : Symmetrizer(),
       problem.mesh.component);
     forecast = rough_forecast(summary, balance->is_symmetric);
+    if (split && summary.equation == Equation::maxwell &&
+        wave_method == Method::balancing)
+      forecast.softness =
+        layout->communicator().max(softness_of(*split, *balance));
   }
 
   void
@@ -135,7 +140,7 @@ namespace gosm::internal
       add(schwarz_offers(options, summary));
     if (split && (wave_method == Method::balancing ||
                   (may_change && !options.impedance.include_physical_boundary)))
-      add(balancing_offers(options, summary));
+      add(balancing_offers(options, summary, forecast.softness));
     if (may_change)
       add(algebraic_offers(options, summary, forecast));
     const auto is_other = [&](const Offer &offer) {
@@ -180,8 +185,9 @@ namespace gosm::internal
       }
     else if (recipe.method == Method::balancing)
       {
-        BalancingSettings settings = balancing_settings(options, summary);
-        settings.coarse.precision  = recipe.precision;
+        BalancingSettings settings =
+          balancing_settings(options, summary, forecast.softness);
+        settings.coarse.precision = recipe.precision;
         entries.reset();
         end_phase(Phase::impedance);
         factorized = make_balancing_method(

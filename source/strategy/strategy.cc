@@ -170,7 +170,7 @@ namespace gosm::internal
     for (const Offer &offer :
          better_wave_method(options, summary) == Method::schwarz ?
            schwarz_offers(options, summary) :
-           balancing_offers(options, summary))
+           balancing_offers(options, summary, methods->forecast.softness))
       offers.push_back(offer);
     const std::optional<Offer> best =
       next_recipe(with_room_checked(offers), history, demand);

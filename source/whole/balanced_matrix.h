@@ -10,7 +10,7 @@ namespace gosm::internal
   class BalancedMatrix
   {
   public:
-    /** Collective. It refers to the @p system. */
+    /** Collective. It refers to its arguments. */
     BalancedMatrix(const WholeSystem &system, const Balance &balance);
 
     enum class Numbering
@@ -24,15 +24,8 @@ namespace gosm::internal
     Triplets
     entries(Precision precision, Numbering numbering) const;
 
-    /**
-     * The norm of the inverse of small patches of the matrix, which few of them
-     * exceed. It is large where many fields have almost no energy, as gradients
-     * at low frequency.
-     */
-    double
-    softness() const;
-
     const WholeSystem &system;
+    const Balance     &balance;
     const bool         is_symmetric;
     bool               is_real = true;
     /** For each local unknown, whether other ranks have entries of it too. */

@@ -1,18 +1,11 @@
 #include <policy/costs.h>
+#include <system/softness.h>
 #include <whole/recipes.h>
 
 namespace gosm::internal
 {
   namespace
   {
-    /** Whether the energy of many fields drowns in the rounding of single
-     * precision. */
-    bool
-    is_too_soft(const FactorForecast &forecast)
-    {
-      return forecast.softness > 1e5;
-    }
-
     /** Errors add up along a wave's way, and their squares have to stay below
      * the softest fields' energy. */
     double
@@ -57,9 +50,9 @@ namespace gosm::internal
       Offer offer = offer_of_factors(recipe, forecast.exact, problem, forecast);
       const bool is_double = recipe.precision == Precision::double_precision;
       offer.strength = is_double ? Strength::exact : Strength::exact_in_single;
-      offer.steps_per_digit = is_double             ? 0.02 :
-                              is_too_soft(forecast) ? 1000 :
-                                                      0.3;
+      offer.steps_per_digit = is_double                      ? 0.02 :
+                              is_too_soft(forecast.softness) ? 1000 :
+                                                               0.3;
       // MUMPS takes about twice as long; gosm's own leaves all ranks but one
       // idle.
       const double slowness = recipe.solver == DirectSolver::multifrontal ?
@@ -87,7 +80,7 @@ namespace gosm::internal
                       leaves.entries + 0.9 * std::sqrt(levels) * leaves.border_squares},
         problem,
         forecast);
-      offer.steps_per_digit = is_too_soft(forecast) ? 100 : 1.4;
+      offer.steps_per_digit = is_too_soft(forecast.softness) ? 100 : 1.4;
       return offer;
     }
   } // namespace
@@ -148,7 +141,7 @@ namespace gosm::internal
 
     const Precision precision =
       allows(options, in_single) &&
-          !(is_too_soft(forecast) && allows(options, in_double)) ?
+          !(is_too_soft(forecast.softness) && allows(options, in_double)) ?
         in_single :
         in_double;
     for (const Strength strength : {Strength::loose, Strength::tight})

@@ -16,7 +16,7 @@ namespace gosm::internal
     /** Of the subtrees below the first compression. */
     FactorCost leaves;
     bool       is_real = false;
-    /** As BalancedMatrix has it; 0 if it is not known. */
+    /** As softness_of() has it; 0 if it is not known. */
     double softness = 0;
     /** Whether it comes from an analysis, whose cost is then spent. */
     bool is_analyzed = false;

@@ -1,5 +1,6 @@
 #include <base/fingerprint.h>
 #include <direct/orderings.h>
+#include <system/softness.h>
 #include <whole/whole_analysis.h>
 
 namespace gosm::internal
@@ -71,11 +72,14 @@ namespace gosm::internal
                         comm.sum(own.border_squares),
                         comm.sum(own.border_cubes)};
     };
-    return {sum(exact),
-            sum(leaves),
-            matrix.is_real,
-            comm.max(probes_patches ? matrix.softness() : 0.),
-            true};
+    return {
+      sum(exact),
+      sum(leaves),
+      matrix.is_real,
+      comm.max(probes_patches ?
+                 softness_of(matrix.system, matrix.balance, matrix.is_shared) :
+                 0.),
+      true};
   }
 
   std::shared_ptr<const Analysis>
