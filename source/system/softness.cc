@@ -126,9 +126,9 @@ namespace gosm::internal
         cut_patches(wide, system.blocks[j], scales, share_of(fewest), 2);
       }
     // On a grid of boxes only a wide patch holds a gradient. But it is softer
-    // on any mesh, so it counts only if it is extremely so.
+    // on any mesh, so it counts only where single precision has no digit left.
     const double of_wide   = nearly_largest_inverse(wide);
     const double of_narrow = nearly_largest_inverse(narrow);
-    return std::max(of_narrow, is_too_soft(of_wide / 10) ? of_wide : 0);
+    return std::max(of_narrow, of_wide > 3e7 ? of_wide : 0);
   }
 } // namespace gosm::internal

@@ -1,6 +1,7 @@
 // The dense blocks of the balancing method agree with their definitions.
 
 #include <balancing/swept_matrix.h>
+#include <base/division.h>
 #include <direct/schur_complement.h>
 #include <local/matrices.h>
 #include <support/verdicts.h>
@@ -145,6 +146,52 @@ namespace
           !SweptMatrix<Complex>().sweep(whole, 55, true));
   }
 
+  /** Half of its eigenvalues are of the size 1e-12, as those of gradients. */
+  void
+  soft_matrices()
+  {
+    constexpr Index n         = 170;
+    const Vectors   curl      = Random(3).vectors(115, 230);
+    const Vectors   mass      = Random(4).vectors(230, 230);
+    const auto      square_of = [](Vectors a) {
+      transform(
+        a.view(), a.view(), [](const Complex x) { return Complex(x.real()); });
+      return product<Complex>(Op::transposed, a.view(), Op::plain, a.view());
+    };
+    Vectors whole = square_of(curl);
+    add_scaled(whole, Complex(0, 1e-12), square_of(mass));
+
+    // What is left of it is as small as the mass, and must be linear in it.
+    Vectors heavier = whole;
+    add_scaled(heavier, Complex(0, 999e-12), square_of(mass));
+    std::array<SweptMatrix<Complex>, 2> swept;
+    const bool                          is_regular =
+      swept[0].sweep(whole, n, true) && swept[1].sweep(heavier, n, true);
+    check("they are regular", is_regular);
+    Vectors expected(60, 60);
+    add_scaled(expected, 1e-3, swept[1].diagonal_block(n, 60));
+    check_at_most("rounding does not drown the Schur complement",
+                  relative_difference(swept[0].diagonal_block(n, 60), expected),
+                  0.01);
+  }
+
+  void
+  roots()
+  {
+    // Without a diagonal, the first pivots have two rows.
+    Vectors a = Random(5).vectors(90, 90);
+    symmetrize(a.view());
+    for (Index i = 0; i < a.rows(); ++i)
+      a(i, i) = 0;
+    const Vectors root = symmetric_root(a);
+    check_at_most(
+      "its square is the matrix",
+      relative_difference(
+        product<Complex>(Op::plain, root.view(), Op::transposed, root.view()),
+        a),
+      1e-12);
+  }
+
   void
   eigenspaces()
   {
@@ -181,5 +228,7 @@ main(int argc, char **argv)
                    argv,
                    {{"Schur complements", complements},
                     {"sweeps", sweeps},
+                    {"soft matrices", soft_matrices},
+                    {"roots", roots},
                     {"dominant eigenspaces", eigenspaces}});
 }

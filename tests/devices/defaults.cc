@@ -1,6 +1,7 @@
 // Default options must solve the benchmark's devices and reported cases from
 // their assembled matrices. Each field is judged in each region by itself,
-// since a small residual says little about a weak field.
+// since a small residual says little about a weak field. Those at low frequency
+// must also be solved by balancing, from their cell matrices.
 
 #include <deal.II/lac/sparse_direct.h>
 
@@ -10,6 +11,7 @@
 #include <support/experiment.h>
 
 #include <map>
+#include <set>
 
 using namespace tests;
 
@@ -62,9 +64,25 @@ namespace
     return reference(gauged);
   }
 
+  /** The norm of the curl, if the mass term is imaginary. */
+  template <int dim>
+  double
+  curl_norm(const DeviceSystem<dim> &system, const Values &x)
+  {
+    Complex energy;
+    for (const auto &entry : system.pattern)
+      if (const std::size_t i = entry.row();
+          !system.constraints.is_constrained(i))
+        energy += std::conj(x[i]) * system.matrix.el(i, entry.column()).real() *
+                  x[entry.column()];
+    return std::sqrt(std::abs(energy));
+  }
+
   template <int dim>
   void
-  check_fields(const DeviceSystem<dim> &system, const Values &x)
+  check_fields(const DeviceSystem<dim>         &system,
+               const std::pair<Values, Values> &umfpack,
+               const Values                    &x)
   {
     struct Squares
     {
@@ -73,7 +91,7 @@ namespace
       double doubt = 0;
     };
 
-    const auto [exact, correction] = gauged_reference(system);
+    const auto &[exact, correction] = umfpack;
     std::map<std::string, Squares> parts;
     for (std::size_t dof = 0; dof < x.size(); ++dof)
       if (const Region &region = system.device.regions[system.regions[dof]];
@@ -91,6 +109,15 @@ namespace
         check("the " + name + " agrees with UMFPACK",
               error <= field_error_bound && doubt <= field_error_bound,
               text("error ", error, ", UMFPACK's own ", doubt));
+      }
+    const std::vector<Region> &regions = system.device.regions;
+    if (std::any_of(regions.begin(), regions.end(), is_ungauged))
+      {
+        Values error = x;
+        error -= exact;
+        check_at_most("the error of the magnetic field",
+                      curl_norm(system, error) / curl_norm(system, exact),
+                      field_error_bound);
       }
   }
 
@@ -119,7 +146,57 @@ namespace
 
   template <int dim>
   void
-  check_device(const Device &device)
+  check_balancing(const DeviceSystem<dim>         &system,
+                  const std::pair<Values, Values> &umfpack)
+  {
+    gosm::AdditionalData<dim> data = system.data();
+    data.allow_direct_solve        = false;
+    dealii::SolverControl control(100, usual_tolerance * system.rhs.l2_norm());
+    gosm::Solver<dim>     solver(control, data);
+    const auto            cells = system.cell_matrices();
+    solver.initialize(
+      system.dof_handler,
+      system.constraints,
+      [&](const auto &cell, dealii::FullMatrix<Complex> &matrix) {
+        matrix = cells[cell->active_cell_index()];
+      });
+    Values x(system.rhs.size());
+    solver.solve(x, system.rhs);
+    const gosm::Statistics &statistics = solver.statistics();
+    check("cell matrices are solved by balancing at once",
+          statistics.method == gosm::Method::balancing &&
+            statistics.attempts.size() == 1);
+    check_steps("balancing", control.last_step());
+    check_fields(system, umfpack, x);
+
+    const std::vector<Region> &regions = system.device.regions;
+    if (std::none_of(regions.begin(), regions.end(), is_ungauged))
+      return;
+    // A current along a single edge leaves charges in the air.
+    Values open = system.rhs;
+    for (std::size_t dof = open.size() / 2; dof < open.size(); ++dof)
+      if (is_ungauged(regions[system.regions[dof]]) &&
+          !system.constraints.is_constrained(dof))
+        {
+          open[dof] += 1e-3 * system.rhs.l2_norm();
+          break;
+        }
+    bool is_refused = false;
+    try
+      {
+        x = 0;
+        solver.solve(x, open);
+      }
+    catch (const dealii::SolverControl::NoConvergence &)
+      {
+        is_refused = true;
+      }
+    check("a load without a solution is refused", is_refused);
+  }
+
+  template <int dim>
+  void
+  check_device(const Device &device, const bool has_low_frequency)
   {
     DeviceSystem<dim> system(device, ".", MPI_COMM_WORLD);
     system.assemble();
@@ -142,20 +219,27 @@ namespace
                control.last_step(),
                " steps, ending with ",
                gosm::to_string(solver.statistics().method)));
-    check_fields(system, x);
+    const std::pair<Values, Values> umfpack = gauged_reference(system);
+    check_fields(system, umfpack, x);
+    if (has_low_frequency)
+      check_balancing(system, umfpack);
   }
 } // namespace
 
 int
 main(int argc, char **argv)
 {
+  const std::set<std::string> at_low_frequency = {
+    "eddy-plate", "csem-land", "csem-marine", "ungauged", "microstrip-low"};
   std::vector<Case> cases;
   for (const auto &families : {devices(), reported_cases()})
     for (const DeviceFamily &family : families)
       cases.push_back(
         {family.name, [=] {
            const Device device = family.at_resolution(family.small_resolution);
-           (device.dim() == 2 ? check_device<2> : check_device<3>)(device);
+           (device.dim() == 2 ?
+              check_device<2> :
+              check_device<3>)(device, at_low_frequency.count(family.name) > 0);
          }});
   return run_cases(argc, argv, cases);
 }

@@ -96,6 +96,13 @@ namespace
     maxwell.comes_by_cells = true;
     check("whose cell matrices would do", starts(maxwell));
 
+    ProblemSummary survey  = body(1000000, Equation::maxwell);
+    survey.is_cartesian    = true;
+    survey.stretched_share = survey.fine_share = 0.9;
+    check("a large survey is balanced despite its cells", starts(survey));
+    survey.n_unknowns = 50000;
+    check("a small one waits for a forecast", !starts(survey));
+
     Options chosen;
     chosen.n_subdomains = 8;
     check("subdomains that the user asks for are used", starts(thin, chosen));
