@@ -14,12 +14,12 @@ namespace gosm::internal
              problem.equation != Equation::elasticity;
     }
 
-    /** Whether gradients have almost no energy, whatever the wavenumber says.
-     */
+    /** By the wavenumbers, or by the matrix if those are a conductor's. */
     bool
     has_soft_gradients(const ProblemSummary &problem, const double softness)
     {
-      return problem.equation == Equation::maxwell && is_too_soft(softness);
+      return is_low_frequency_maxwell(problem) ||
+             (problem.equation == Equation::maxwell && is_too_soft(softness));
     }
 
     /**

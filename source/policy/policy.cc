@@ -172,6 +172,13 @@ namespace gosm::internal
   }
 
   bool
+  is_low_frequency_maxwell(const ProblemSummary &problem)
+  {
+    return problem.dim == 3 && problem.equation == Equation::maxwell &&
+           problem.static_share > 0.2;
+  }
+
+  bool
   splits_well(const ProblemSummary &problem)
   {
     return problem.comes_by_cells ||
@@ -203,10 +210,9 @@ namespace gosm::internal
 
     // At low frequency the whole matrix would need exact factors in double
     // precision, whose cost grows with the square of its size.
-    constexpr GlobalIndex most_for_exact_factors = 300000;
-    if (problem.dim == 3 && problem.equation == Equation::maxwell &&
-        problem.fine_share > 0.5 && problem.thinness <= 3 &&
-        problem.n_unknowns > most_for_exact_factors && splits_well(problem))
+    constexpr GlobalIndex most_for_exact_factors = 100000;
+    if (is_low_frequency_maxwell(problem) && splits_well(problem) &&
+        problem.thinness <= 3 && problem.n_unknowns > most_for_exact_factors)
       return true;
 
     // Thin domains have small separators, and so cheap factors.

@@ -83,6 +83,10 @@ namespace gosm::internal
   Method
   better_wave_method(const Options &options, const ProblemSummary &problem);
 
+  /** Whether the wavenumbers leave gradients in 3D almost no energy. */
+  bool
+  is_low_frequency_maxwell(const ProblemSummary &problem);
+
   /** Whether the subdomains' matrices will be the true ones, or nearly. */
   bool
   splits_well(const ProblemSummary &problem);

@@ -35,6 +35,8 @@ namespace gosm::internal
     double stretched_share = 0;
     /** that have very many points a wavelength, */
     double fine_share = 0;
+    /** that have so many that single precision loses the mass term, */
+    double static_share = 0;
     /** whose solid is nearly incompressible, */
     double incompressible_share = 0;
     /** and that have a face with hanging nodes. */

@@ -91,6 +91,9 @@ namespace gosm::internal
     summary.fine_share      = mean_of([](const SampledCell &cell) {
       return cell.wavenumber * cell.least_spacing < 2 * pi / 80;
     });
+    summary.static_share    = mean_of([](const SampledCell &cell) {
+      return cell.wavenumber * cell.least_spacing < 2 * pi / 5000;
+    });
     summary.incompressible_share =
       mean_of([](const SampledCell &cell) { return cell.speed_ratio > 5; });
     summary.hanging_share =

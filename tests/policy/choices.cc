@@ -98,7 +98,7 @@ namespace
 
     ProblemSummary survey  = body(1000000, Equation::maxwell);
     survey.is_cartesian    = true;
-    survey.stretched_share = survey.fine_share = 0.9;
+    survey.stretched_share = survey.static_share = 0.9;
     check("a large survey is balanced despite its cells", starts(survey));
     survey.n_unknowns = 50000;
     check("a small one waits for a forecast", !starts(survey));
