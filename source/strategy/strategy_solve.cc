@@ -1,6 +1,7 @@
 #include <base/fail.h>
 #include <policy/costs.h>
 #include <strategy/strategy.h>
+#include <system/softness.h>
 
 namespace gosm::internal
 {
@@ -188,8 +189,13 @@ namespace gosm::internal
     if (present)
       history = known_setbacks;
     // It costs exact factors little, and shows where single precision has lost
-    // a region.
-    if (present && present->recipe.method == Method::direct &&
+    // a region. Nor do the norms see an error in gradients of almost no energy.
+    const bool hides_gradients =
+      methods->summary.dim == 3 &&
+      methods->summary.equation == Equation::maxwell &&
+      is_too_soft(methods->forecast.softness);
+    if (present &&
+        (present->recipe.method == Method::direct || hides_gradients) &&
         accuracy.weak_fields == Accuracy::WeakFields::ignored)
       accuracy.weak_fields = Accuracy::WeakFields::wanted;
     Iterate    iterate(system, *methods->balance, x, b, storage);
