@@ -45,7 +45,10 @@ namespace gosm::internal
     {
       if (problem.dim == 2)
         return 0.01;
-      if (is_quasistatic(problem) || has_soft_gradients(problem, softness))
+      // Such meshes are graded, and their faces have many modes just above one.
+      if (has_soft_gradients(problem, softness))
+        return 2;
+      if (is_quasistatic(problem))
         return 1;
       return 0.1;
     }
