@@ -168,15 +168,16 @@ namespace gosm::internal
   }
 
 
-  bool
-  Decomposition::is_grid() const
+  Arrangement
+  Decomposition::arrangement() const
   {
-    if (follows_lattice)
-      return true;
-    const std::vector<double> n_copies = skeleton->count_copies();
-    return !skeleton->communicator().any(
+    const std::vector<double> n_copies    = skeleton->count_copies();
+    const bool                has_offsets = skeleton->communicator().any(
       std::any_of(n_copies.begin(), n_copies.end(), [](const double n) {
         return n > 2 && n != 4 && n != 8;
       }));
+    return !has_offsets    ? Arrangement::grid :
+           follows_lattice ? Arrangement::cut_lattice :
+                             Arrangement::irregular;
   }
 } // namespace gosm::internal

@@ -10,6 +10,16 @@
 
 namespace gosm::internal
 {
+  /** How subdomains meet. */
+  enum class Arrangement
+  {
+    irregular,
+    /** Boxes of one lattice, some of them cut by the border between ranks. */
+    cut_lattice,
+    /** No corner of one lies in the middle of a face or an edge of another. */
+    grid
+  };
+
   /** Where a subdomain has traces. */
   enum class Traces
   {
@@ -46,12 +56,9 @@ namespace gosm::internal
                 CellForms        &forms,
                 LocalNumbering   &numbering) const;
 
-    /**
-     * Whether the subdomains meet as in a regular grid, where no corner lies
-     * in the middle of a face or an edge. Collective.
-     */
-    bool
-    is_grid() const;
+    /** Collective. */
+    Arrangement
+    arrangement() const;
 
     /** Whether they are the boxes of a lattice, cut by the ranks' borders. */
     bool follows_lattice = false;

@@ -14,16 +14,19 @@ namespace gosm::internal
                   const unsigned int  axis)
         : axis(axis)
       {
-        double high = std::numeric_limits<double>::lowest();
+        double high  = std::numeric_limits<double>::lowest();
+        double reach = 0;
         for (const std::array<double, 3> &center : mesh.centers)
           {
             low  = std::min(low, center[axis]);
             high = std::max(high, center[axis]);
+            for (const double x : center)
+              reach = std::max(reach, std::abs(x));
           }
         low    = -comm.max(-low);
         length = comm.max(high) - low;
         // One layer of cells has a length of rounding errors.
-        if (length > 1e-12 * std::abs(low) && std::isnormal(length))
+        if (length > 1e-12 * comm.max(reach) && std::isnormal(length))
           scale = (n_bins - 1) / length;
         for (const std::array<double, 3> &center : mesh.centers)
           ++counts[bin_of(center)];

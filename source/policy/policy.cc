@@ -182,6 +182,8 @@ namespace gosm::internal
   splits_well(const ProblemSummary &problem)
   {
     return problem.comes_by_cells ||
+           (is_low_frequency_maxwell(problem) &&
+            problem.hanging_share < some) ||
            (problem.turned_share < some && problem.hanging_share < some &&
             (problem.is_cartesian || problem.equation == Equation::helmholtz));
   }
@@ -221,8 +223,7 @@ namespace gosm::internal
     if (problem.thinness > 3 || problem.stretched_share > some)
       return false;
     if (is_scalar)
-      return !is_beyond_schwarz(problem) &&
-             (problem.is_cartesian || problem.turned_share < some);
+      return !is_beyond_schwarz(problem);
     return problem.dim == 3 && problem.equation != Equation::helmholtz &&
            problem.is_cartesian && splits_well(problem);
   }

@@ -56,14 +56,20 @@ namespace gosm::internal
     /**
      * Between boxes in a regular grid, the modes of faces take as few steps as
      * those of subdomains. Between other shapes their errors add up along a
-     * wave's way, so that the steps grow without bound.
+     * wave's way, so that the steps grow without bound. A lattice has such
+     * shapes only along the ranks' borders, which cost up to ten steps.
      */
     bool
-    are_faces_better(const ProblemSummary &problem, const bool is_grid)
+    are_faces_better(const ProblemSummary &problem,
+                     const Arrangement     arrangement)
     {
-      return problem.dim == 3 && problem.is_cartesian &&
-             problem.equation != Equation::maxwell && is_grid &&
-             problem.n_unknowns > 200000;
+      const bool suits_equation = problem.dim == 3 ?
+                                    problem.equation != Equation::maxwell :
+                                    problem.equation == Equation::helmholtz;
+      return suits_equation && problem.is_cartesian &&
+             arrangement != Arrangement::irregular &&
+             problem.n_unknowns >
+               (arrangement == Arrangement::grid ? 200000 : 600000);
     }
 
     /**
@@ -153,7 +159,7 @@ namespace gosm::internal
   schwarz_offers(const Options &options, const ProblemSummary &problem)
   {
     // Where its model does not fit, it takes many times the steps. In a PML it
-    // takes more, and dearer ones.
+    // takes up to twice as many.
     const bool is_scalar =
       problem.equation == Equation::helmholtz && problem.n_polarizations == 1;
     const bool suits = better_wave_method({}, problem) == Method::schwarz &&
@@ -172,7 +178,7 @@ namespace gosm::internal
            offers.empty() ? Strength::model : Strength::model_in_double,
            1800 * unit * costs::words_of(precision),
            70 * unit * costs::words_of(precision),
-           (suits ? 2.5 : 60) * (1 + 14 * problem.turned_share),
+           (suits ? 2.5 : 60) * (1 + 2 * problem.turned_share),
            70 * unit * costs::words_of(precision)});
     return offers;
   }
@@ -180,7 +186,7 @@ namespace gosm::internal
   SchwarzSettings
   schwarz_settings(const Options        &options,
                    const ProblemSummary &problem,
-                   const bool            is_grid)
+                   const Arrangement     arrangement)
   {
     const ImpedanceKind  kind          = options.impedance.kind;
     const OuterIteration method        = options.iteration.method;
@@ -214,10 +220,11 @@ namespace gosm::internal
     s.modes.largest_share = problem.dim == 2 ? 0.5 : 0.25;
     if (options.coarse.location == CoarseLocation::faces ||
         (options.coarse.location == CoarseLocation::automatic &&
-         are_faces_better(problem, is_grid)))
-      s.face_modes = ModeSelection{options.coarse.bound.value_or(1.3),
-                                   problem.n_polarizations * 3,
-                                   s.modes.largest_share};
+         are_faces_better(problem, arrangement)))
+      s.face_modes = ModeSelection{
+        options.coarse.bound.value_or(problem.dim == 2 ? 1.6 : 1.3),
+        problem.n_polarizations * 3,
+        s.modes.largest_share};
 
     if (s.local.solver == DirectSolver::automatic)
       s.local.solver = DirectSolver::multifrontal;

@@ -1,6 +1,7 @@
 #ifndef GOSM_SCHWARZ_RECIPE_H
 #define GOSM_SCHWARZ_RECIPE_H
 
+#include <decomposition/decomposition.h>
 #include <policy/policy.h>
 #include <schwarz/schwarz_settings.h>
 
@@ -19,7 +20,7 @@ namespace gosm::internal
   SchwarzSettings
   schwarz_settings(const Options        &options,
                    const ProblemSummary &problem,
-                   bool                  is_grid);
+                   Arrangement           arrangement);
 } // namespace gosm::internal
 
 #endif

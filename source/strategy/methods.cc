@@ -83,7 +83,7 @@ namespace gosm::internal
         problem,
         *split,
         std::move(models.scaling),
-        schwarz_settings(options, summary, decomposition.is_grid()));
+        schwarz_settings(options, summary, decomposition.arrangement()));
   }
 
   bool
@@ -196,7 +196,7 @@ namespace gosm::internal
     else
       {
         SchwarzSettings settings =
-          schwarz_settings(options, summary, subdomains->is_grid());
+          schwarz_settings(options, summary, subdomains->arrangement());
         settings.local.precision = recipe.precision;
         entries.reset();
         factorized = std::make_unique<SchwarzMethod>(
