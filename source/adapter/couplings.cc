@@ -41,9 +41,13 @@ namespace gosm::internal
       return status[dofs.locate(dof).unknown] == Status::free;
     };
     for (const auto &[dof, row] : masters)
-      for (const auto &master : row)
-        if (!is_free(master.first) || is_free(dof) != (master.first == dof))
+      {
+        if (row.empty() && is_free(dof))
           fail_on_inconsistent_constraints();
+        for (const auto &master : row)
+          if (!is_free(master.first) || is_free(dof) != (master.first == dof))
+            fail_on_inconsistent_constraints();
+      }
 
     struct Part
     {

@@ -1,7 +1,8 @@
 // Default options must solve the benchmark's devices and reported cases from
 // their assembled matrices. Each field is judged in each region by itself,
 // since a small residual says little about a weak field. Those at low frequency
-// must also be solved by balancing, from their cell matrices.
+// must also be solved by balancing, from their cell matrices, and some by one
+// method alone.
 
 #include <deal.II/lac/sparse_direct.h>
 
@@ -17,8 +18,8 @@ using namespace tests;
 
 namespace
 {
+  using gosm_problems::Region;
   using Values = dealii::Vector<Complex>;
-
 
   constexpr double field_error_bound = 1e-3;
 
@@ -196,8 +197,39 @@ namespace
 
   template <int dim>
   void
-  check_device(const Device &device, const bool has_low_frequency)
+  check_alone(const gosm::Method               method,
+              const DeviceSystem<dim>         &system,
+              const std::pair<Values, Values> &umfpack)
   {
+    gosm::AdditionalData<dim> data = system.data();
+    data.n_subdomains              = 8;
+    data.method                    = method == gosm::Method::schwarz ?
+                                       gosm::IterativeMethod::schwarz :
+                                       gosm::IterativeMethod::balancing;
+    dealii::SolverControl control(500, usual_tolerance * system.rhs.l2_norm());
+    gosm::Solver<dim>     solver(control, data);
+    Values                x(system.rhs.size());
+    solver.initialize(system.dof_handler, system.constraints, system.matrix);
+    solver.solve(x, system.rhs);
+    const std::string name = gosm::to_string(method) + " alone";
+    check(name + " solves the matrix", solver.statistics().method == method);
+    check_steps(name, control.last_step());
+    check_fields(system, umfpack, x);
+  }
+
+  template <int dim>
+  void
+  check_device(const std::string &name, const Device &device)
+  {
+    const std::set<std::string> at_low_frequency = {
+      "eddy-plate", "csem-land", "csem-marine", "ungauged", "microstrip-low"};
+    const std::map<std::string, gosm::Method> single_methods = {
+      {"cabin", gosm::Method::schwarz},
+      {"speaker", gosm::Method::schwarz},
+      {"steel-block", gosm::Method::schwarz},
+      {"antenna", gosm::Method::balancing},
+      {"eddy-plate", gosm::Method::balancing}};
+
     DeviceSystem<dim> system(device, ".", MPI_COMM_WORLD);
     system.assemble();
     check_symmetry(system);
@@ -221,25 +253,24 @@ namespace
                gosm::to_string(solver.statistics().method)));
     const std::pair<Values, Values> umfpack = gauged_reference(system);
     check_fields(system, umfpack, x);
-    if (has_low_frequency)
+    if (at_low_frequency.count(name) > 0)
       check_balancing(system, umfpack);
+    if (single_methods.count(name) > 0)
+      check_alone(single_methods.at(name), system, umfpack);
   }
 } // namespace
 
 int
 main(int argc, char **argv)
 {
-  const std::set<std::string> at_low_frequency = {
-    "eddy-plate", "csem-land", "csem-marine", "ungauged", "microstrip-low"};
   std::vector<Case> cases;
   for (const auto &families : {devices(), reported_cases()})
     for (const DeviceFamily &family : families)
       cases.push_back(
         {family.name, [=] {
            const Device device = family.at_resolution(family.small_resolution);
-           (device.dim() == 2 ?
-              check_device<2> :
-              check_device<3>)(device, at_low_frequency.count(family.name) > 0);
+           (device.dim() == 2 ? check_device<2> : check_device<3>)(family.name,
+                                                                   device);
          }});
   return run_cases(argc, argv, cases);
 }

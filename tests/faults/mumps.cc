@@ -173,9 +173,9 @@ namespace
     settings.local.precision        = gosm::Precision::double_precision;
     settings.local.dense_scattering = gosm::Toggle::off;
     {
-      const Problem<2>      problem(model);
-      dealii::SolverControl control = problem.control();
-      gosm::Solver<2>       solver(control, problem.data(settings));
+      const tests::Problem<2> problem(model);
+      dealii::SolverControl   control = problem.control();
+      gosm::Solver<2>         solver(control, problem.data(settings));
       problem.initialize(solver);
       problem.check_solve("1089 subdomains", solver);
     }

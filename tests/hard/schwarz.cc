@@ -88,6 +88,19 @@ namespace
     model.medium = [](const Position &) { return Medium{1, 1, 10}; };
     check_solves("a speed ratio of 10", model, within(45, 3));
   }
+
+  /** p4est cuts these 11³ coarse cells in steps. */
+  void
+  stepped_cuts()
+  {
+    Model model                   = box(3, 11);
+    model.n_refinements           = 2;
+    model.distribution            = Distribution::p4est;
+    Settings settings             = within(25, 0);
+    settings.coarse.location      = gosm::CoarseLocation::faces;
+    settings.compare_with_umfpack = false;
+    check_solves("the modes of faces on a lattice", model, settings);
+  }
 } // namespace
 
 int
@@ -99,5 +112,6 @@ main(int argc, char **argv)
                     {"metal", metal},
                     {"slow inclusions", slow_inclusions},
                     {"graded rows", graded_rows},
-                    {"rubber", rubber}});
+                    {"rubber", rubber},
+                    {"stepped cuts", stepped_cuts}});
 }

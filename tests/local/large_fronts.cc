@@ -11,6 +11,7 @@
 #include <support/verdicts.h>
 
 using namespace tests;
+using namespace local_tests;
 
 namespace
 {

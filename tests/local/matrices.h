@@ -7,7 +7,7 @@
 #include <random>
 
 // Model matrices, and a measure of a solution that owes nothing to its solver.
-namespace tests
+namespace local_tests
 {
   using gosm::Precision;
   using namespace gosm::internal;
@@ -235,6 +235,6 @@ namespace tests
 
   inline constexpr std::array<Precision, 2> both_precisions = {
     {Precision::single_precision, Precision::double_precision}};
-} // namespace tests
+} // namespace local_tests
 
 #endif

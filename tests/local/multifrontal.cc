@@ -10,6 +10,7 @@
 #include <support/verdicts.h>
 
 using namespace tests;
+using namespace local_tests;
 
 namespace
 {

@@ -14,6 +14,7 @@
 #include <map>
 
 using namespace tests;
+using namespace local_tests;
 
 namespace
 {

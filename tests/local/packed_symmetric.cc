@@ -6,6 +6,7 @@
 #include <support/verdicts.h>
 
 using namespace tests;
+using namespace local_tests;
 using namespace gosm::internal;
 
 namespace

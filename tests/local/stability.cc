@@ -8,6 +8,7 @@
 #include <support/verdicts.h>
 
 using namespace tests;
+using namespace local_tests;
 
 namespace
 {
@@ -49,7 +50,7 @@ namespace
   double
   line_eigenvalue(const Index mode, const Index n_cells)
   {
-    const double cosine = std::cos(pi * mode / n_cells);
+    const double cosine = std::cos(gosm::internal::pi * mode / n_cells);
     return 6 * (1 - cosine) / (2 + cosine);
   }
 

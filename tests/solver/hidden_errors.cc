@@ -40,7 +40,7 @@ namespace
   class Series
   {
   public:
-    Series(const std::deque<Problem<2>> &problems, const Region &region)
+    Series(const std::deque<Problem<2>> &problems, const tests::Region &region)
       : problems(problems)
       , parts(parts_of(problems[0], region))
     {

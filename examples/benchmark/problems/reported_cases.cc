@@ -354,6 +354,31 @@ namespace gosm_problems
       std::get<GridGeometry>(device.geometry).is_refined = nullptr;
       return device;
     }
+
+    /** A bulky solid that nothing holds, with a bore. */
+    Device
+    steel_block(const double resolution)
+    {
+      const double omega = 2 * pi * 8000 * std::pow(resolution, 0.75);
+      Device       device;
+      device.geometry = GmshGeometry{
+        "Box(1) = {0, 0, 0, 1, 0.8, 0.6};\n"
+        "Cylinder(2) = {0.5, 0.4, -1, 0, 0, 3, 0.12};\n"
+        "BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}\n",
+        0.06 / resolution};
+      device.unknowns = Unknowns::displacement;
+      device.degree   = 2;
+      device.fields.assign(3, "displacement");
+      device.regions    = {{"steel", solid(omega, 7850, 3200, 5900, 0.01)}};
+      device.wavenumber = omega / 3200;
+      device.load       = [](const Site &site, const Field &v) {
+        const double distance =
+          std::hypot(site.x[0] - 0.2, site.x[1] - 0.2, site.x[2] - 0.5);
+        return std::exp(-std::pow(distance / 0.05, 2)) *
+               (0.2 * v.value[0] + 0.3 * v.value[1] + v.value[2]);
+      };
+      return device;
+    }
   } // namespace
 
   std::vector<DeviceFamily>
@@ -366,6 +391,7 @@ namespace gosm_problems
             {"piezo", piezo, 0.55, 2.9},
             {"plasma", plasma, 0.5, 2.65},
             {"microstrip", microstrip_at_2_ghz, 0.4, 3.8},
-            {"microstrip-low", microstrip_at_10_mhz, 0.62, 3}};
+            {"microstrip-low", microstrip_at_10_mhz, 0.62, 3},
+            {"steel-block", steel_block, 0.5, 2.8}};
   }
 } // namespace gosm_problems
