@@ -195,7 +195,7 @@ namespace
   {
     const Problem<2>                     problem(box(2, 120));
     std::vector<dealii::Vector<Complex>> sources;
-    for (unsigned int s = 1; s <= 32; ++s)
+    for (unsigned int s = 1; s <= 64; ++s)
       sources.push_back(problem.another_rhs(s));
     for (const bool may_factorize : {true, false})
       {
