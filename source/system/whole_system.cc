@@ -10,7 +10,7 @@ namespace gosm::internal
 {
   namespace
   {
-    constexpr Index rows_of_task = 2048;
+    constexpr Index rows_in_range = 2048;
 
     /** Sorted rows, in which entries may be zero. */
     struct FullRows
@@ -21,7 +21,7 @@ namespace gosm::internal
       for_each(const Function &f) const
       {
         parallel_ranges(start.size() - 1,
-                        rows_of_task,
+                        rows_in_range,
                         [&](const Index first, const Index last) {
                           for (Index i = first; i < last; ++i)
                             for (std::size_t e = start[i]; e < start[i + 1];
@@ -116,9 +116,9 @@ namespace gosm::internal
       columns.reserve(start[n]);
       values.reserve(start[n]);
 
-      std::vector<std::vector<System::Entry>> fixed(n / rows_of_task + 1);
+      std::vector<std::vector<System::Entry>> fixed(n / rows_in_range + 1);
       parallel_ranges(
-        n, rows_of_task, [&](const Index first, const Index last) {
+        n, rows_in_range, [&](const Index first, const Index last) {
           std::vector<RowEntry> row;
           const auto by_column = [](const RowEntry &a, const RowEntry &b) {
             return a.column < b.column;
@@ -142,7 +142,7 @@ namespace gosm::internal
                     columns.data()[start[u] + i] = row[i].column;
                     values.data()[start[u] + i]  = is_free ? row[i].value : 0.;
                     if (!is_free)
-                      fixed[first / rows_of_task].push_back(
+                      fixed[first / rows_in_range].push_back(
                         {u, row[i].column, row[i].value});
                   }
               }
