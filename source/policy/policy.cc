@@ -228,6 +228,19 @@ namespace gosm::internal
            problem.is_cartesian && splits_well(problem);
   }
 
+  bool
+  cell_matrices_may_pay(const Options        &options,
+                        const ProblemSummary &problem,
+                        const double          poorly_split_share)
+  {
+    constexpr double any_room = std::numeric_limits<double>::infinity();
+    ProblemSummary   by_cells = problem;
+    by_cells.comes_by_cells   = true;
+    return poorly_split_share > some ||
+           (starts_with_waves(options, by_cells, any_room) &&
+            !starts_with_waves(options, problem, any_room));
+  }
+
   Method
   better_wave_method(const Options &options, const ProblemSummary &problem)
   {

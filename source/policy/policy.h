@@ -91,6 +91,12 @@ namespace gosm::internal
   bool
   splits_well(const ProblemSummary &problem);
 
+  /** As in Statistics. */
+  bool
+  cell_matrices_may_pay(const Options        &options,
+                        const ProblemSummary &problem,
+                        double                poorly_split_share);
+
   /** The library for the factors of the whole matrix, or of a coarse one. */
   DirectSolver
   choose_direct_solver(const Options &options, const ProblemSummary &problem);

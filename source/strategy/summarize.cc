@@ -1,5 +1,4 @@
 #include <base/fingerprint.h>
-#include <policy/policy.h>
 #include <strategy/summarize.h>
 
 namespace gosm::internal
@@ -103,20 +102,6 @@ namespace gosm::internal
       std::pow(n_cells, 1. / mesh.dim) *
       mean_of([](const SampledCell &cell) { return cell.wall_share; });
     return summary;
-  }
-
-  bool
-  cell_matrices_may_pay(const Options        &options,
-                        const ProblemSummary &summary,
-                        const double          poorly_split_share)
-  {
-    constexpr double harmless_share = 0.05;
-    constexpr double any_room       = std::numeric_limits<double>::infinity();
-    ProblemSummary   by_cells       = summary;
-    by_cells.comes_by_cells         = true;
-    return poorly_split_share > harmless_share ||
-           (starts_with_waves(options, by_cells, any_room) &&
-            !starts_with_waves(options, summary, any_room));
   }
 
   std::uint64_t

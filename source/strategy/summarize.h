@@ -14,12 +14,6 @@ namespace gosm::internal
    * rank. */
   std::uint64_t
   fingerprint_of_mesh(const Problem &problem);
-
-  /** As in Statistics. */
-  bool
-  cell_matrices_may_pay(const Options        &options,
-                        const ProblemSummary &summary,
-                        double                poorly_split_share);
 } // namespace gosm::internal
 
 #endif
