@@ -39,13 +39,15 @@ namespace gosm::internal
                   Scaling                scaling,
                   const SchwarzSettings &settings)
   {
-    const Decomposition            &decomposition = system.decomposition;
-    const std::vector<Surroundings> surroundings  = find_surroundings(
+    const Decomposition      &decomposition = system.decomposition;
+    std::vector<Surroundings> surroundings  = find_surroundings(
       decomposition, problem.mesh, *problem.forms, scaling.missing_mass);
     SubdomainModels models{std::move(scaling), {}, {}, {}, {}};
     models.angles = settings.phase_follows_matrix ?
                       diagonal_angles(system, models.scaling) :
                       std::vector<double>(surroundings.size());
+    for (Index t = 0; t < surroundings.size(); ++t)
+      surroundings[t].angle = models.angles[t];
     models.layer_unknowns.resize(decomposition.n_local());
     models.impedances.resize(decomposition.n_local());
     models.pencils.resize(settings.has_coarse_space ? decomposition.n_local() :
@@ -68,7 +70,6 @@ namespace gosm::internal
                                          first,
                                        models.scaling.row_size.data() + first,
                                        models.scaling.wall_term.data() + first,
-                                       models.angles.data() + first,
                                        surroundings.data() + first,
                                        1 / std::abs(models.scaling.factor)};
       problem.forms->start_subdomain();

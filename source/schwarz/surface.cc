@@ -107,7 +107,6 @@ namespace gosm::internal
     Weights
     second_order_weights(const FaceForms    &forms,
                          const Surroundings &around,
-                         const double        angle,
                          const MeshTables   &mesh)
     {
       // In a subdomain much smaller than the wavelength, its size sets the
@@ -134,7 +133,7 @@ namespace gosm::internal
       // A PML stiffens the modes across it by its stretching, and an impedance
       // that is too small amplifies them.
       const double stretching =
-        1 / std::max(std::cos(std::max(angle, 0.)), 0.3);
+        1 / std::max(std::cos(std::max(around.angle, 0.)), 0.3);
       // A ragged surface of a solid is stiffer than its shear modulus tells.
       const double weight = mesh.equation == Equation::elasticity &&
                                 mesh.dim == 3 && !mesh.is_cartesian ?
@@ -162,6 +161,7 @@ namespace gosm::internal
           mean.diameter += geometry.surroundings[term.local].diameter / n;
           mean.wavenumber += geometry.surroundings[term.local].wavenumber / n;
           mean.decay += geometry.surroundings[term.local].decay / n;
+          mean.angle += geometry.surroundings[term.local].angle / n;
         }
       const double resolved = pi / forms.spacing;
       mean.decay            = std::min(resolved, mean.decay);
@@ -227,14 +227,10 @@ namespace gosm::internal
         double scale = std::numeric_limits<double>::max();
         for (const Term &term : terms)
           scale = std::min(scale, geometry.coefficient[term.local]);
-        double angle = 0;
-        for (const Term &term : terms)
-          angle +=
-            geometry.angle[term.local] / static_cast<double>(terms.size());
         const Weights weights =
           kind == ImpedanceKind::despres ?
             Weights{1, 0} :
-            second_order_weights(forms, around, angle, geometry.mesh);
+            second_order_weights(forms, around, geometry.mesh);
         divergence.add(forms, terms, part.fraction * scale / slowness);
 
         for (const Term &row : terms)

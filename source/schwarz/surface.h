@@ -19,6 +19,8 @@ namespace gosm::internal
     /** The size of the wavenumber that the matrix has besides, as in a metal.
      */
     double decay = 0;
+    /** As SubdomainModels::angles; find_surroundings() leaves it zero. */
+    double angle = 0;
   };
 
   /** What the impedances and the coarse space of one subdomain are built from.
@@ -31,12 +33,10 @@ namespace gosm::internal
     CellForms           &forms;
     const UserForms     &user;
     LocalNumbering      &numbering;
-    /** Per trace: these entries of the Scaling, its angle, and its
-     * surroundings. */
+    /** Per trace: these entries of the Scaling, and its surroundings. */
     const double       *coefficient;
     const double       *row_size;
     const double       *wall_term;
-    const double       *angle;
     const Surroundings *surroundings;
     /** The scale of the user's own impedance forms. */
     double user_scale;
